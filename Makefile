@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint benchmark clean
+
+run: $(VENV)/.installed
+	$(BIN)/upwash run paper --out runs/paper
+
+test: $(VENV)/.installed-test
+	$(BIN)/pytest -n 2 --dist worksteal
+
+# mypy needs the folders under the name they install as.
+lint: $(VENV)/.installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/typecheck/upwash
+	ln -sfn ../../../systems ../../../diagrams ../../../apps build/typecheck/upwash/
+	$(BIN)/mypy -p upwash.systems -p upwash.diagrams -p upwash.apps
+
+benchmark: $(VENV)/.installed-test
+	$(BIN)/python benchmarks/speed.py
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-test: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	touch $@ $(VENV)/.installed

@@ -1,0 +1,1 @@
+"""What the aircraft share: the weather and their wakes."""

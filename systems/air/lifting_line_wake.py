@@ -1,0 +1,64 @@
+"""The flat vortex sheet behind an elliptically loaded wing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..airframe import Airframe
+from ..geometry import Triple
+from ..signals import Vector
+from .wake import Wake, WakeSettings, fleet_wakes
+
+
+def sheet_flow(y: float, z: float, half_span: float, core: float) -> Triple:
+    """The cross flow of the complex potential w₀ (√(ζ² - s²) - ζ), with ζ = y + i z.
+
+    The core moves every point to √(z² + core²) off the sheet, which keeps the tips finite and
+    takes the sidewash through zero where it would jump.
+    """
+    height = (z * z + core * core) ** 0.5
+    # a + i b = √(ζ² - s²), in reals for AutoDiffXd. Taking the larger part first loses no digits.
+    real = y * y - height * height - half_span * half_span
+    modulus = (real * real + 4.0 * y * y * height * height) ** 0.5
+    if real > 0.0:
+        a = (0.5 * (modulus + real)) ** 0.5 * (1.0 if y > 0.0 else -1.0)
+        b = y * height / a
+    else:
+        b = (0.5 * (modulus - real)) ** 0.5
+        a = y * height / b
+    w0 = 2.0 / (np.pi * half_span * half_span)
+    upwash = (y * a + height * b) / modulus - 1.0
+    sidewash = (y * b - height * a) / modulus * z / height
+    return w0 * (a - y), w0 * sidewash, -w0 * upwash
+
+
+def _wakes(
+    x: Vector,
+    states: Vector,
+    wind: Vector,
+    gusts: Vector,
+    airframes: Vector,
+    settings: WakeSettings,
+    stations: Vector,
+) -> Vector:
+    return fleet_wakes(sheet_flow, x, states, wind, gusts, airframes, settings, stations)
+
+
+class LiftingLineWake(Wake):
+    """A `Wake` of flat sheets. Far behind a wing of half-span s, the upwash is
+
+        w = w₀ Re(1 / √(1 - s²/ζ²) - 1),    w₀ = 2 C_L V / (π AR).
+
+    ``core`` is in spans, and ``stations`` is the number of points across a follower's span.
+    """
+
+    def __init__(
+        self,
+        airframes: Sequence[Airframe],
+        initial_states: Sequence[Vector],
+        *,
+        core: float = 0.02,
+        stations: int = 12,
+        lag: float = 0.2,
+    ) -> None:
+        super().__init__(_wakes, airframes, initial_states, WakeSettings(core, lag, 0.0), stations)

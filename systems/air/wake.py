@@ -1,0 +1,182 @@
+"""The wakes of a whole fleet, for any model of the cross flow."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..airframe import Airframe, weight
+from ..atmosphere import air_density
+from ..block import Block
+from ..equations import Function
+from ..geometry import (
+    banked,
+    dot,
+    length,
+    norm,
+    path_frame,
+    scalars,
+    scale,
+    subtract,
+    triple,
+)
+from ..signals import CONTROLS_SIZE, POSITION, STATE_SIZE, VELOCITY, WAKE_SIZE, Vector
+from .encounter import CrossFlow, Wing, encounter, station_table
+
+# Each aircraft's state here is lagged: its load factor, up and to the right of its path, and
+# then its velocity, whose lag gives the acceleration that bends the wake.
+_LAGGED_SIZE = 5
+
+
+class WakeSettings(NamedTuple):
+    core: float
+    """In spans."""
+    lag: float
+    sinking: float
+    """The sink rate in units of strength / span²."""
+
+
+class _Constants(NamedTuple):
+    weight: float
+    span: float
+    wing_area: float
+    lift_slope: float
+    side_force_slope: float
+
+
+def _constants(airframes: Vector, i: int) -> _Constants:
+    gravity_force, span, area, lift_slope, side_force_slope = scalars(airframes[i])
+    return _Constants(gravity_force, span, area, lift_slope, side_force_slope)
+
+
+def _part(values: Vector, i: int, size: int) -> Vector:
+    return values[i * size : (i + 1) * size]
+
+
+def _wing(
+    lagged: Vector,
+    state: Vector,
+    wind: Vector,
+    gust: Vector,
+    airframe: _Constants,
+    settings: WakeSettings,
+) -> Wing:
+    up, right = scalars(lagged[:2])
+    load = length(up, right)
+    position, velocity = triple(state[POSITION]), triple(state[VELOCITY])
+    air_velocity = subtract(velocity, triple(wind))
+    speed = norm(air_velocity)
+    axes = banked(path_frame(air_velocity), up / load, right / load)
+    acceleration = scale(1.0 / settings.lag, subtract(velocity, triple(lagged[2:])))
+    bend = subtract(acceleration, scale(dot(acceleration, axes.forward), axes.forward))
+    strength = load * airframe.weight / (air_density(-position[2]) * speed + 1e-12)
+    sink_rate = settings.sinking * strength / (airframe.span * airframe.span)
+    return Wing(position, axes, bend, triple(gust), speed, 0.5 * airframe.span, strength, sink_rate)
+
+
+def fleet_wakes(
+    cross_flow: CrossFlow,
+    x: Vector,
+    states: Vector,
+    wind: Vector,
+    gusts: Vector,
+    airframes: Vector,
+    settings: WakeSettings,
+    stations: Vector,
+) -> Vector:
+    """The ``wakes`` signal: on each aircraft, the sum of all the others' wakes."""
+    count = len(airframes)
+    wings = [
+        _wing(
+            _part(x, i, _LAGGED_SIZE),
+            _part(states, i, STATE_SIZE),
+            wind,
+            _part(gusts, i, 3),
+            _constants(airframes, i),
+            settings,
+        )
+        for i in range(count)
+    ]
+    wakes = np.empty(count * WAKE_SIZE, x.dtype)
+    for i in range(count):
+        wing, airframe = wings[i], _constants(airframes, i)
+        upwash, sidewash, moment = 0.0, 0.0, 0.0
+        for j in range(count):
+            if j != i:
+                flow = encounter(cross_flow, wings[j], wing, settings.core, stations)
+                upwash, sidewash, moment = upwash + flow[0], sidewash + flow[1], moment + flow[2]
+
+        density = air_density(-wing.position[2])
+        per_flow = 0.5 * density * wing.speed * airframe.wing_area  # q S / V
+        # An antisymmetric loading induces twice the downwash that a symmetric one does.
+        induced = airframe.lift_slope * airframe.wing_area / (np.pi * airframe.span**2)
+        roll_slope = airframe.lift_slope / (1.0 + induced)
+        loads = (
+            per_flow * airframe.lift_slope * upwash,
+            -density * wing.strength * upwash,  # The lift tilts forward by w / V.
+            per_flow * airframe.side_force_slope * sidewash,
+            -per_flow * roll_slope * wing.half_span * moment,
+            upwash,
+            sidewash,
+        )
+        for k in range(WAKE_SIZE):
+            wakes[i * WAKE_SIZE + k] = loads[k]
+    return wakes
+
+
+def _derivative(
+    x: Vector,
+    states: Vector,
+    fleet_controls: Vector,
+    wakes: Vector,
+    airframes: Vector,
+    settings: WakeSettings,
+) -> Vector:
+    rates = np.empty_like(x)
+    for i in range(len(airframes)):
+        _, lift, bank, _ = scalars(_part(fleet_controls, i, CONTROLS_SIZE))
+        load = (lift + wakes[i * WAKE_SIZE]) / airframes[i, 0]
+        vx, vy, vz = triple(_part(states, i, STATE_SIZE)[VELOCITY])
+        now = (load * np.cos(bank), load * np.sin(bank), vx, vy, vz)
+        for k in range(_LAGGED_SIZE):
+            rates[i * _LAGGED_SIZE + k] = (now[k] - x[i * _LAGGED_SIZE + k]) / settings.lag
+    return rates
+
+
+class Wake(Block):
+    """Each aircraft's wake, banked with its wing, bent along its turn and carried by the wind.
+
+    A follower averages the others' upwash w and sidewash v across its own banked span, with
+    elliptic weight, and gets
+
+        ΔL = q S C_Lα w / V      ΔD = -(L + ΔL) w / V      ΔY = q S C_Yβ v / V
+
+    and a rolling moment. A wake's strength follows the total lift L + ΔL, through a short lag
+    that breaks the algebraic loop. It starts at the aircraft's weight.
+
+    Ports: ``states``, ``fleet_controls``, ``wind``, ``gusts`` → ``wakes``.
+    """
+
+    def __init__(
+        self,
+        wakes: Function,
+        airframes: Sequence[Airframe],
+        initial_states: Sequence[Vector],
+        settings: WakeSettings,
+        stations: int,
+    ) -> None:
+        table = [
+            _Constants(weight(a), a.span, a.wing_area, a.lift_slope, a.side_force_slope)
+            for a in airframes
+        ]
+        super().__init__(
+            {"wakes": wakes},
+            parameters={
+                "airframes": table,
+                "settings": settings,
+                "stations": station_table(stations),
+            },
+            state=[[1.0, 0.0, *np.asarray(state)[VELOCITY]] for state in initial_states],
+            derivative=_derivative,
+            count=len(table),
+        )

@@ -1,0 +1,1 @@
+"""The aircraft and what it carries: plant, actuators, sensors and radio."""

@@ -1,0 +1,1 @@
+"""From tracking errors to thrust, lift and bank."""

@@ -1,0 +1,24 @@
+"""Tracking with no cooperation."""
+
+from numpy.typing import ArrayLike
+
+from ..block import Block
+from ..equations import per_axis
+from ..signals import ACCELERATION, POSITION, VELOCITY, Vector
+
+
+def track(reference: Vector, error: Vector, kp: Vector, kv: Vector) -> Vector:
+    command: Vector = reference[ACCELERATION] - kp * error[POSITION] - kv * error[VELOCITY]
+    return command
+
+
+class IndependentLaw(Block):
+    """u₀ = r̈ - Kp eₚ - Kv eᵥ.
+
+    Ports: ``reference``, ``error`` → ``acceleration``.
+    """
+
+    def __init__(self, *, kp: ArrayLike, kv: ArrayLike) -> None:
+        super().__init__(
+            {"acceleration": track}, parameters={"kp": per_axis(kp), "kv": per_axis(kv)}
+        )

@@ -1,0 +1,44 @@
+"""One link of a leader-follower chain."""
+
+from numpy.typing import ArrayLike
+
+from ..block import Block
+from ..equations import per_axis
+from ..signals import STATE_SIZE, Vector
+from .independent_law import track
+
+
+def _acceleration(
+    reference: Vector,
+    error: Vector,
+    neighbor_errors: Vector,
+    link_weights: Vector,
+    leader: int,
+    kp: Vector,
+    kv: Vector,
+) -> Vector:
+    heard = neighbor_errors[leader * STATE_SIZE : (leader + 1) * STATE_SIZE]
+    # A silent link echoes this aircraft's own error. The last term then holds its slot.
+    spacing_error = error - heard + (1.0 - link_weights[leader]) * error
+    return track(reference, spacing_error, kp, kv)
+
+
+class LeaderFollowerLaw(Block):
+    """Holds the planned offset from the aircraft ahead, wherever that one is.
+
+        u₀ = r̈ - Kp (eₚᵢ - eₚₗ) - Kv (eᵥᵢ - eᵥₗ),    eₚᵢ - eₚₗ = (pᵢ - pₗ) - (r̂ᵢ - r̂ₗ)
+
+    ``leader`` is the index of that aircraft among the neighbors. The head of a chain has
+    nobody to follow, and uses `IndependentLaw`.
+
+    Ports: ``reference``, ``error``, ``neighbor_errors``, ``link_weights`` → ``acceleration``.
+    """
+
+    def __init__(self, num_neighbors: int, leader: int, *, kp: ArrayLike, kv: ArrayLike) -> None:
+        if not 0 <= leader < num_neighbors:
+            raise ValueError(f"leader {leader} is not among the {num_neighbors} neighbors")
+        super().__init__(
+            {"acceleration": _acceleration},
+            parameters={"leader": leader, "kp": per_axis(kp), "kv": per_axis(kv)},
+            count=num_neighbors,
+        )

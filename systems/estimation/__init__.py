@@ -1,0 +1,1 @@
+"""Estimators of the acceleration that the nominal model does not explain."""

@@ -1,0 +1,39 @@
+"""The uncertainty and disturbance estimator, built on the applied acceleration."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..block import Block
+from ..equations import per_axis
+from ..signals import VELOCITY, Vector
+
+
+def estimate(x: Vector, state: Vector, time_constant: Vector) -> Vector:
+    """d̂, where x is v(0) plus the integral: the velocity that the model expects."""
+    surprise: Vector = (state[VELOCITY] - x) / time_constant
+    return surprise
+
+
+def _derivative(applied_acceleration: Vector, disturbance_estimate: Vector) -> Vector:
+    expected: Vector = applied_acceleration + disturbance_estimate
+    return expected
+
+
+class DisturbanceEstimator(Block):
+    """Gives the disturbance through the low-pass filter 1 / (T s + 1).
+
+        d̂ = (v - v(0) - ∫ (u_applied + d̂) dt) / T
+
+    With ideal actuators u_applied + d̂ = u₀, and this is the paper's equation. With real ones
+    it does not take their limits and lags for a disturbance, so it does not wind up.
+
+    Ports: ``state``, ``applied_acceleration`` → ``disturbance_estimate``.
+    """
+
+    def __init__(self, initial_state: ArrayLike, time_constant: ArrayLike) -> None:
+        super().__init__(
+            {"disturbance_estimate": estimate},
+            parameters={"time_constant": per_axis(time_constant)},
+            state=np.asarray(initial_state)[VELOCITY],
+            derivative=_derivative,
+        )

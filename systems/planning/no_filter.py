@@ -1,0 +1,18 @@
+"""What stands in for the filter when there is none."""
+
+from ..block import Block
+from ..signals import STATE, Vector
+
+
+def _virtual_leader(reference: Vector) -> Vector:
+    return reference[STATE]
+
+
+class NoFilter(Block):
+    """The virtual leader is the slot itself: r̂ = r, v̂ = ṙ.
+
+    Ports: ``reference`` → ``virtual_leader``.
+    """
+
+    def __init__(self) -> None:
+        super().__init__({"virtual_leader": _virtual_leader})

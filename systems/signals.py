@@ -1,0 +1,120 @@
+"""The layout of every signal. SI units and radians; north-east-down unless stated."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+Vector = NDArray[Any]
+"""Holds floats, or ``AutoDiffXd`` in a converted system."""
+
+# The parts of a motion: a center, slot, reference, state or error.
+POSITION = slice(0, 3)
+VELOCITY = slice(3, 6)
+ACCELERATION = slice(6, 9)
+STATE = slice(0, 6)
+HEADING = slice(9, 12)
+
+
+@dataclass(frozen=True)
+class Signal:
+    """What a port of a given name carries."""
+
+    meaning: str
+    elements: tuple[str, ...]
+    units: str
+    per: Literal["neighbor", "aircraft"] | None = None
+    """Whether the elements repeat, once for each neighbor or each aircraft of the fleet."""
+    optional: bool = False
+    """Whether a `Block` reads zeros from this input when it is not connected."""
+
+    def size(self, count: int = 1) -> int:
+        """The port's size, given the number of neighbors or aircraft."""
+        return len(self.elements) * (count if self.per else 1)
+
+    def view(self, values: Vector) -> Any:
+        """``values`` with named elements, such as ``SIGNALS["command"].view(u).thrust``."""
+        return _view_type(self.elements)(values)
+
+
+@cache
+def _view_type(elements: tuple[str, ...]) -> Any:
+    from pydrake.common.containers import namedview
+
+    return namedview("SignalView", list(elements))
+
+
+_XYZ = ("x", "y", "z")
+_STATE = (*_XYZ, "vx", "vy", "vz")
+_MOTION = (*_STATE, "ax", "ay", "az")
+_CONTROLS = ("thrust", "lift", "bank", "angle_of_attack")
+
+
+def _state(meaning: str) -> Signal:
+    return Signal(meaning, _STATE, "m, m/s")
+
+
+def _controls(meaning: str) -> Signal:
+    return Signal(meaning, _CONTROLS, "N, N, rad, rad")
+
+
+SIGNALS: dict[str, Signal] = {
+    "center": Signal(
+        "Motion of the formation center",
+        (*_MOTION, "heading", "heading_rate", "heading_acceleration"),
+        "m, m/s, m/s², rad, rad/s, rad/s²",
+    ),
+    "slot": Signal(
+        "Offset from the center and its rates, forward-right-down", _MOTION, "m, m/s, m/s²"
+    ),
+    "reference": Signal("Motion of the slot: r, ṙ, r̈", _MOTION, "m, m/s, m/s²"),
+    "virtual_leader": _state("The filtered reference: r̂, v̂"),
+    "filter_error": _state("Virtual leader less reference: ê"),
+    "error": _state("State less virtual leader: e"),
+    "state": _state("Position and velocity: p, v. A controller gets the measured ones"),
+    "measurement": _state("The state as the sensors report it"),
+    "acceleration": Signal("The baseline command: u₀", _XYZ, "m/s²"),
+    "disturbance_estimate": Signal("The estimate d̂", _XYZ, "m/s²", optional=True),
+    "applied_acceleration": Signal("What the nominal model makes of the controls", _XYZ, "m/s²"),
+    "actual_acceleration": Signal("The true v̇", _XYZ, "m/s²"),
+    "command": _controls("What the allocation asks for"),
+    "controls": _controls("What the actuators deliver"),
+    "delivered": _controls("What an inner loop achieves; it replaces `controls` downstream"),
+    "pilot_inputs": Signal(
+        "Throttle 0 to 1, stick and pedals -1 to 1",
+        ("throttle", "elevator", "aileron", "rudder"),
+        "1",
+    ),
+    "saturation": Signal("1 while a channel is at a limit, else 0", _CONTROLS[:3], "1"),
+    "solo_thrust": Signal("Thrust that the same motion needs with no wake", ("thrust",), "N"),
+    "fuel_flow": Signal("Fuel burnt", ("fuel_flow",), "kg/s"),
+    "disturbance": Signal("An acceleration from outside", _XYZ, "m/s²", optional=True),
+    "wind": Signal("Velocity of the steady wind", _XYZ, "m/s", optional=True),
+    "gust": Signal("Velocity of the air here, less the steady wind", _XYZ, "m/s", optional=True),
+    "wake": Signal(
+        "ΔL, ΔD, ΔY, the moment (right wing down) and the mean flow, in the banked wing's frame",
+        ("lift", "drag", "side_force", "rolling_moment", "upwash", "sidewash"),
+        "N, N, N, N·m, m/s, m/s",
+        optional=True,
+    ),
+    "link_weights": Signal("1 for a live link, fading to 0", ("weight",), "1", per="neighbor"),
+}
+
+SHARED_WITH_NEIGHBORS = ("error", "filter_error", "state")
+"""Each is heard as ``neighbor_<name>s``, and a network delivers it as ``received_<name>s``."""
+
+FLEET_WIDE = {"states": "state", "fleet_controls": "controls", "gusts": "gust", "wakes": "wake"}
+"""Signals that join one signal of every aircraft, in the fleet's order."""
+
+for _name in SHARED_WITH_NEIGHBORS:
+    for _prefix, _meaning in (("neighbor", "Each neighbor's"), ("received", "The last heard")):
+        SIGNALS[f"{_prefix}_{_name}s"] = replace(
+            SIGNALS[_name], meaning=f"{_meaning} `{_name}`", per="neighbor"
+        )
+for _joined, _name in FLEET_WIDE.items():
+    SIGNALS[_joined] = replace(SIGNALS[_name], meaning=f"Every `{_name}`", per="aircraft")
+
+STATE_SIZE = SIGNALS["state"].size()
+CONTROLS_SIZE = SIGNALS["controls"].size()
+WAKE_SIZE = SIGNALS["wake"].size()
