@@ -91,7 +91,9 @@ def Block_(T: type) -> type:
             port = self._ports[name]
             if origin is Origin.INPUT and name in SIGNALS and SIGNALS[name].optional:
                 zeros = np.full(port.size(), T(0))
-                return lambda context: port.Eval(context) if port.HasValue(context) else zeros.copy()
+                return lambda context: (
+                    port.Eval(context) if port.HasValue(context) else zeros.copy()
+                )
             return port.Eval  # type: ignore[no-any-return]
 
         def _calc(self, equation: Equation, context: Any, result: Any) -> None:

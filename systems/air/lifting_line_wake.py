@@ -26,7 +26,7 @@ def sheet_flow(y: float, z: float, half_span: float, core: float) -> Triple:
     else:
         b = (0.5 * (modulus - real)) ** 0.5
         a = y * height / b
-    w0 = 2.0 / (np.pi * half_span * half_span)
+    w0 = 1.0 / (np.pi * half_span * half_span)
     upwash = (y * a + height * b) / modulus - 1.0
     sidewash = (y * b - height * a) / modulus * z / height
     return w0 * (a - y), w0 * sidewash, -w0 * upwash

@@ -20,7 +20,7 @@ class SlotMove(NamedTuple):
 
 
 def _slot(time: float, first: Vector, moves: Vector) -> tuple[Triple, ...]:
-    position, velocity, acceleration = triple(first), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
+    position, velocity, acceleration = _fixed_slot(first)
     for index in range(len(moves)):
         start, duration, forward, right, down = scalars(moves[index])
         step = (forward, right, down)
@@ -29,6 +29,10 @@ def _slot(time: float, first: Vector, moves: Vector) -> tuple[Triple, ...]:
         velocity = add(velocity, scale(slope / duration, step))
         acceleration = add(acceleration, scale(curvature / (duration * duration), step))
     return position, velocity, acceleration
+
+
+def _fixed_slot(first: Vector) -> tuple[Triple, ...]:
+    return triple(first), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
 
 
 class SlotSchedule(Block):
@@ -44,5 +48,6 @@ class SlotSchedule(Block):
             table.append([move.start, move.end - move.start, *(move.slot - last)])
             last = np.array(move.slot)
         super().__init__(
-            {"slot": _slot}, parameters={"first": first, "moves": np.reshape(table, (-1, 5))}
+            {"slot": _slot if table else _fixed_slot},
+            parameters={"first": first, "moves": np.reshape(table, (-1, 5))},
         )

@@ -1,0 +1,147 @@
+"""Plant, actuators, disturbance, sensors and network."""
+
+from math import inf, radians
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from ... import systems
+from ...systems.signals import ACCELERATION
+from ..fleet import Aircraft
+from ..registry import register
+from ..scenario.fields import Gain, NonNegative, Number, PerAxis, Positive, Range, Triple
+from ..scenario.sections import LinkOutage
+
+_Rate = Annotated[Number, Field(ge=0.01, le=1000)]
+_Delay = Annotated[NonNegative, Field(le=10)]
+
+
+@register("plant", "point_mass")
+def _point_mass(aircraft: Aircraft, mass_scale: Positive = 1.0, drag_scale: Positive = 1.0) -> Any:
+    """The paper's model. The scales make it differ from what the controller believes."""
+    nominal = aircraft.airframe
+    actual = nominal._replace(
+        mass=mass_scale * nominal.mass,
+        zero_lift_drag=drag_scale * nominal.zero_lift_drag,
+        induced_drag_factor=drag_scale * nominal.induced_drag_factor,
+    )
+    return systems.PointMass(actual, aircraft.initial_state)
+
+
+@register("inner_loop", "auto")
+def _inner_loop(aircraft: Aircraft) -> Any:
+    """The inner loop that the plant needs, if it needs one."""
+    return None
+
+
+@register("actuators", "first_order")
+def _actuators(
+    aircraft: Aircraft,
+    thrust: Range | None = None,
+    max_load_factor: Positive | None = None,
+    max_angle_of_attack_deg: Annotated[Positive, Field(le=90)] | None = None,
+    max_bank_deg: Annotated[Positive, Field(le=180)] | None = None,
+    max_thrust_rate: Positive | None = None,
+    max_load_factor_rate: Positive | None = None,
+    max_bank_rate_deg: Positive | None = None,
+    thrust_lag: NonNegative = 0.0,
+    lift_lag: NonNegative = 0.0,
+    bank_lag: NonNegative = 0.0,
+) -> Any:
+    """Limits, rate limits and first-order lags. They start in trim for the slot's motion."""
+    from ...systems.control.allocation import allocate
+
+    limits = systems.ActuatorLimits(
+        *(thrust or (-inf, inf)),
+        max_load_factor=max_load_factor or inf,
+        max_angle_of_attack=radians(max_angle_of_attack_deg or inf),
+        max_bank=radians(max_bank_deg or inf),
+        max_thrust_rate=max_thrust_rate or inf,
+        max_load_factor_rate=max_load_factor_rate or inf,
+        max_bank_rate=radians(max_bank_rate_deg or inf),
+        thrust_lag=thrust_lag,
+        lift_lag=lift_lag,
+        bank_lag=bank_lag,
+    )
+    trim = allocate(
+        aircraft.initial_reference[ACCELERATION],
+        np.zeros(3),
+        aircraft.initial_state,
+        aircraft.fleet.steady_wind,
+        aircraft.airframe,
+    )
+    return systems.Actuators(aircraft.airframe, limits, trim)
+
+
+@register("disturbance", "acceleration")
+def _disturbance(aircraft: Aircraft, acceleration: Triple, period: Positive | None = None) -> Any:
+    """A constant acceleration, or a sine of that amplitude if it has a period."""
+    return systems.Disturbance(acceleration, period)
+
+
+@register("sensors", "sampled")
+def _sensors(
+    aircraft: Aircraft,
+    rate: _Rate = 20.0,
+    delay: _Delay = 0.0,
+    position_noise: Gain = 0.0,
+    velocity_noise: Gain = 0.0,
+    position_bias: PerAxis = 0.0,
+    velocity_bias: PerAxis = 0.0,
+    position_bias_spread: Gain = 0.0,
+) -> Any:
+    """Sampled fixes. The spread draws a further constant bias for each aircraft."""
+    from ...systems.noise import stream_generator
+
+    seed = aircraft.fleet.scenario.seed
+    draw = stream_generator(systems.stream_key(seed, "bias", aircraft.name)).standard_normal(3)
+    return systems.Sensors(
+        aircraft.initial_state,
+        systems.stream_key(seed, "sensors", aircraft.name),
+        rate=rate,
+        delay=delay,
+        position_noise=position_noise,
+        velocity_noise=velocity_noise,
+        position_bias=position_bias + draw * position_bias_spread,
+        velocity_bias=velocity_bias,
+    )
+
+
+@register("network", "radio")
+def _radio(
+    aircraft: Aircraft,
+    rate: _Rate = 10.0,
+    delay: _Delay = 0.0,
+    loss: Annotated[NonNegative, Field(le=1)] = 0.0,
+    timeout: Positive | None = None,
+    fade: Positive = 0.5,
+    outages: tuple[LinkOutage, ...] = (),
+) -> Any:
+    """Sampled, delayed and lossy links. The timeout is by default 1 s, or 3.5 periods if longer."""
+    if not aircraft.neighbors:
+        return None
+    seed = aircraft.fleet.scenario.seed
+    return systems.Radio(
+        [aircraft.fleet[name].initial_state for name in aircraft.neighbors],
+        [systems.stream_key(seed, "network", name, aircraft.name) for name in aircraft.neighbors],
+        rate=rate,
+        delay=delay,
+        loss=loss,
+        timeout=timeout or max(1.0, 3.5 / rate),
+        fade=fade,
+        outages=[
+            systems.Outage(index, outage.start, outage.end or inf)
+            for index, name in enumerate(aircraft.neighbors)
+            for outage in outages
+            if outage.cuts(aircraft.name, name)
+        ],
+    )
+
+
+def _absent(aircraft: Aircraft) -> None:
+    """Off."""
+
+
+for _role in ("inner_loop", "actuators", "disturbance", "sensors", "network"):
+    register(_role, "none")(_absent)

@@ -1,0 +1,86 @@
+"""Laws, estimators and allocation."""
+
+from typing import Any
+
+from ... import systems
+from ..fleet import Aircraft
+from ..registry import register
+from ..scenario.fields import Gain, PositiveGain
+
+_PAPER_KP, _PAPER_KV = (0.25, 0.4, 0.3), (1.5, 1.75, 1.75)
+
+
+@register("law", "cooperative")
+def _cooperative(
+    aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER_KV, cp: Gain = 0.15, cv: Gain = 0.55
+) -> Any:
+    """The paper's baseline cooperative law."""
+    return systems.CooperativeLaw(len(aircraft.neighbors), kp=kp, kv=kv, cp=cp, cv=cv)
+
+
+@register("law", "independent")
+def _independent(aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER_KV) -> Any:
+    """The paper's law without its cooperative terms."""
+    return systems.IndependentLaw(kp=kp, kv=kv)
+
+
+@register("law", "leader_follower")
+def _leader_follower(aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER_KV) -> Any:
+    """Each tracks the neighbor most nearly ahead of it. One with none tracks its slot."""
+    offsets = [aircraft.fleet[name].slot - aircraft.slot for name in aircraft.neighbors]
+    ahead = [
+        (abs(right), forward, i) for i, (forward, right, _) in enumerate(offsets) if forward > 0
+    ]
+    if not ahead:
+        return systems.IndependentLaw(kp=kp, kv=kv)
+    return systems.LeaderFollowerLaw(len(offsets), min(ahead)[2], kp=kp, kv=kv)
+
+
+@register("law", "pid")
+def _pid(aircraft: Aircraft, kp: Gain = 0.9, ki: Gain = 0.14, kd: Gain = 1.75) -> Any:
+    """Drake's PidController on the tracking error."""
+    return systems.make_pid_law(kp=kp, ki=ki, kd=kd)
+
+
+@register("law", "lqr")
+def _lqr(
+    aircraft: Aircraft,
+    position_weight: PositiveGain = 1.0,
+    velocity_weight: Gain = 2.0,
+    effort_weight: PositiveGain = 1.25,
+) -> Any:
+    """Drake's LinearQuadraticRegulator on the double integrator."""
+    return systems.LqrLaw(
+        position_weight=position_weight,
+        velocity_weight=velocity_weight,
+        effort_weight=effort_weight,
+    )
+
+
+@register("estimator", "ude")
+def _ude(aircraft: Aircraft, time_constant: PositiveGain = 0.2) -> Any:
+    """The paper's estimator, built on the applied acceleration."""
+    return systems.DisturbanceEstimator(aircraft.initial_state, time_constant)
+
+
+@register("estimator", "ude_printed")
+def _ude_printed(aircraft: Aircraft, time_constant: PositiveGain = 0.2) -> Any:
+    """The paper's estimator as printed, which winds up behind real actuators."""
+    return systems.PrintedEstimator(aircraft.initial_state, time_constant)
+
+
+@register("estimator", "eso")
+def _eso(aircraft: Aircraft, bandwidth: PositiveGain = 10.0) -> Any:
+    """A linear extended state observer."""
+    return systems.ExtendedStateObserver(aircraft.initial_state, bandwidth)
+
+
+@register("estimator", "none")
+def _no_estimator(aircraft: Aircraft) -> None:
+    """The estimate is zero."""
+
+
+@register("allocation", "inverse")
+def _inverse(aircraft: Aircraft) -> Any:
+    """The paper's inversion of the nominal model."""
+    return systems.Allocation(aircraft.airframe)

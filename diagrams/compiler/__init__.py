@@ -1,0 +1,1 @@
+"""Compiled mode: many blocks as one LeafSystem."""

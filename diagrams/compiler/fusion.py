@@ -1,0 +1,92 @@
+"""Replaces the parts of a netlist that can be compiled by one system."""
+
+import logging
+from collections.abc import Callable
+
+from pydrake.systems.primitives import ConstantVectorSource
+
+from ...systems.block import Block
+from ...systems.equations import whole_state
+from ..wiring.netlist import Netlist, Part, Source, is_plumbing
+from .cache import cache_folder
+from .compiled_system import CompiledSystem
+from .driver import driver
+from .kernels import kernel_address
+from .program import Program
+from .translation import NotCompilable
+
+
+def fuse(
+    netlist: Netlist, on_compile: Callable[[str], None] | None
+) -> tuple[Netlist, dict[str, str]]:
+    """The same flight with fewer parts, and why each part with a role that is left was left."""
+    on_miss = _once(on_compile or logging.getLogger("upwash").warning)
+    addresses: dict[int, int] = {}
+    inside: dict[Part, None] = {}
+    reasons: dict[str, str] = {}
+    for part in netlist.parts:
+        try:
+            addresses |= _kernels(part, on_miss)
+            inside[part] = None
+        except NotCompilable as reason:
+            if part.role:
+                reasons[part.label()] = str(reason)
+    outside = [part for part in netlist.parts if part not in inside]
+
+    def crossing(sources: list[Source], *, from_inside: bool) -> dict[Source, str]:
+        found = dict.fromkeys(s for s in sources if (s.part in inside) == from_inside)
+        return {s: f"{s.part.owner}.{s.signal}" if s.part.owner else s.signal for s in found}
+
+    def wanted_by(parts: list[Part]) -> list[Source]:
+        return [source for part in parts for source in part.inputs.values()]
+
+    inputs = crossing(wanted_by([*inside]), from_inside=False)
+    outputs = crossing([*wanted_by(outside), *netlist.outputs.values()], from_inside=True)
+    program = Program([*inside], addresses, [*inputs], [*outputs])
+    sizes = dict(zip(_distinct(inputs), (source.size() for source in inputs), strict=True))
+    system = CompiledSystem(program, driver(on_miss), sizes, _distinct(outputs))
+
+    compiled = Part(system, "compiled", None, inputs=dict(enumerate(inputs)))
+    moved = {source: Source(compiled, port, source.signal) for port, source in enumerate(outputs)}
+    for part in outside:
+        part.inputs = {port: moved.get(source, source) for port, source in part.inputs.items()}
+    exported = {name: moved.get(source, source) for name, source in netlist.outputs.items()}
+    return Netlist([compiled, *outside], exported), reasons
+
+
+def _distinct(names: dict[Source, str]) -> list[str]:
+    """Each aircraft's share of a split signal has the same name, so those are numbered."""
+    unique: dict[str, None] = {}
+    for source, name in names.items():
+        unique[f"{name}.{source.port}" if name in unique else name] = None
+    return list(unique)
+
+
+def _once(report: Callable[[str], None]) -> Callable[[], None]:
+    messages = [f"Compiling blocks to machine code, once. The result is kept in {cache_folder()}."]
+    return lambda: report(messages.pop()) if messages else None
+
+
+def _kernels(part: Part, on_miss: Callable[[], None]) -> dict[int, int]:
+    system = part.system
+    if is_plumbing(system) or type(system) is ConstantVectorSource:
+        return {}
+    if not isinstance(system, Block):
+        raise NotCompilable("it is not a Block")
+    equations = system.equations
+    ancestors = type(system).__mro__
+    if (
+        any(
+            name.startswith("Do")
+            for cls in ancestors[: ancestors.index(Block)]
+            for name in vars(cls)
+        )
+        or system.num_input_ports() != len(equations.inputs)
+        or system.num_output_ports() != len(equations.outputs)
+    ):
+        raise NotCompilable("it does more than its equations say")
+    return {
+        id(equation): kernel_address(equations, equation, on_miss)
+        for equation in equations.all()
+        if not (equation.function is whole_state and equation in equations.outputs.values())
+    }

@@ -1,0 +1,132 @@
+"""Prepares a plain function, and the functions that it calls, for numba."""
+
+import hashlib
+import types
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numba.extending import register_jitable
+
+from ...systems import geometry
+
+_LIBRARIES = ("builtins", "cmath", "math", "numba", "numpy", "operator", "random")
+
+
+class NotCompilable(Exception):
+    """A block must stay as it is. The message says why."""
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+# Compiled code has no Python numbers and no AutoDiffXd to convert.
+_STAND_INS = {geometry.scalars: _same, geometry.value_of: _same}
+_translated: dict[str, Any] = {}
+
+
+def _is_library(value: Any) -> bool:
+    module = (
+        value.__name__
+        if isinstance(value, types.ModuleType)
+        else getattr(value, "__module__", None)
+    )
+    return (module or type(value).__module__).partition(".")[0] in _LIBRARIES
+
+
+def _is_source(value: Any) -> bool:
+    return isinstance(value, types.FunctionType) and not _is_library(value)
+
+
+def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _codes(constant)
+
+
+def _names(function: types.FunctionType) -> list[str]:
+    return sorted({name for code in _codes(function.__code__) for name in code.co_names})
+
+
+def _globals(function: types.FunctionType) -> dict[str, Any]:
+    scope = function.__globals__
+    return {name: scope[name] for name in _names(function) if name in scope}
+
+
+def fingerprint(function: Any, callers: tuple[Any, ...] = ()) -> str:
+    """A digest of all that numba would freeze: the code, and every outside value that it reads."""
+    function = _STAND_INS.get(function, getattr(function, "py_func", function))
+    if not isinstance(function, types.FunctionType):
+        raise NotCompilable("it is not a plain function")
+    if function in callers:
+        raise NotCompilable(f"{function.__name__} calls itself")
+    names = _names(function)
+    if "random" in names or "random" in [
+        getattr(v, "__name__", 0) for v in _globals(function).values()
+    ]:
+        raise NotCompilable("numba would draw other random numbers")
+    code = [
+        (
+            each.co_code,
+            each.co_names,
+            each.co_varnames,
+            [repr(c) for c in each.co_consts if not isinstance(c, types.CodeType)],
+        )
+        for each in _codes(function.__code__)
+    ]
+    cells = [cell.cell_contents for cell in function.__closure__ or ()]
+    # An equation's own defaults are passed as parameters, so changing one compiles nothing.
+    defaults = [function.__defaults__, str(function.__kwdefaults__)] if callers else []
+    values = [*_globals(function).items(), *cells, *defaults]
+    state = [_described(value, names, (*callers, function)) for value in values]
+    return hashlib.sha256(repr((code, state)).encode()).hexdigest()[:32]
+
+
+def _described(value: Any, names: list[str], callers: tuple[Any, ...]) -> Any:
+    if value is None or isinstance(value, bool | int | float | complex | str | slice | np.generic):
+        return repr(value)
+    if isinstance(value, np.ndarray):
+        return value.shape, str(value.dtype), hashlib.sha256(value.tobytes()).hexdigest()
+    if isinstance(value, tuple):
+        return getattr(value, "_fields", ()), [_described(each, names, callers) for each in value]
+    if isinstance(value, type) and hasattr(value, "_fields"):
+        return value.__name__, value._fields
+    if _is_source(value) or hasattr(value, "py_func"):
+        return fingerprint(value, callers)
+    if isinstance(value, types.ModuleType) and not _is_library(value) and value not in callers:
+        used = [(name, vars(value)[name]) for name in names if name in vars(value)]
+        return _described(tuple(used), names, (*callers, value))
+    if isinstance(value, types.ModuleType) or (callable(value) and _is_library(value)):
+        return getattr(value, "__module__", None), getattr(value, "__name__", repr(value))
+    raise NotCompilable(f"it reads a {type(value).__name__} from outside, which numba cannot")
+
+
+def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -> Any:
+    """A copy of ``function`` that compiled code can call. The original is left untouched.
+
+    ``checked`` keeps Python's IndexError, at a small cost.
+    """
+    function = _STAND_INS.get(function, getattr(function, "py_func", function))
+    key = f"{fingerprint(function, callers)}{int(checked)}"
+    if key not in _translated:
+
+        def inner(value: Any) -> Any:
+            if _is_source(value):
+                return translated(value, checked=checked, callers=(function,))
+            return value
+
+        scope = {name: inner(value) for name, value in _globals(function).items()}
+        cells = tuple(types.CellType(inner(c.cell_contents)) for c in function.__closure__ or ())
+        defaults = function.__defaults__ if callers else None
+        code = function.__code__
+        if not callers:  # Keyword-only arguments are passed by position, like the rest.
+            code = code.replace(
+                co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0
+            )
+        copy = types.FunctionType(code, scope | {"__name__": __name__}, None, defaults, cells)
+        # Cached libraries are linked by symbol, so two versions must not share a name.
+        copy.__qualname__ = f"{function.__name__.strip('<>')}_{key}"
+        _translated[key] = register_jitable(error_model="numpy", boundscheck=checked)(copy)
+    return _translated[key]

@@ -1,0 +1,31 @@
+"""The errors that a user's input causes."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Something the user gave cannot be used. The message says what and why."""
+
+
+class ScenarioError(InputError):
+    """A scenario or an override is malformed, or asks for the impossible."""
+
+
+class WiringError(InputError):
+    """A system does not fit its role."""
+
+
+class ScenarioWarning(UserWarning):
+    """A scenario will fly, but perhaps not as its author meant."""
+
+
+def suggestion(word: str, known: Iterable[str], *, listed: bool = True) -> str:
+    """What follows "unknown ...": the nearest of the ``known`` words, and then all of them."""
+    choices = list(known)
+    nearest = difflib.get_close_matches(word.lower(), choices, n=1)
+    text = f" Did you mean '{nearest[0]}'?" if nearest else ""
+    if choices and (listed or not nearest):
+        more = ", ..." if len(choices) > 40 else "."
+        text += f" Choose from: {', '.join(choices[:40])}{more}"
+    return text

@@ -1,0 +1,69 @@
+"""What a factory is told about the aircraft, or the fleet, that it makes a system for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..systems.airframe import Airframe
+from ..systems.signals import SIGNALS, Vector
+
+if TYPE_CHECKING:
+    from .scenario.model import Scenario
+
+
+def _zeros(signal: str) -> Vector:
+    return np.zeros(SIGNALS[signal].size())
+
+
+@dataclass(eq=False)
+class Aircraft:
+    """One aircraft, in SI units."""
+
+    name: str
+    index: int
+    slot: Vector
+    """Metres forward, right and down of the center, at the start."""
+    neighbors: tuple[str, ...]
+    """In the order that the ``neighbor_`` signals have."""
+    airframe: Airframe
+    """As the controller believes it to be."""
+    fleet: Fleet = field(repr=False)
+    initial_state: Vector = field(default_factory=lambda: _zeros("state"))
+    """Position and velocity. Zero until the structure is made, since it may depend on that."""
+    initial_reference: Vector = field(default_factory=lambda: _zeros("reference"), repr=False)
+
+
+class Fleet:
+    """The aircraft in order. Index it by number or by name."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.initial_center = _zeros("center")
+        """The ``center`` signal at the start. Zero until the navigation is made."""
+        self.steady_wind = np.array(getattr(scenario.wind, "steady", (0.0, 0.0, 0.0)))
+        neighbors, span = scenario.neighbors(), scenario.airframe_of().span
+        self._aircraft = [
+            Aircraft(
+                entry.name,
+                index,
+                span * np.array(entry.slot),
+                neighbors[entry.name],
+                scenario.airframe_of(entry),
+                self,
+            )
+            for index, entry in enumerate(scenario.aircraft)
+        ]
+        self._by_name = {aircraft.name: aircraft for aircraft in self._aircraft}
+
+    def __getitem__(self, key: int | str) -> Aircraft:
+        return self._by_name[key] if isinstance(key, str) else self._aircraft[key]
+
+    def __iter__(self) -> Iterator[Aircraft]:
+        return iter(self._aircraft)
+
+    def __len__(self) -> int:
+        return len(self._aircraft)

@@ -1,0 +1,39 @@
+"""Where the model holds, and who left it first."""
+
+import math
+
+import numpy as np
+
+from ...systems.atmosphere import CEILING
+from ...systems.signals import VELOCITY, Vector
+from ..fleet import Fleet
+from ..scenario.sections import STEEPEST_DEG
+from .result import Stop
+
+NOT_FINITE = "a value is not finite"
+
+_LEAST_SHARE_OF_SPEED = 0.05
+
+
+def first_departure(fleet: Fleet, times: list[float], states: Vector) -> Stop | None:
+    """The first of the consecutive ``states`` (step, aircraft, 6) that is outside the model."""
+    air = states[..., VELOCITY] - fleet.steady_wind
+    level = air[..., 0] ** 2 + air[..., 1] ** 2
+    square = level + air[..., 2] ** 2
+    # A step can carry the velocity through zero, or through the vertical, without landing there.
+    products = air * np.concatenate([air[:1], air[:-1]])
+    level_product = products[..., 0] + products[..., 1]
+    least = _LEAST_SHARE_OF_SPEED * fleet.scenario.center.speed
+    departures = {
+        NOT_FINITE: ~np.isfinite(states).all(axis=-1),
+        "hit the ground": states[..., 2] >= 0.0,
+        f"climbed out of the atmosphere model, at {CEILING:g} m": states[..., 2] < -CEILING,
+        "has no airspeed left": (square < least**2) | (level_product + products[..., 2] < 0.0),
+        "its path is vertical": (level < math.cos(math.radians(STEEPEST_DEG)) ** 2 * square)
+        | (level_product < 0.0),
+    }
+    outside = np.stack(list(departures.values()), axis=1)
+    if not outside.any():
+        return None
+    step, cause, aircraft = np.argwhere(outside)[0]
+    return Stop(times[step], list(departures)[cause], fleet[int(aircraft)].name)

@@ -1,0 +1,118 @@
+"""The numbers that judge a flight."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...systems.signals import Vector
+from ..proximity import closest_approaches
+from .result import Result
+
+TOLERANCE = 0.1
+"""In spans. Further from its slot than this, a follower loses much of its saving."""
+FINAL_SECONDS = 10.0
+
+_FUEL_ENERGY = 43.0e6  # J/kg of kerosene.
+
+
+class Metric(NamedTuple):
+    unit: str
+    meaning: str
+    over_fleet: str
+    """How the fleet's value comes from the aircraft's: min, max, sum, rms or pooled."""
+
+
+METRICS = {
+    "rms_error": Metric("m", "RMS distance from the slot, after the join-up", "rms"),
+    "max_error": Metric("m", "Largest distance from the slot, after the join-up", "max"),
+    "final_error": Metric("m", "Largest distance from the slot, in the last 10 s", "max"),
+    "time_in_slot": Metric("1", "Share of time within 10 % of a span, after the join-up", "min"),
+    "joined_at": Metric("s", "When it first came within 10 % of a span", "max"),
+    "closest_approach": Metric("m", "Least distance to another aircraft", "min"),
+    "min_thrust": Metric("N", "Least thrust", "min"),
+    "max_thrust": Metric("N", "Most thrust", "max"),
+    "max_load_factor": Metric("g", "Largest load factor", "max"),
+    "max_bank": Metric("rad", "Largest bank, either way", "max"),
+    "rms_effort": Metric("m/s²", "RMS of the acceleration commanded, less the slot's", "rms"),
+    "saturation_time": Metric("s", "Time with any actuator at a limit", "max"),
+    "thrust_saved": Metric("1", "Share of solo thrust saved, in the last 10 s", "pooled"),
+    "mean_thrust_saved": Metric("1", "Share of solo thrust saved, after the join-up", "pooled"),
+    "fuel_used": Metric("kg", "Fuel burnt", "sum"),
+    "fuel_saved": Metric("kg", "Fuel saved against flying alone", "sum"),
+    "energy_used": Metric("J", "Energy drawn from the fuel or the battery", "sum"),
+    "energy_saved": Metric("J", "Energy saved against flying alone", "sum"),
+}
+
+
+class Measures(NamedTuple):
+    aircraft: dict[str, Vector]
+    fleet: dict[str, float]
+    distances: Vector
+    """The closest approach of each pair."""
+    distance_times: Vector
+    joined_from: float
+
+
+def join_up_end(result: Result) -> float:
+    """The time from which tracking is judged."""
+    planned, flown = result.scenario.simulation.join_up, float(result.time[-1])
+    return planned if flown > planned else flown / 2
+
+
+def measure(result: Result) -> Measures:
+    """Every one of `METRICS`, for a result with at least one sample. NaN where there is none."""
+    time, scenario = result.time, result.scenario
+    airframes = [scenario.airframe_of(entry) for entry in scenario.aircraft]
+    joined, final = time >= join_up_end(result) - 1e-9, time >= time[-1] - FINAL_SECONDS - 1e-9
+    distance = result.distance_to_slot
+    in_slot = distance <= TOLERANCE * np.array([airframe.span for airframe in airframes])
+    distances, distance_times = closest_approaches(time, result.position)
+    effort = result.baseline_acceleration - result.disturbance_estimate
+    effort -= result.slot_acceleration
+
+    def total(rate: Vector) -> Vector:
+        return np.asarray(np.trapezoid(rate, time, axis=0))
+
+    def energy(thrust: Vector, fuel_flow: Vector) -> Vector:
+        electric = np.array([airframe.fuel_per_thrust == 0 for airframe in airframes])
+        efficiency = np.array([airframe.propulsive_efficiency for airframe in airframes])
+        battery = np.maximum(thrust, 0.0) * result.airspeed / efficiency
+        return total(np.where(electric, battery, _FUEL_ENERGY * fuel_flow))
+
+    def saved(window: Vector, axis: int | None) -> Any:
+        solo = result.solo_thrust[window].sum(axis)
+        # A share of nothing, or of a braking thrust, would mislead.
+        return np.where(solo > 0, 1.0 - result.thrust[window].sum(axis) / solo, np.nan)
+
+    used = energy(result.thrust, result.fuel_flow)
+    each = {
+        "rms_error": np.sqrt(np.mean(distance[joined] ** 2, axis=0)),
+        "max_error": distance[joined].max(axis=0),
+        "final_error": distance[final].max(axis=0),
+        "time_in_slot": in_slot[joined].mean(axis=0),
+        "joined_at": np.where(in_slot.any(axis=0), time[in_slot.argmax(axis=0)], np.nan),
+        "closest_approach": distances.min(axis=1),
+        "min_thrust": np.fmin.reduce(result.thrust),
+        "max_thrust": np.fmax.reduce(result.thrust),
+        "max_load_factor": np.fmax.reduce(result.load_factor),
+        "max_bank": np.fmax.reduce(np.abs(result.bank)),
+        "rms_effort": np.sqrt(np.mean(np.sum(effort**2, axis=-1), axis=0)),
+        "saturation_time": total(result.saturation.max(axis=-1)),
+        "thrust_saved": saved(final, 0),
+        "mean_thrust_saved": saved(joined, 0),
+        "fuel_used": total(result.fuel_flow),
+        "fuel_saved": total(result.solo_fuel_flow - result.fuel_flow),
+        "energy_used": used,
+        "energy_saved": energy(result.solo_thrust, result.solo_fuel_flow) - used,
+    }
+    fleet = {"thrust_saved": saved(final, None), "mean_thrust_saved": saved(joined, None)}
+    combine: dict[str, Any] = {"min": np.min, "max": np.max, "sum": np.sum, "rms": _rms}
+    for name, metric in METRICS.items():
+        if name not in fleet:
+            fleet[name] = combine[metric.over_fleet](each[name])
+    totals = {name: float(fleet[name]) for name in METRICS}
+    return Measures(each, totals, distances, distance_times, join_up_end(result))
+
+
+def _rms(values: Vector) -> float:
+    return float(np.sqrt(np.mean(values**2)))

@@ -1,0 +1,126 @@
+"""From the logger's samples to a result's arrays."""
+
+from typing import Any
+
+import numpy as np
+
+from ...systems.signals import ACCELERATION, HEADING, POSITION, SIGNALS, VELOCITY, Vector
+from ..wiring.formation import Formation
+from .result import Result
+
+_SAME_TIME = 1e-9
+
+
+class Recording:
+    """Takes the samples out of the logger as they come, so the log is held only once."""
+
+    def __init__(self, formation: Formation, context: Any) -> None:
+        self._formation = formation
+        self._log = formation.logger.FindMutableLog(context)
+        scenario = formation.scenario
+        capacity = int(scenario.duration / scenario.simulation.log_period) + 3
+        self._times = np.empty(capacity)
+        self._count = 0
+        self._layout = _by_signal(formation)
+        self._signals = {
+            name: np.full((capacity, len(formation.fleet), columns.shape[1]), np.nan)
+            for name, (_, columns) in self._layout.items()
+        }
+
+    def drain(self) -> None:
+        times = self._log.sample_times()
+        if len(times):
+            self.add(times, self._log.data().T)
+            self._log.Clear()
+
+    def add(self, times: Vector, samples: Vector) -> None:
+        """Appends the samples that are later than the last. A log can hold one time twice."""
+        last = self._times[self._count - 1] if self._count else -np.inf
+        new = times > np.maximum.accumulate([last, *times[:-1]]) + _SAME_TIME
+        samples, place = samples[new], slice(self._count, self._count + int(new.sum()))
+        self._times[place] = times[new]
+        for name, (aircraft, columns) in self._layout.items():
+            self._signals[name][place, aircraft] = samples[:, columns]
+        self._count = place.stop
+
+    def cut_after(self, time: float) -> None:
+        self._count = int(np.searchsorted(self._times[: self._count], time + _SAME_TIME))
+
+    def has_for_all(self, signal: str) -> bool:
+        return signal in self._layout and len(self._layout[signal][0]) == len(self._formation.fleet)
+
+    def result(self) -> Result:
+        fleet, time = self._formation.fleet, self._times[: self._count]
+
+        def signal(name: str, otherwise: Any = 0.0) -> Vector:
+            """``otherwise`` stands in for the aircraft that lack the signal."""
+            values = self._signals.get(name)
+            if values is None:
+                values = np.zeros((len(time), len(fleet), SIGNALS[name].size()))
+            absent = np.ones(len(fleet), dtype=bool)
+            absent[self._layout[name][0] if name in self._layout else []] = False
+            values = values[: len(time)]
+            values[:, absent] = np.broadcast_to(otherwise, values.shape)[:, absent]
+            return values
+
+        state, reference, leader = signal("state"), signal("reference"), signal("virtual_leader")
+        controls, command, wake = signal("controls"), signal("command"), signal("wake")
+        measured, velocity = signal("measurement", state), state[..., VELOCITY]
+        north, east, down = np.moveaxis(velocity, -1, 0)
+        differenced: Any = np.nan
+        if not self.has_for_all("actual_acceleration") and len(time) > 1:
+            differenced = np.gradient(velocity, time, axis=0)
+        per_thrust = np.array([aircraft.airframe.fuel_per_thrust for aircraft in fleet])[:, None]
+        solo = signal("solo_thrust", controls[..., :1] if "wake" not in self._layout else np.nan)
+        fuel_flow = signal("fuel_flow", per_thrust * np.maximum(controls[..., :1], 0.0))
+        solo_fuel_flow = per_thrust * np.maximum(solo, 0.0) if "wake" in self._layout else fuel_flow
+        return Result(
+            self._formation.scenario,
+            time,
+            position=state[..., POSITION],
+            slot_position=reference[..., POSITION],
+            speed=np.linalg.norm(velocity, axis=-1),
+            flight_path=np.arctan2(-down, np.hypot(north, east)),
+            heading=np.arctan2(east, north),
+            thrust=controls[..., 0],
+            lift=controls[..., 1],
+            bank=controls[..., 2],
+            angle_of_attack=controls[..., 3],
+            velocity=velocity,
+            slot_velocity=reference[..., VELOCITY],
+            slot_acceleration=reference[..., ACCELERATION],
+            virtual_position=leader[..., POSITION],
+            virtual_velocity=leader[..., VELOCITY],
+            measured_position=measured[..., POSITION],
+            measured_velocity=measured[..., VELOCITY],
+            baseline_acceleration=signal("acceleration"),
+            disturbance=signal("actual_acceleration", differenced) - signal("applied_acceleration"),
+            disturbance_estimate=signal("disturbance_estimate"),
+            commanded_thrust=command[..., 0],
+            commanded_lift=command[..., 1],
+            commanded_bank=command[..., 2],
+            saturation=signal("saturation"),
+            wake_lift=wake[..., 0],
+            wake_drag=wake[..., 1],
+            wake_side_force=wake[..., 2],
+            wake_rolling_moment=wake[..., 3],
+            wind=signal("wind") + signal("gust"),
+            center_heading=signal("center")[..., HEADING.start],
+            solo_thrust=solo[..., 0],
+            fuel_flow=fuel_flow[..., 0],
+            solo_fuel_flow=solo_fuel_flow[..., 0],
+            swapped=tuple(self._formation.swaps),
+            uncompiled=self._formation.uncompiled,
+        )
+
+
+def _by_signal(formation: Formation) -> dict[str, tuple[Vector, Vector]]:
+    """For each logged signal, the aircraft that have it and its columns in the telemetry."""
+    found: dict[str, list[tuple[int, range]]] = {}
+    for index, name, place in formation._layout:
+        for each in range(len(formation.fleet)) if index is None else [index]:
+            found.setdefault(name, []).append((each, range(place.start, place.stop)))
+    return {
+        name: (np.array([each for each, _ in pairs]), np.array([place for _, place in pairs]))
+        for name, pairs in found.items()
+    }

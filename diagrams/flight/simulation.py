@@ -1,0 +1,131 @@
+"""Runs a formation in Drake's Simulator."""
+
+import traceback
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pydrake
+from pydrake.systems.analysis import ApplySimulatorConfig, Simulator, SimulatorConfig
+from pydrake.systems.framework import System
+
+from ..errors import InputError
+from ..fleet import Fleet
+from ..scenario.loading import ScenarioSource
+from ..wiring.formation import Formation, build_formation
+from .recording import Recording
+from .result import Result, Stop
+from .watchdog import Watchdog, first_not_finite
+
+_LONGEST_STEP = 0.25
+_SHORTEST_STEP = 1e-9
+
+
+class FlightInterrupted(KeyboardInterrupt):
+    """Ctrl-C during a flight. ``result`` holds what was flown."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(str(result.stop))
+        self.result = result
+
+
+def simulate(
+    diagram: Formation | ScenarioSource, *, progress: Callable[[float], None] | None = None
+) -> Result:
+    """Flies a formation, or a scenario, for the scenario's duration.
+
+    A flight that leaves the model returns what it logged, with ``status == "stopped"`` and the
+    reason in ``stop``. An exception in a block passes through.
+
+    Args:
+        diagram: From `build_formation`, or anything that it takes.
+        progress: Is called now and then with the time flown, in seconds.
+
+    Raises:
+        FlightInterrupted: On Ctrl-C.
+    """
+    if isinstance(diagram, System) and not isinstance(diagram, Formation):
+        raise InputError("simulate needs a Diagram from build_formation; run others in a Simulator")
+    formation = diagram if isinstance(diagram, Formation) else build_formation(diagram)
+    result = _fly(formation, progress)
+    if result.status == "completed" and np.isnan(result.solo_thrust).any():
+        try:
+            _add_solo_flight(formation, result, progress)
+        except KeyboardInterrupt:
+            result.status, result.stop = "interrupted", Stop(result.time[-1], "interrupted")
+    if result.status == "interrupted":
+        raise FlightInterrupted(result)
+    return result
+
+
+def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Result:
+    scenario = formation.scenario
+    simulator = Simulator(formation)
+    config = SimulatorConfig(
+        integration_scheme="runge_kutta3",
+        max_step_size=_LONGEST_STEP,
+        accuracy=scenario.simulation.accuracy,
+    )
+    ApplySimulatorConfig(config, simulator)
+    integrator, context = simulator.get_mutable_integrator(), simulator.get_mutable_context()
+    integrator.set_requested_minimum_step_size(_SHORTEST_STEP)
+    recording = Recording(formation, context)
+    watchdog = Watchdog(formation, integrator, recording, progress)
+    simulator.set_monitor(watchdog)
+    interrupted = False
+    with np.errstate(all="ignore"):
+        try:
+            simulator.AdvanceTo(scenario.duration)
+        except KeyboardInterrupt:
+            interrupted = True
+        except RuntimeError as error:
+            if not _is_integrator_failure(error):
+                raise
+            watchdog.integrator_failed(context)
+        finally:
+            simulator.clear_monitor()
+        watchdog.check()
+
+        stop, now = watchdog.stop, context.get_time()
+        if not interrupted:
+            last = formation.GetOutputPort("telemetry").Eval(context)
+            recording.add(np.array([now]), last[None])
+            stop = stop or first_not_finite(formation, now, last)
+        if stop:
+            recording.cut_after(stop.time)
+        result = recording.result()
+    if interrupted:
+        result.status, result.stop = "interrupted", stop or Stop(now, "interrupted")
+    elif stop:
+        result.status, result.stop = "stopped", stop
+    return result
+
+
+def _is_integrator_failure(error: RuntimeError) -> bool:
+    """Whether Drake itself gave up on a step, and no block raised."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    drake = str(Path(pydrake.__file__).parent)
+    from_drake = all(frame.filename.startswith(drake) for frame in frames)
+    return from_drake and any(word in str(error).lower() for word in ("step", "nan"))
+
+
+def _add_solo_flight(
+    formation: Formation, result: Result, progress: Callable[[float], None] | None
+) -> None:
+    """For plants that cannot say what they would need alone, flies again with the wake off."""
+    swaps: dict[str, Any] = formation.swaps | {"wake": lambda fleet: None}
+    each = [
+        s
+        for swap in swaps.values()
+        for s in (swap.values() if isinstance(swap, Mapping) else [swap])
+    ]
+    if any(isinstance(swap, System) for swap in each):
+        return  # A system belongs to one Diagram, and only a factory can make another.
+    solo = _fly(Formation(Fleet(formation.scenario), swaps, None), progress)
+    if solo.status == "interrupted":
+        raise KeyboardInterrupt
+    if solo.status == "completed":
+        unknown = np.isnan(result.solo_thrust)
+        result.solo_thrust = np.where(unknown, solo.thrust, result.solo_thrust)
+        result.solo_fuel_flow = np.where(unknown, solo.fuel_flow, result.solo_fuel_flow)

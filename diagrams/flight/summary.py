@@ -1,0 +1,188 @@
+"""A flight in words and key numbers."""
+
+import math
+import platform
+from collections.abc import Iterator
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from ..scenario.checks import cautions
+from .metrics import METRICS, Measures, measure
+from .result import Result
+
+FORMAT = 1
+_MOST_NAMED = 5
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = ("upwash", "drake", "numpy", "numba")
+    return {"python": platform.python_version()} | {name: version(name) for name in packages}
+
+
+def _plain(value: Any) -> float | None:
+    """JSON has no NaN or infinity."""
+    return float(value) if math.isfinite(value) else None
+
+
+def summarize(result: Result) -> dict[str, Any]:
+    with np.errstate(all="ignore"):
+        measures = measure(result) if len(result.time) else None
+    near = _near_collisions(result, measures) if measures else []
+    fleet = {name: _plain(measures.fleet[name]) if measures else None for name in METRICS}
+    return {
+        "format": FORMAT,
+        "versions": dict(_versions()),
+        "status": result.status,
+        "stop": result.stop._asdict() if result.stop else None,
+        "verdict": _verdict(result, fleet, bool(near)),
+        "warnings": list(_warnings(result, measures, near)),
+        "near_collisions": near,
+        "join_up": measures.joined_from if measures else None,
+        "compiled": result.scenario.simulation.compiled,
+        "uncompiled": dict(result.uncompiled),
+        "swapped": list(result.swapped),
+        "fleet": fleet,
+        "aircraft": {
+            name: {key: _plain(measures.aircraft[key][i]) if measures else None for key in METRICS}
+            for i, name in enumerate(result.names)
+        },
+    }
+
+
+def _near_collisions(result: Result, measures: Measures) -> list[dict[str, Any]]:
+    """The pairs that came near enough for their wing tips to touch, closest first."""
+    scenario = result.scenario
+    half_spans = np.array([scenario.airframe_of(entry).span / 2 for entry in scenario.aircraft])
+    touching = np.triu(measures.distances < half_spans + half_spans[:, None] - 1e-6)
+    return [
+        {
+            "aircraft": [result.names[i], result.names[j]],
+            "distance": float(measures.distances[i, j]),
+            "time": float(measures.distance_times[i, j]),
+        }
+        for i, j in sorted(np.argwhere(touching).tolist(), key=lambda ij: measures.distances[*ij])
+    ]
+
+
+def _verdict(result: Result, fleet: dict[str, float | None], near_collision: bool) -> str:
+    if result.stop:
+        return f"Stopped: {result.stop}."
+    text = f"Completed {result.time[-1]:g} s{', with a near collision' if near_collision else ''}."
+    text += f" At the end every aircraft is within {length_text(fleet['final_error'])} of its slot"
+    saved = fleet["thrust_saved"]
+    if saved:
+        text += f", and the fleet needs {abs(saved):.1%} {'less' if saved > 0 else 'more'} thrust"
+        text += " than it would apart"
+    return text.replace("%", " %") + "."
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def _warnings(result: Result, measures: Measures | None, near: list[Any]) -> Iterator[str]:
+    for pair in near[:_MOST_NAMED]:
+        names = " and ".join(pair["aircraft"])
+        yield f"Near collision: {names} were {pair['distance']:.2f} m apart at {pair['time']:.2f} s."
+    if len(near) > _MOST_NAMED:
+        yield f"{len(near) - _MOST_NAMED} more pairs came within a span."
+    for caution in cautions(result.scenario):
+        yield f"{caution[0].upper()}{caution[1:]}."
+    if measures:
+        yield from _beyond_ratings(result, measures)
+    if result.status == "completed" and np.isnan(result.solo_thrust).any():
+        yield "The saving is unknown: the flight could not be repeated with the wake off."
+    for reason in dict.fromkeys(result.uncompiled.values()):
+        labels = [label for label, own in result.uncompiled.items() if own == reason]
+        yield f"Not compiled, because {reason}: {_listed(labels)}."
+
+
+def _beyond_ratings(result: Result, measures: Measures) -> Iterator[str]:
+    scenario, each = result.scenario, measures.aircraft
+    beyond = []
+    for i, entry in enumerate(scenario.aircraft):
+        airframe = scenario.airframe_of(entry)
+        if (
+            each["min_thrust"][i] < 0
+            or each["max_thrust"][i] > airframe.rated_thrust
+            or each["max_load_factor"][i] > airframe.rated_load_factor
+        ):
+            beyond.append(i)
+    if beyond:
+        entry = scenario.aircraft[beyond[0]]
+        airframe = scenario.airframe_of(entry)
+        kind = (entry.airframe and entry.airframe.type) or scenario.airframe.type
+        yield (
+            f"The flight exceeds what {'an F-16' if kind == 'f16' else 'the airframe'} can do"
+            f" (0 to {force_text(airframe.rated_thrust)}, {airframe.rated_load_factor:g} g):"
+            f" {_listed([result.names[i] for i in beyond])} used"
+            f" {force_text(each['min_thrust'][beyond].min())} to"
+            f" {force_text(each['max_thrust'][beyond].max())}, up to"
+            f" {each['max_load_factor'][beyond].max():.1f} g and"
+            f" {math.degrees(each['max_bank'][beyond].max()):.0f}° of bank."
+            " The `actuators` section sets limits."
+        )
+
+
+def _scaled(value: float | None, units: dict[str, float]) -> str:
+    """``value`` to three digits, in the largest of ``units`` that it reaches."""
+    if value is None:
+        return "-"
+    unit = next((unit for unit, size in units.items() if abs(value) >= size), list(units)[-1])
+    number = value / units[unit]
+    digits = 0 if abs(number) >= 99.95 or not number else 1 if abs(number) >= 9.995 else 2
+    return (
+        f"{round(number, digits) + 0.0:.{digits}f} {unit}"
+        if abs(number) < 1e6
+        else f"{number:.2e} {unit}"
+    )
+
+
+def length_text(metres: float | None) -> str:
+    return _scaled(metres, {"m": 1.0, "cm": 1e-2, "mm": 1e-3})
+
+
+def force_text(newtons: float | None) -> str:
+    return _scaled(newtons, {"kN": 1e3, "N": 1.0})
+
+
+def metric_text(name: str, value: float | None) -> str:
+    """One of `METRICS`, with a unit that suits it."""
+    unit = METRICS[name].unit
+    if value is None or not math.isfinite(value):
+        return "-"
+    if unit == "1":
+        return f"{round(100 * value, 1) + 0.0:.1f} %"
+    if unit == "rad":
+        return f"{math.degrees(value):.0f}°"
+    if unit == "J":
+        return _scaled(value, {"GJ": 1e9, "MJ": 1e6, "kJ": 1e3, "J": 1.0})
+    return {"m": length_text, "N": force_text}.get(unit, lambda v: _scaled(v, {unit: 1.0}))(value)
+
+
+def summary_table(summary: dict[str, Any]) -> list[list[str]]:
+    """The headings, a row for each aircraft, and last the fleet's row."""
+    fleet = summary["fleet"]
+    columns = {
+        "rms_error": "RMS error",
+        "final_error": "Final error",
+        "time_in_slot": "In slot",
+        "closest_approach": "Closest",
+        "min_thrust": "Least thrust",
+        "max_thrust": "Most thrust",
+        "max_load_factor": "Peak load",
+        "max_bank": "Peak bank",
+        **({"saturation_time": "Saturated"} if fleet["saturation_time"] else {}),
+        "thrust_saved": "Thrust saved",
+        **(
+            {"fuel_saved": "Fuel saved"} if fleet["fuel_used"] else {"energy_saved": "Energy saved"}
+        ),
+    }
+    rows = [*summary["aircraft"].items(), ("Fleet", fleet)]
+    body = [[name, *(metric_text(key, own[key]) for key in columns)] for name, own in rows]
+    return [["Aircraft", *columns.values()], *body]

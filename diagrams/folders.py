@@ -1,0 +1,123 @@
+"""Writes a set of files into a folder: all of them or none, and over nothing that is not ours.
+
+The files are made in a hidden draft folder. Renaming that to `_READY` commits them, and they
+then move into place. If that is cut short, the next reader or writer finishes it. A hidden
+manifest lists what is ours.
+"""
+
+import fcntl
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from .errors import InputError
+
+_MANIFEST = ".upwash-files.json"
+_DRAFT = ".upwash-draft"
+_READY = ".upwash-ready"
+_RUN_FILES = ("scenario.yaml", "summary.json", "log.csv")
+
+
+def check_output_folder(folder: str | os.PathLike[str], names: Iterable[str] = ()) -> None:
+    """Refuses a folder that cannot be written, or where one of ``names`` is someone else's.
+
+    It leaves nothing behind, so it can be called before the work.
+    """
+    path = Path(folder)
+    try:
+        existing = next(each for each in (path, *path.absolute().parents) if os.path.lexists(each))
+        if not existing.is_dir():
+            raise InputError(f"cannot write to {path}: {existing} is not a folder")
+        with tempfile.TemporaryDirectory(dir=existing, prefix=".upwash-probe-") as probe:
+            for part in path.absolute().relative_to(existing.absolute()).parts:
+                Path(probe, part).mkdir(exist_ok=True)
+        ours = _ours(path) | _listed(path / _READY)
+        for name in names:
+            if os.path.lexists(path / name) and (name not in ours or (path / name).is_dir()):
+                raise InputError(
+                    f"cannot write to {path}: it holds a {name} that upwash did not write;"
+                    " move that, or choose another folder"
+                )
+    except OSError as error:
+        raise InputError(f"cannot write to {path}: {error.strerror}") from None
+
+
+@contextmanager
+def replacing_files(folder: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yields a draft folder. The files put in it then replace what we last wrote to ``folder``."""
+    path = Path(folder)
+    check_output_folder(path)
+    path.mkdir(parents=True, exist_ok=True)
+    with _locked(path):
+        _finish(path)
+        draft = path / _DRAFT
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir()
+        try:
+            yield draft
+            names = sorted(file.name for file in draft.iterdir())
+            check_output_folder(path, names)
+            (draft / _MANIFEST).write_text(json.dumps(names))
+            draft.rename(path / _READY)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+        try:
+            _finish(path)
+        except KeyboardInterrupt:
+            _finish(path)
+            raise
+
+
+def finish_writing(folder: Path) -> None:
+    """Completes a save that was committed and then cut short."""
+    if (folder / _READY).exists():
+        with _locked(folder):
+            _finish(folder)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # Some network file systems have no locks.
+            fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(handle)
+
+
+def _listed(folder: Path) -> set[str]:
+    """The manifest's plain file names. It is data, and must not point outside the folder."""
+    with suppress(OSError, ValueError, TypeError):
+        names = json.loads((folder / _MANIFEST).read_bytes())
+        return {name for name in names if name == Path(name).name and name[:1] not in ("", ".")}
+    return set()
+
+
+def _ours(folder: Path) -> set[str]:
+    # Copying a run can lose its hidden manifest.
+    with suppress(OSError, ValueError, TypeError, KeyError):
+        summary = json.loads((folder / "summary.json").read_bytes())
+        if not (folder / _MANIFEST).exists() and "upwash" in summary["versions"]:
+            return set(_RUN_FILES)
+    return _listed(folder)
+
+
+def _finish(folder: Path) -> None:
+    ready = folder / _READY
+    if ready.is_symlink() or not ready.is_dir():
+        return
+    if (ready / _MANIFEST).exists():
+        names = _listed(ready)
+        for name in sorted(names):
+            if (ready / name).exists():
+                os.replace(ready / name, folder / name)
+        for name in _listed(folder) - names:
+            if (folder / name).is_file():
+                (folder / name).unlink()
+        os.replace(ready / _MANIFEST, folder / _MANIFEST)
+    shutil.rmtree(ready)

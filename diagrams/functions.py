@@ -1,0 +1,54 @@
+"""A plain function as the system for a role."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from .. import systems
+from ..systems.equations import signature_of
+from ..systems.signals import SIGNALS
+from .fleet import Aircraft, Fleet
+from .roles import Role
+
+
+@dataclass(frozen=True)
+class FunctionFactory:
+    """What `from_function` returns."""
+
+    function: Callable[..., Any]
+    values: dict[str, Any] = field(default_factory=dict)
+
+    def defaults(self) -> dict[str, Any]:
+        """The parameters that a scenario may set."""
+        given = signature_of(self.function).items()
+        defaults = {
+            name: value
+            for name, value in given
+            if value is not inspect.Parameter.empty and name not in SIGNALS
+        }
+        return defaults | self.values
+
+    def make(self, role: Role, subject: Aircraft | Fleet, parameters: dict[str, Any]) -> Any:
+        constants = self.values | parameters
+        if isinstance(subject, Aircraft):
+            constants.setdefault("airframe", subject.airframe)
+        count = len(subject.neighbors if isinstance(subject, Aircraft) else subject)
+        return systems.Block({role.owes[0]: self.function}, parameters=constants, count=count)
+
+
+def from_function(function: Callable[..., Any], /, **parameters: Any) -> FunctionFactory:
+    """A factory for any role, from a function with no state. It also works as a decorator.
+
+    The function names the signals that it wants, and perhaps ``time`` and ``airframe``, and
+    returns what the role owes. Its arguments with defaults are parameters, which ``parameters``
+    or a scenario can set. Compiled mode compiles it if numba can::
+
+        def law(reference, error, kp=0.5, kv=1.5):
+            return reference[6:] - kp * error[:3] - kv * error[3:]
+
+        build_formation(scenario, law=from_function(law, kp=0.8))
+    """
+    if unknown := parameters.keys() - signature_of(function).keys():
+        raise TypeError(f"the function has no argument '{unknown.pop()}'")
+    return FunctionFactory(function, parameters)

@@ -1,0 +1,1 @@
+"""The scenario format: reading, layering and checking. Imports neither Drake nor numba."""

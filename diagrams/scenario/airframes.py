@@ -1,0 +1,55 @@
+"""The built-in airframes, and the section that picks and adjusts one."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from ...systems.airframe import Airframe
+from .fields import NonNegative, Number, Positive, Section
+
+AIRFRAMES = {
+    "f16": Airframe(),
+    # The Zagi flying wing of Beard and McLain, Small Unmanned Aircraft (2012), appendix E.
+    # The last five numbers are our estimates.
+    "zagi": Airframe(
+        mass=1.56,
+        span=1.4224,
+        wing_area=0.2589,
+        zero_lift_drag=0.0254,
+        induced_drag_factor=0.04526,  # 1 / (π e AR), with e = 0.9
+        zero_alpha_lift=0.09167,
+        lift_slope=3.5016,
+        side_force_slope=0.07,
+        rated_thrust=8.0,
+        rated_load_factor=4.0,
+        fuel_per_thrust=0.0,
+        propulsive_efficiency=0.5,
+    ),
+}
+
+
+class AirframeSection(Section):
+    """A built-in airframe, and the constants in which this one differs from it."""
+
+    type: Literal["f16", "zagi"] | None = None
+    mass: Positive | None = None
+    span: Positive | None = None
+    wing_area: Positive | None = None
+    zero_lift_drag: NonNegative | None = None
+    induced_drag_factor: NonNegative | None = None
+    zero_alpha_lift: Number | None = None
+    lift_slope: Positive | None = None
+    side_force_slope: NonNegative | None = None
+    rated_thrust: Positive | None = None
+    rated_load_factor: Positive | None = None
+    fuel_per_thrust: NonNegative | None = None
+    propulsive_efficiency: Annotated[Positive, Field(le=1)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"type": value} if isinstance(value, str) else value
+
+    def applied_to(self, base: Airframe) -> Airframe:
+        changes = self.model_dump(exclude_none=True, exclude={"type"})
+        return (AIRFRAMES[self.type] if self.type else base)._replace(**changes)

@@ -1,0 +1,167 @@
+"""What must hold across a scenario's sections, and what deserves a warning."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ...systems.geometry import smooth_step
+from ..errors import suggestion
+from ..proximity import closest_approaches
+from .limits import MAX_EVENTS, MAX_LOG_ROWS
+from .model import Scenario
+from .schedule import closest_while_moving, slot_moves
+from .sections import STEEPEST_DEG
+from .tree import Path, Problem
+
+
+def check(scenario: Scenario) -> None:
+    """Raises a `Problem` for the first thing that cannot be flown."""
+    _check_fleet(scenario)
+    _check_log_size(scenario)
+    _check_outages(scenario)
+    if scenario.navigation.type == "maneuvers":
+        _check_climb(scenario)
+    if scenario.navigation.type == "waypoints":
+        _check_waypoints(scenario)
+    if scenario.schedule.type == "changes":
+        _check_changes(scenario)
+
+
+def cautions(scenario: Scenario) -> Iterator[str]:
+    """What will fly, but may not be meant."""
+    groups = _connected_groups(scenario)
+    if len(groups) > 1:
+        yield (
+            f"the graph is disconnected: it has {len(groups)} parts, and {groups[1][0]} has no path"
+            f" to {groups[0][0]}. Each part holds its slots, but they do not cooperate"
+        )
+    slots = np.array([[entry.slot for entry in scenario.aircraft]])
+    distance, _ = closest_approaches(np.zeros(1), slots)
+    i, j = np.unravel_index(np.argmin(distance), distance.shape)
+    if distance[i, j] < 1.0 - 1e-9:
+        names = scenario.names
+        yield f"the slots of {names[i]} and {names[j]} are only {distance[i, j]:.2f} spans apart"
+
+
+def _connected_groups(scenario: Scenario) -> list[list[str]]:
+    unseen, groups = scenario.neighbors(), []
+    while unseen:
+        group = [next(iter(unseen))]
+        for name in group:
+            group += [other for other in unseen.pop(name, ()) if other in unseen]
+        groups.append(group)
+    return groups
+
+
+def _check_name(scenario: Scenario, name: str, path: Path) -> None:
+    if name not in scenario.names:
+        hint = suggestion(name, scenario.names, listed=False)
+        raise Problem(path, f"there is no aircraft named '{name}'.{hint}")
+
+
+def _check_fleet(scenario: Scenario) -> None:
+    if not scenario.aircraft:
+        raise Problem(("aircraft",), "a formation needs at least one aircraft")
+    names: set[str] = set()
+    slots: dict[tuple[float, ...], str] = {}
+    for index, entry in enumerate(scenario.aircraft):
+        if entry.name in names:
+            raise Problem(("aircraft", index, "name"), f"two aircraft are named '{entry.name}'")
+        if entry.slot in slots:
+            path = ("formation",) if scenario.formation else ("aircraft", index, "slot")
+            raise Problem(path, f"{slots[entry.slot]} and {entry.name} have the same slot")
+        names.add(entry.name)
+        slots[entry.slot] = entry.name
+    for index, link in enumerate(scenario.links):
+        for name in set(link) - names:
+            _check_name(scenario, name, ("links", index))
+        if link[0] == link[1]:
+            raise Problem(("links", index), f"links {link[0]} to itself")
+
+
+def _check_log_size(scenario: Scenario) -> None:
+    rows = (int(scenario.duration / scenario.simulation.log_period) + 1) * len(scenario.aircraft)
+    if rows > MAX_LOG_ROWS:
+        raise Problem(
+            ("simulation", "log_period"),
+            f"the log would have {rows:,} rows, past the limit of {MAX_LOG_ROWS:,};"
+            " lengthen log_period or shorten duration",
+        )
+
+
+def _check_outages(scenario: Scenario) -> None:
+    sections: list[tuple[Path, object]] = [(("network",), scenario.network)]
+    for index, entry in enumerate(scenario.aircraft):
+        if entry.network and entry.network.get("outages"):
+            sections.append((("aircraft", index, "network"), scenario.choice_of("network", entry)))
+    for path, section in sections:
+        if getattr(section, "type", None) != "radio":
+            continue
+        for index, outage in enumerate(getattr(section, "outages", ())):
+            where = (*path, "outages", index)
+            for name in outage.link or filter(None, [outage.aircraft]):
+                _check_name(scenario, name, where)
+            if outage.link and not any(outage.cuts(*link) for link in scenario.links):
+                raise Problem(where, f"{' and '.join(outage.link)} have no link")
+
+
+def _check_climb(scenario: Scenario) -> None:
+    center = scenario.center
+    pulls = [entry for entry in center.maneuvers if entry.flight_path_rate_deg]
+    edges = [time for entry in pulls for time in (entry.start, entry.end)]
+    times = np.unique(
+        np.minimum([*np.linspace(0, scenario.duration, 2001), *edges], scenario.duration)
+    )
+    fractions = np.linspace(0.0, 1.0, 65)
+    rise = np.array([smooth_step(fraction)[0] for fraction in fractions])
+    risen = np.append(0.0, np.cumsum(rise[1:] + rise[:-1]) / 128)
+    angle = np.full_like(times, center.flight_path_deg)
+    for entry in pulls:
+        ramp = center.ramp_of(entry)
+        for sign, edge in ((1, entry.start), (-1, entry.end)):
+            elapsed = np.maximum(times - edge - ramp, 0.0)
+            elapsed += ramp * np.interp(times - edge, ramp * fractions, risen)
+            angle += sign * entry.flight_path_rate_deg * elapsed
+    if (steep := np.abs(angle) >= STEEPEST_DEG).any():
+        raise Problem(
+            ("center", "maneuvers"),
+            f"flight_path_rate_deg takes the path to the vertical at {times[steep][0]:.1f} s,"
+            " where the model has no heading",
+        )
+
+
+def _check_waypoints(scenario: Scenario) -> None:
+    if scenario.center.maneuvers:
+        cause = "waypoints steer the center, so these would be ignored; set them to []"
+        raise Problem(("center", "maneuvers"), cause)
+    points = [scenario.center.position, *scenario.navigation.waypoints]
+    for index, (before, after) in enumerate(pairwise(points)):
+        if before[:2] == after[:2]:
+            cause = "lies on, above or below the point before it"
+            raise Problem(("navigation", "waypoints", index), cause)
+
+
+def _check_changes(scenario: Scenario) -> None:
+    changes, names = scenario.schedule.changes, scenario.names
+    path = ("schedule", "changes")
+    if len(changes) > MAX_EVENTS:
+        raise Problem(path, f"more entries than the limit of {MAX_EVENTS}")
+    moves = [slot_moves(changes, name, index, len(names)) for index, name in enumerate(names)]
+    for name, own in zip(names, moves, strict=True):
+        for first, second in pairwise(own):
+            if second.start < first.end:
+                raise Problem(path, f"{name} is in two changes at once, at {second.start:g} s")
+    slots = [entry.slot for entry in scenario.aircraft]
+    least = scenario.schedule.min_separation
+    for index, change in enumerate(changes):
+        for name in change.slots:
+            _check_name(scenario, name, (*path, index, "slots", name))
+        closest = closest_while_moving(slots, moves, change.start, change.end)
+        if closest and closest[0] < least - 1e-9:
+            distance, time, i, j = closest
+            raise Problem(
+                (*path, index),
+                f"brings {names[i]} and {names[j]} too close: {distance:.2f} spans at {time:.1f} s,"
+                f" where schedule.min_separation is {least:g}",
+            )

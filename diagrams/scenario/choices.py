@@ -1,0 +1,54 @@
+"""The section that picks a registered block for a role, and sets its parameters."""
+
+from typing import TYPE_CHECKING, Any
+
+from pydantic import ConfigDict, ValidationError
+
+from ..errors import suggestion
+from ..registry import registered
+from ..roles import ROLES
+from .fields import Section, as_written, brief
+from .messages import problems_of
+from .tree import Path, Problem, spelled_out
+
+
+class Choice(Section):
+    """A block's ``type``, with its parameters as further attributes."""
+
+    model_config = ConfigDict(extra="allow")
+    type: str
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+def checked_choice(role: str, section: Any, path: Path, *, lenient: bool = False) -> Choice:
+    """``section`` checked against its block's parameters, and with their defaults filled in.
+
+    ``lenient`` lets an unregistered block pass, so that a saved run opens without its plugin.
+    """
+    if not section:
+        section = {"type": "none"} if ROLES[role].opt_in else {}
+    section = spelled_out(role, section)
+    if not isinstance(section, dict):
+        raise Problem(path, f"expected a section or a block's name, got {brief(section)}")
+    parameters = dict(section)
+    name = parameters.pop("type", None) or ROLES[role].default
+    blocks = registered(role)
+    if not isinstance(name, str):
+        raise Problem((*path, "type"), f"expected a block's name, got {brief(name)}")
+    if lenient and not (name in blocks and blocks[name].built_in):
+        return Choice(type=str(name), **as_written(parameters))
+    if name not in blocks:
+        hint = f"{suggestion(name, blocks)} A block of your own needs its plugin."
+        raise Problem((*path, "type"), f"no {role} is registered as {brief(name)}.{hint}")
+    model = blocks[name].parameters
+    try:
+        return Choice(type=str(name), **dict(model.model_validate(parameters)))
+    except ValidationError as error:
+        first = problems_of(error, model, also_known=("type",))[0]
+        raise Problem((*path, *first.path), str(first)) from None

@@ -1,0 +1,14 @@
+"""How large a scenario may be. Past these, the refusal comes before any work."""
+
+MAX_FILE_BYTES = 1_000_000
+MAX_NESTING = 16
+MAX_VALUES = 100_000
+"""In one file, counting each alias as all that it stands for."""
+MAX_EXTENDS = 16
+MAX_AIRCRAFT = 500
+MAX_LINKS = 10_000
+MAX_EVENTS = 1000
+"""Of maneuvers, or of changes of shape."""
+MAX_DURATION = 100_000.0
+MAX_LOG_ROWS = 2_000_000
+"""Samples times aircraft: about 0.9 GB in memory."""

@@ -1,0 +1,172 @@
+"""The scenario: everything that decides a flight."""
+
+from typing import Annotated, Any
+
+import yaml
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from ...systems.airframe import Airframe
+from ..roles import ROLES
+from .airframes import AIRFRAMES, AirframeSection
+from .choices import Choice, checked_choice
+from .fields import Name, Number, Position, Positive, Section, Triple, Whole
+from .limits import MAX_AIRCRAFT, MAX_DURATION, MAX_LINKS
+from .sections import Center, FlightPath, Scatter, Simulation
+from .shapes import GeneratedFormation
+from .tree import Path, Problem, merged
+
+FORMAT = 1
+
+
+class AircraftEntry(Section):
+    """One aircraft. What it leaves out of its start, it takes from its slot's motion."""
+
+    name: Name
+    slot: Triple
+    """Forward, right and down of the center, in spans of the scenario's airframe."""
+    position: Position | None = None
+    speed: Positive | None = None
+    heading_deg: Number | None = None
+    flight_path_deg: FlightPath | None = None
+    airframe: AirframeSection | None = None
+
+    # Where this aircraft differs from the scenario's section for a role.
+    structure: Any = None
+    filter: Any = None
+    law: Any = None
+    estimator: Any = None
+    allocation: Any = None
+    actuators: Any = None
+    inner_loop: Any = None
+    plant: Any = None
+    disturbance: Any = None
+    sensors: Any = None
+    network: Any = None
+
+
+def _default() -> Any:
+    return Field(default=None, validate_default=True)
+
+
+class Scenario(Section):
+    """A checked, immutable scenario, with the keys of its file. `load_scenario` makes one."""
+
+    format: Whole = FORMAT
+    description: str = ""
+    duration: Annotated[Positive, Field(le=MAX_DURATION)] = 120.0
+    seed: Annotated[Whole, Field(ge=0)] = 0
+    airframe: AirframeSection = Field(default_factory=dict, validate_default=True)  # type: ignore[arg-type]
+    center: Center = Field(default_factory=Center)
+    formation: GeneratedFormation | None = None
+    aircraft: Annotated[tuple[AircraftEntry, ...], Field(max_length=MAX_AIRCRAFT)] = ()
+    links: Annotated[tuple[tuple[Name, Name], ...], Field(max_length=MAX_LINKS)] = ()
+    scatter: Scatter = Field(default_factory=Scatter)
+
+    navigation: Choice = _default()
+    schedule: Choice = _default()
+    structure: Choice = _default()
+    filter: Choice = _default()
+    law: Choice = _default()
+    estimator: Choice = _default()
+    allocation: Choice = _default()
+    actuators: Choice = _default()
+    inner_loop: Choice = _default()
+    plant: Choice = _default()
+    disturbance: Choice = _default()
+    sensors: Choice = _default()
+    network: Choice = _default()
+    wind: Choice = _default()
+    wake: Choice = _default()
+
+    simulation: Simulation = Field(default_factory=Simulation)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(entry.name for entry in self.aircraft)
+
+    def neighbors(self) -> dict[str, tuple[str, ...]]:
+        """Each aircraft's neighbors, in the fleet's order."""
+        order = {name: index for index, name in enumerate(self.names)}
+        found: dict[str, set[str]] = {name: set() for name in order}
+        for one, other in self.links:
+            found[one].add(other)
+            found[other].add(one)
+        return {name: tuple(sorted(own, key=order.__getitem__)) for name, own in found.items()}
+
+    def airframe_of(self, entry: AircraftEntry | None = None) -> Airframe:
+        """The airframe of one of ``aircraft``, or the scenario's."""
+        common = self.airframe.applied_to(AIRFRAMES["f16"])
+        return entry.airframe.applied_to(common) if entry and entry.airframe else common
+
+    def choice_of(self, role: str, entry: AircraftEntry | None = None) -> Choice:
+        """The block that fills ``role`` in one of ``aircraft``, or in the scenario."""
+        own = getattr(entry, role, None)
+        return self._over_common(role, own, (role,)) if own else getattr(self, role)  # type: ignore[no-any-return]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data with every default filled in, which loads as an equal scenario."""
+        data = self.model_dump(mode="json", exclude_none=True)
+        for role in ROLES.values():
+            data[role.name] = {k: v for k, v in data[role.name].items() if v is not None}
+            if role.opt_in and data[role.name]["type"] == "none":
+                del data[role.name]
+        if self.formation:
+            del data["aircraft"]
+            if "links" not in self.model_fields_set:
+                del data["links"]
+        return data
+
+    def to_yaml(self) -> str:
+        return yaml.safe_dump(
+            self.to_dict(), sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
+        )
+
+    def _over_common(self, role: str, own: Any, path: Path, *, lenient: bool = False) -> Choice:
+        section = merged({role: getattr(self, role).model_dump()}, {role: own})[role]
+        return checked_choice(role, section, path, lenient=lenient)
+
+    @field_validator(*ROLES, mode="before")
+    @classmethod
+    def _chosen(cls, section: Any, info: ValidationInfo) -> Choice:
+        return checked_choice(str(info.field_name), section, (), lenient=bool(info.context))
+
+    @field_validator("airframe")
+    @classmethod
+    def _in_full(cls, section: AirframeSection) -> AirframeSection:
+        constants = section.applied_to(AIRFRAMES["f16"])._asdict()
+        return AirframeSection(type=section.type or "f16", **constants)
+
+    @model_validator(mode="after")
+    def _complete(self, info: ValidationInfo) -> "Scenario":
+        if self.formation and self.aircraft:
+            raise Problem(("formation",), "give formation or aircraft, not both")
+        if "aircraft" not in self.model_fields_set:
+            fields = self._generated(self.formation or GeneratedFormation())
+        else:
+            entries = enumerate(self.aircraft)
+            fields = {"aircraft": tuple(self._typed(i, e, bool(info.context)) for i, e in entries)}
+        vars(self).update(fields)  # The model is frozen from here on.
+        return self
+
+    def _generated(self, formation: GeneratedFormation) -> dict[str, Any]:
+        names = [f"uav{index + 1}" for index in range(formation.count)]
+        slots = zip(names, formation.slots(formation.count), strict=True)
+        links = self.links
+        if "links" not in self.model_fields_set:
+            links = tuple((names[i], names[j]) for i, j in formation.links())
+        if len(links) > MAX_LINKS:
+            raise Problem(("formation", "graph"), f"more links than the limit of {MAX_LINKS}")
+        aircraft = tuple(AircraftEntry(name=name, slot=slot) for name, slot in slots)
+        return {"formation": formation, "aircraft": aircraft, "links": links}
+
+    def _typed(self, index: int, entry: AircraftEntry, lenient: bool) -> AircraftEntry:
+        """``entry`` with its own sections checked, and holding only the keys that it gave."""
+        sections = {}
+        for role in ROLES:
+            if own := getattr(entry, role, None):
+                choice = self._over_common(role, own, ("aircraft", index, role), lenient=lenient)
+                given = merged({}, {role: own})[role]
+                sections[role] = choice.model_dump(mode="json", include=set(given))
+                if role == "disturbance" and isinstance(own, list | tuple):
+                    sections[role] = sections[role]["acceleration"]
+        return entry.model_copy(update=sections)

@@ -1,0 +1,103 @@
+"""The plain sections of a scenario, and the entries of its lists."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from .fields import Name, NonNegative, Number, Position, Positive, Section, Triple
+from .limits import MAX_EVENTS
+
+STEEPEST_DEG = 89.0
+"""The model has no heading on a vertical path, so this is as steep as a flight may get."""
+
+FlightPath = Annotated[Number, Field(gt=-STEEPEST_DEG, lt=STEEPEST_DEG)]
+
+
+def _check_order(start: float, end: float | None) -> None:
+    if end is not None and end <= start:
+        raise ValueError(f"end ({end:g}) must come after start ({start:g})")
+
+
+class Interval(Section):
+    start: NonNegative
+    end: Number
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _check_order(self.start, self.end)
+        return self
+
+
+class ManeuverEntry(Interval):
+    """Rates of the center from start to end. Overlapping entries add."""
+
+    acceleration: Number = 0.0
+    flight_path_rate_deg: Number = 0.0
+    heading_rate_deg: Number = 0.0
+    ramp: NonNegative | None = None
+    """In place of center.ramp."""
+
+
+class Center(Section):
+    """How the formation center starts, and its maneuvers."""
+
+    position: Position = (0.0, 0.0, -5000.0)
+    """North, east, down, m."""
+    speed: Positive = 120.0
+    """Over the ground, m/s."""
+    heading_deg: Number = 0.0
+    flight_path_deg: FlightPath = 0.0
+    ramp: NonNegative = 0.0
+    """Seconds over which each rate rises from its start, and falls from its end."""
+    maneuvers: Annotated[tuple[ManeuverEntry, ...], Field(max_length=MAX_EVENTS)] = ()
+
+    def ramp_of(self, entry: ManeuverEntry) -> float:
+        return self.ramp if entry.ramp is None else entry.ramp
+
+
+class Scatter(Section):
+    """Standard deviations of random offsets, drawn from the seed, to each aircraft's start."""
+
+    position: NonNegative = 0.0
+    speed: NonNegative = 0.0
+    heading_deg: NonNegative = 0.0
+
+
+class Simulation(Section):
+    log_period: Annotated[Number, Field(ge=1e-4)] = 0.05
+    compiled: bool = False
+    accuracy: Annotated[Number, Field(ge=1e-10, le=0.1)] = 1e-4
+    """The integrator's largest error in a step, in m and m/s."""
+    min_step: Positive = 1e-3
+    """A flight has stalled when error control holds its mean step below this."""
+    join_up: NonNegative = 20.0
+    """Seconds that the tracking metrics leave out, or half of a flight that is no longer."""
+
+
+class DiscreteGust(Section):
+    start: NonNegative
+    duration: Positive
+    velocity: Triple
+    """The peak: north, east, down, m/s."""
+
+
+class LinkOutage(Section):
+    """One link, or all those of one aircraft, or with neither key every link, is down."""
+
+    link: tuple[Name, Name] | None = None
+    aircraft: Name | None = None
+    start: NonNegative = 0.0
+    end: Number | None = None
+    """Left out, the outage lasts."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _check_order(self.start, self.end)
+        if self.link and self.aircraft:
+            raise ValueError("give link or aircraft, not both")
+        return self
+
+    def cuts(self, one: str, other: str) -> bool:
+        if self.link:
+            return set(self.link) == {one, other}
+        return self.aircraft in (None, one, other)

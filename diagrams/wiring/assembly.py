@@ -1,0 +1,96 @@
+"""From a netlist to a Diagram with one sub-Diagram an aircraft."""
+
+from collections import defaultdict
+from typing import Any
+
+from pydrake.systems.framework import DiagramBuilder
+
+from .netlist import Netlist, Part, Source
+
+_PUBLIC = ("reference", "virtual_leader", "error", "acceleration", "command", "controls", "state")
+"""An aircraft exports these even if nothing outside it listens."""
+
+
+class _Box:
+    """The builder of one aircraft's sub-Diagram, and the ports that it exports."""
+
+    def __init__(self, owner: str) -> None:
+        self.owner = owner
+        self.builder = DiagramBuilder()
+        self.inputs: dict[Source, int] = {}
+        self.outputs: dict[Source, int] = {}
+        self.diagram: Any = None
+        self._input_names: set[str] = set()
+        self._output_names: set[str] = set()
+
+    def receive(self, source: Source, port: Any) -> None:
+        if source in self.inputs:
+            self.builder.ConnectInput(self.inputs[source], port)
+            return
+        sender = source.part.owner
+        name = source.signal if sender is None else f"{source.signal}_from_{sender}"
+        self.inputs[source] = self.builder.ExportInput(port, _unused(name, self._input_names))
+
+    def send(self, source: Source) -> None:
+        if source not in self.outputs:
+            name = _unused(source.signal, self._output_names)
+            self.outputs[source] = self.builder.ExportOutput(_own_port(source), name)
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
+
+
+def _own_port(source: Source) -> Any:
+    return source.part.system.get_output_port(source.port)
+
+
+def _public_outputs(part: Part) -> list[Source]:
+    return [part.output(name) for name in _PUBLIC if part.system.HasOutputPort(name)]
+
+
+def assemble(netlist: Netlist, diagram: Any) -> None:
+    """Builds ``netlist`` into the empty ``diagram``."""
+    top = DiagramBuilder()
+    boxes = {owner: _Box(owner) for owner in dict.fromkeys(p.owner for p in netlist.parts) if owner}
+    # The aircraft keep their names, and a shared part with the same one gives way.
+    names: dict[str | None, set[str]] = defaultdict(set, {None: set(boxes)})
+    for part in netlist.parts:
+        builder = boxes[part.owner].builder if part.owner else top
+        builder.AddNamedSystem(_unused(part.name, names[part.owner]), part.system)
+        for source in _public_outputs(part) if part.owner else ():
+            boxes[str(part.owner)].send(source)
+
+    for part in netlist.parts:
+        for index, source in part.inputs.items():
+            sender = source.part.owner
+            if sender and sender != part.owner:
+                boxes[sender].send(source)
+            if part.owner and sender == part.owner:
+                boxes[sender].builder.Connect(_own_port(source), part.system.get_input_port(index))
+            elif part.owner:
+                boxes[part.owner].receive(source, part.system.get_input_port(index))
+    for source in netlist.outputs.values():
+        if source.part.owner:
+            boxes[source.part.owner].send(source)
+    for box in boxes.values():
+        box.diagram = top.AddNamedSystem(box.owner, box.builder.Build())
+
+    def outer_port(source: Source) -> Any:
+        if source.part.owner is None:
+            return _own_port(source)
+        box = boxes[source.part.owner]
+        return box.diagram.get_output_port(box.outputs[source])
+
+    for box in boxes.values():
+        for source, index in box.inputs.items():
+            top.Connect(outer_port(source), box.diagram.get_input_port(index))
+    for part in netlist.parts:
+        for index, source in part.inputs.items() if part.owner is None else ():
+            top.Connect(outer_port(source), part.system.get_input_port(index))
+    for name, source in netlist.outputs.items():
+        top.ExportOutput(outer_port(source), name)
+    top.BuildInto(diagram)

@@ -1,0 +1,128 @@
+"""The formation as a Drake Diagram."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from pydrake.systems.framework import Diagram
+from pydrake.systems.primitives import VectorLogSink
+
+from ...systems.lifetime import make_collectable
+from ..errors import ScenarioWarning
+from ..fleet import Fleet
+from ..scenario.checks import cautions
+from ..scenario.loading import ScenarioSource, load_scenario
+from .assembly import assemble
+from .casting import cast
+from .netlist import Netlist, Source
+from .switchboard import Switchboard
+
+LOGGED = (
+    "state",
+    "reference",
+    "virtual_leader",
+    "measurement",
+    "gust",
+    "acceleration",
+    "disturbance_estimate",
+    "command",
+    "controls",
+    "saturation",
+    "wake",
+    "applied_acceleration",
+    "actual_acceleration",
+    "solo_thrust",
+    "fuel_flow",
+)
+"""Each aircraft's signals in the telemetry, where it has them, from cause to effect."""
+
+LogLayout = list[tuple[int | None, str, slice]]
+"""Each logged signal: its aircraft's index (None if shared), its name, and its place."""
+
+
+class Formation(Diagram):  # type: ignore[misc]
+    """What `build_formation` returns: a Diagram that remembers what it was built from.
+
+    Its outputs are ``center``, ``states``, ``fleet_controls`` and ``telemetry``, which is the
+    vector that `logger` records.
+
+    Attributes:
+        scenario: The scenario.
+        fleet: The aircraft, as their factories saw them.
+        logger: The VectorLogSink.
+        swaps: The factories that were given in place of the scenario's blocks.
+        uncompiled: In compiled mode, each system that stayed an ordinary one, and why.
+    """
+
+    def __init__(
+        self, fleet: Fleet, swaps: Mapping[str, Any], on_compile: Callable[[str], None] | None
+    ) -> None:
+        super().__init__()
+        make_collectable(self)
+        self.scenario, self.fleet, self.swaps = fleet.scenario, fleet, dict(swaps)
+        self.uncompiled: dict[str, str] = {}
+
+        netlist = cast(fleet, swaps)
+        board = Switchboard(netlist, fleet)
+        board.connect_all()
+        for name in ("center", "states", "fleet_controls"):
+            source = board.find(None, name)
+            assert source
+            netlist.outputs[name] = source
+        self._layout, telemetry = _telemetry(board, fleet)
+        netlist.outputs["telemetry"] = telemetry
+        self.logger = VectorLogSink(telemetry.size(), self.scenario.simulation.log_period)
+        netlist.add(self.logger, "logger", None).inputs[0] = telemetry
+        board.check_loops()
+
+        if self.scenario.simulation.compiled:
+            netlist = self._compiled(netlist, on_compile)
+        assemble(netlist, self)
+        self.set_name("formation")
+
+    def _compiled(self, netlist: Netlist, on_compile: Callable[[str], None] | None) -> Netlist:
+        from ..compiler.fusion import fuse  # Only compiled mode pays for importing numba.
+
+        fused, self.uncompiled = fuse(netlist, on_compile)
+        return fused
+
+
+def _telemetry(board: Switchboard, fleet: Fleet) -> tuple[LogLayout, Source]:
+    layout: LogLayout = []
+
+    def gathered(index: int | None, owner: str | None, names: tuple[str, ...]) -> list[Source]:
+        sources = []
+        for name in names:
+            if source := board.find(owner, name):
+                start = layout[-1][2].stop if layout else 0
+                layout.append((index, name, slice(start, start + source.size())))
+                sources.append(source)
+        return sources
+
+    pieces = gathered(None, None, ("center", "wind"))
+    for aircraft in fleet:
+        sources = gathered(aircraft.index, aircraft.name, LOGGED)
+        pieces.append(board.join(aircraft.name, "telemetry", sources))
+    return layout, board.join(None, "telemetry", pieces)
+
+
+def build_formation(
+    scenario: ScenarioSource, *, on_compile: Callable[[str], None] | None = None, **roles: Any
+) -> Formation:
+    """The Diagram for a scenario, compiled if ``simulation.compiled`` says so.
+
+    Args:
+        scenario: Anything that `load_scenario` takes.
+        on_compile: Is told when compiled mode has to compile something. By default the message
+            goes to the ``upwash`` logger.
+        **roles: For any name in `ROLES`, a factory that takes the `Aircraft` (for a shared
+            role, the `Fleet`) and returns a Drake system. A dict by name swaps only some.
+
+    Raises:
+        WiringError: If a system does not fit its role.
+    """
+    loaded = load_scenario(scenario)
+    for caution in cautions(loaded):
+        warnings.warn(caution, ScenarioWarning, stacklevel=2)
+    swaps = {role: swap for role, swap in roles.items() if swap is not None}
+    return Formation(Fleet(loaded), swaps, on_compile)
