@@ -1,0 +1,1 @@
+from .runs import save_run as save_run

@@ -1,0 +1,1 @@
+"""Many flights of one scenario, with keys swept or drawn at random."""

@@ -1,0 +1,5 @@
+"""``upwash analyze``."""
+
+
+def analyze() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""``upwash campaign``."""
+
+
+def campaign() -> None:
+    raise NotImplementedError

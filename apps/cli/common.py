@@ -1,0 +1,110 @@
+"""The options and the printing that the commands share."""
+
+from __future__ import annotations
+
+import re
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ...diagrams.errors import ScenarioWarning
+
+if TYPE_CHECKING:
+    from ...diagrams import Scenario
+
+STOPPED, BAD_INPUT = 1, 2
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A built-in name, a file, or a run's folder.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a scenario key. May be repeated."),
+]
+PluginOption = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Run a file that registers blocks."),
+]
+CompiledOption = Annotated[
+    bool, typer.Option("--compiled", help="Compile the blocks: the same flight, much sooner.")
+]
+
+
+def load(
+    scenario: str,
+    settings: Sequence[str] | None,
+    plugins: Sequence[Path] | None,
+    *,
+    compiled: bool = False,
+) -> Scenario:
+    """The scenario that a command's arguments describe. Its cautions are printed."""
+    from ...diagrams import load_plugin, load_scenario
+    from ...diagrams.scenario.checks import cautions
+    from ...diagrams.scenario.overrides import parse_override
+
+    for plugin in plugins or ():
+        load_plugin(plugin)
+    overrides = dict(parse_override(setting) for setting in settings or ())
+    loaded = load_scenario(
+        scenario, overrides | ({"simulation.compiled": True} if compiled else {})
+    )
+    warnings.simplefilter("ignore", ScenarioWarning)
+    for caution in cautions(loaded):
+        note(f"warning: {caution}")
+    return loaded
+
+
+def default_folder(scenario: str, suffix: str = "") -> Path:
+    """Where a command writes when it has no ``--out``."""
+    stem = re.sub(r"[^\w.-]", "_", Path(scenario).absolute().stem).strip(".") or "run"
+    return Path("runs") / f"{stem}{suffix}"
+
+
+def note(text: str) -> None:
+    """Prints to standard error. A file's control characters must not reach the terminal."""
+    print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text), file=sys.stderr, flush=True)
+
+
+def complain(text: str) -> None:
+    note(f"error: {text}")
+
+
+def print_table(rows: Sequence[Sequence[str]], *, total: bool = False) -> None:
+    """Prints headings and rows as plain text. With ``total`` the last row is set apart."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for index, heading in enumerate(rows[0]):
+        table.add_column(Text(heading.replace(" ", "\n", 1)), justify="right" if index else "left")
+    for index, row in enumerate(rows[1:], 2):
+        table.add_row(*map(Text, row), style="bold" if total and index == len(rows) else None)
+    # On a narrow terminal a long line is better than a number cut short.
+    Console(width=1000).print(table, crop=False)
+
+
+@contextmanager
+def progress_bar(label: str, total: float, unit: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function that takes how much of ``total`` is done."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+
+    console = Console(stderr=True)
+    columns = (
+        TextColumn(label, markup=False),
+        BarColumn(),
+        TextColumn(f"{{task.completed:.0f}}/{{task.total:.0f}} {unit}"),
+        TimeRemainingColumn(),
+    )
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda done: bar.update(task, completed=done)

@@ -1,0 +1,5 @@
+"""``upwash compare``."""
+
+
+def compare() -> None:
+    raise NotImplementedError

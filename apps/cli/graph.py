@@ -1,0 +1,5 @@
+"""``upwash graph``."""
+
+
+def graph() -> None:
+    raise NotImplementedError

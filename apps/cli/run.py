@@ -1,0 +1,66 @@
+"""``upwash run``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .common import (
+    STOPPED,
+    CompiledOption,
+    PluginOption,
+    ScenarioArgument,
+    SetOption,
+    default_folder,
+    load,
+    note,
+    print_table,
+    progress_bar,
+)
+
+
+def run(
+    scenario: ScenarioArgument,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: runs/SCENARIO.")
+    ] = None,
+    settings: SetOption = None,
+    compiled: CompiledOption = False,
+    no_report: Annotated[
+        bool, typer.Option("--no-report", help="Save the data only: no figures and no pages.")
+    ] = False,
+    plugins: PluginOption = None,
+) -> None:
+    """Fly a scenario, print its summary, and save the log, figures and report."""
+    loaded = load(scenario, settings, plugins, compiled=compiled)
+
+    from ...diagrams.flight.summary import summary_table
+    from ...diagrams.folders import check_output_folder
+    from ..runs import run_file_names, save_run
+
+    folder = out or default_folder(scenario)
+    check_output_folder(folder, run_file_names(report=not no_report))
+
+    from ...diagrams import FlightInterrupted, build_formation, simulate
+
+    diagram = build_formation(loaded, on_compile=note)
+    try:
+        with progress_bar("Flying", loaded.duration, "s") as progress:
+            result = simulate(diagram, progress=progress)
+    except FlightInterrupted as interruption:
+        result = interruption.result
+
+    summary = result.summary
+    print_table(summary_table(summary), total=True)
+    print(f"\n{summary['verdict']}")
+    for warning in summary["warnings"]:
+        print(f"Warning: {warning}")
+    # After Ctrl-C nobody wants to wait for figures.
+    report = not no_report and result.status != "interrupted"
+    save_run(result, folder, diagram, report=report)
+    print(f"\nSaved the log and the summary in {folder}")
+    if report:
+        print(f"The figures are there too. Open {folder / 'report.html'}")
+    if result.stop:
+        note(f"stopped: {result.stop}")
+        raise typer.Exit(STOPPED)

@@ -1,0 +1,31 @@
+"""``upwash scenarios``."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from ...diagrams.errors import InputError, suggestion
+from .common import PluginOption
+
+
+def scenarios(
+    name: Annotated[str | None, typer.Argument(help="Print this built-in, to start from.")] = None,
+    schema: Annotated[bool, typer.Option("--schema", help="Print the JSON Schema.")] = False,
+    plugins: PluginOption = None,
+) -> None:
+    """List the built-in scenarios, or print one, or print the JSON Schema for editors."""
+    from ...diagrams import builtin_scenarios, load_plugin, load_scenario, scenario_schema
+
+    for plugin in plugins or ():
+        load_plugin(plugin)
+    files = builtin_scenarios()
+    if schema:
+        print(json.dumps(scenario_schema(), indent=1))
+    elif name is None:
+        for each in files:
+            print(f"{each:<12}{load_scenario(each).description}")
+    elif name in files:
+        print(files[name].read_text(encoding="utf-8"), end="")
+    else:
+        raise InputError(f"there is no built-in scenario '{name}'.{suggestion(name, files)}")

@@ -1,0 +1,5 @@
+"""``upwash tune``."""
+
+
+def tune() -> None:
+    raise NotImplementedError

@@ -1,0 +1,1 @@
+"""Short programs to run and to copy: ``python -m upwash.apps.examples.paper``."""

@@ -1,0 +1,1 @@
+"""The figures of a flight and of a comparison."""
