@@ -1,0 +1,70 @@
+"""The flight in three dimensions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...diagrams.flight.result import Result
+from ...systems.signals import Vector
+from .frames import from_center, snapshot_samples
+from .style import FAINT, INK, MUTED, SMALL, TEXT, Palette, drawable, new_figure
+
+_UP = np.array([1.0, 1.0, -1.0])
+
+
+def trajectories(result: Result) -> Figure:
+    figure, palette = new_figure(3.3), Palette(result.names)
+    whole, near = figure.subplots(1, 2, subplot_kw={"projection": "3d", "computed_zorder": False})
+    span = result.scenario.airframe_of().span
+
+    points = drawable(result.position) * _UP
+    unit, size = ("km", 1e3) if np.nan_to_num(np.abs(points[..., :2])).max() > 3e3 else ("m", 1.0)
+    points /= (size, size, 1.0)
+    labels = (f"North ({unit})", f"East ({unit})", "Altitude (m)")
+    floor = _frame(whole, points, labels, span * 4 / np.array([size, size, 1.0]), "Over the ground")
+    center = points.mean(axis=1)
+    whole.plot(*center[:, :2].T, floor, color=MUTED, linewidth=0.6, alpha=0.6)
+    palette.plot(whole, *np.moveaxis(points, -1, 0))
+    for sample in snapshot_samples(result):
+        x, y, z = np.nan_to_num(center[sample])
+        whole.plot([x, x], [y, y], [floor, z], ".:", color=INK, linewidth=0.6, markevery=[1])
+        whole.text(x, y, z, f"{result.time[sample]:.4g} s\n", fontsize=SMALL, ha="center")
+
+    points = from_center(result, result.position) * _UP
+    labels = ("Forward (m)", "Right (m)", "Up (m)")
+    _frame(near, points, labels, np.full(3, 2 * span), "From the center")
+    palette.plot(near, *np.moveaxis(points, -1, 0))
+    ends: dict[str, dict[str, Any]] = {
+        "start": {"marker": "o", "markerfacecolor": "white", "linestyle": "", "markersize": 4},
+        "end": {"marker": "o", "linestyle": "", "markersize": 4},
+    }
+    for end, style in zip((points[:1], points[-1:]), ends.values(), strict=True):
+        small = {"markersize": 4 * palette.line_width, "markeredgewidth": palette.line_width}
+        palette.plot(near, *np.moveaxis(end, -1, 0), **style | small)
+    palette.add_key(figure, ends)
+    return figure
+
+
+def _frame(axes: Any, points: Vector, labels: Sequence[str], least: Vector, title: str) -> float:
+    """Fits the box to ``points``, with the floor about to scale. Returns the floor's height."""
+    flat = points.reshape(-1, 3)
+    low, high = np.nan_to_num([np.fmin.reduce(flat), np.fmax.reduce(flat)])
+    sizes = 1.1 * np.maximum(high - low, least)
+    sizes[:2] = np.maximum(sizes[:2], 0.5 * sizes[:2].max())
+    low, high = (low + high - sizes) / 2, (low + high + sizes) / 2
+    # The second axis runs backwards, or with the third one up the picture would be mirrored.
+    axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), zlim=(low[2], high[2]))
+    axes.set_box_aspect((*sizes[:2] / sizes[:2].max(), 0.45), zoom=0.92)
+    axes.view_init(elev=24, azim=-62)
+    axes.set_title(title, fontsize=TEXT, color=INK, y=0.95)
+    for axis, label in zip((axes.xaxis, axes.yaxis, axes.zaxis), labels, strict=True):
+        axis.set_label_text(label, fontsize=TEXT, color=INK)
+        axis.labelpad = -1
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axis.set_tick_params(labelsize=SMALL, pad=-1, color=MUTED, grid_color=FAINT)
+        axis.set_pane_color((0.98, 0.98, 0.98))
+        axis.line.set(color=MUTED, linewidth=0.6)
+    return float(low[2])

@@ -1,0 +1,91 @@
+"""What the wake saves: in the flight, and anywhere behind a wing."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...diagrams.analysis.wake_saving import aircraft_ahead, saving_map
+from ...diagrams.flight.metrics import FINAL_SECONDS
+from ...diagrams.flight.result import Result
+from ...diagrams.registry import registered
+from ...diagrams.scenario.shapes import Shape
+from .style import (
+    INK,
+    MUTED,
+    SMALL,
+    TEXT,
+    Palette,
+    add_legend,
+    dress,
+    name_ticks,
+    new_figure,
+    notice,
+)
+
+_NO_WAKE = "This flight has no wake."
+
+
+def saving(result: Result) -> Figure:
+    if result.scenario.wake.type == "none" and "wake" not in result.swapped:
+        return notice(_NO_WAKE)
+    figure, palette = new_figure(2.4), Palette(result.names)
+    panels = figure.subplots(1, 2, sharey=True)
+    phases = {
+        "mean_thrust_saved": "After the join-up",
+        "thrust_saved": f"Last {FINAL_SECONDS:g} s",
+    }
+    for axes, (metric, title) in zip(panels, phases.items(), strict=True):
+        own = [each[metric] for each in result.summary["aircraft"].values()]
+        shares = 100 * np.array(own, dtype=float)
+        bars = axes.bar(range(len(own)), np.nan_to_num(shares), color=palette.colors, width=0.7)
+        if palette.few:
+            texts = ["?" if np.isnan(share) else f"{round(share, 1) + 0.0}" for share in shares]
+            axes.bar_label(bars, texts, fontsize=SMALL, padding=2)
+        if (fleet := result.summary["fleet"][metric]) is not None:
+            title += f": the fleet saves {round(100 * fleet, 1) + 0.0} %"
+        dress(axes, y="Thrust saved (%)" * (axes is panels[0]), title=title)
+        axes.axhline(0.0, color=MUTED, linewidth=0.6)
+        axes.xaxis.grid(False)
+        axes.margins(y=0.12)
+        axes.set_xlim(-1, len(own))
+        names = {index: result.names[index] for index in palette.ticks(7 if palette.few else 5)}
+        slanted = max(map(len, names.values())) > 6
+        name_ticks(axes.xaxis, names, **({"rotation": 30, "ha": "right"} if slanted else {}))
+    return figure
+
+
+def wake_map(result: Result) -> Figure:
+    scenario = result.scenario
+    if "wake" in result.swapped or scenario.wake.type not in registered("wake"):
+        return notice("The wake of this flight is a block that is not loaded, so it has no map.")
+    if scenario.wake.type == "none":
+        return notice(_NO_WAKE)
+    slots = np.array([entry.slot for entry in scenario.aircraft])
+    pairs = [(i, ahead) for i, ahead in enumerate(aircraft_ahead(scenario)) if ahead is not None]
+    offsets = np.array([slots[i] - slots[ahead] for i, ahead in pairs]).reshape(-1, 3).round(6)
+    behind = -float(np.median(offsets[:, 0])) if pairs else Shape().longitudinal
+
+    half_width = max(2.0, np.abs(offsets[:, 1]).max(initial=0.0) + 0.5)
+    half_height = max(0.75, np.abs(offsets[:, 2]).max(initial=0.0) + 0.25)
+    if scenario.wake.type == "vortex_pair":  # It sinks.
+        half_height = max(half_height, 0.5 + 0.04 * behind)
+    right, down = half_width * np.linspace(-1, 1, 65), half_height * np.linspace(-1, 1, 25)
+    shares = 100 * saving_map(scenario, behind, right, down)
+
+    figure = new_figure(3.1)
+    axes = figure.subplots()
+    # The downwash costs far more than the upwash saves, and would take up the whole scale.
+    most = max(np.nan_to_num(shares).max(), 0.1)
+    levels = MaxNLocator(20, symmetric=True, steps=[1, 2, 5, 10]).tick_values(-most, most)
+    filled = axes.contourf(right, down, shares, levels, cmap="RdBu", extend="min")
+    bar = figure.colorbar(filled, pad=0.02)
+    bar.set_label("Thrust saved (%)", fontsize=TEXT)
+    bar.ax.tick_params(labelsize=SMALL)
+    wing = {"color": INK, "linewidth": 2.5}
+    slot = {"marker": "o", "color": INK, "markerfacecolor": "#f0e442", "linestyle": ""}
+    axes.plot([-0.5, 0.5], [0.0, 0.0], **wing)
+    axes.plot(*offsets[:, 1:].T, **slot)
+    axes.invert_yaxis()
+    dress(axes, "Right (spans)", "Down (spans)", f"{behind:.3g} spans behind")
+    add_legend(figure, [("wing ahead", wing), *[("slot", slot)] * bool(pairs)])
+    return figure
