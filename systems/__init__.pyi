@@ -7,6 +7,7 @@ from .air.weather import Weather as Weather
 from .aircraft.actuators import ActuatorLimits as ActuatorLimits
 from .aircraft.actuators import Actuators as Actuators
 from .aircraft.disturbance import Disturbance as Disturbance
+from .aircraft.inner_loop import F16InnerLoop as F16InnerLoop
 from .aircraft.point_mass import PointMass as PointMass
 from .aircraft.radio import Outage as Outage
 from .aircraft.radio import Radio as Radio

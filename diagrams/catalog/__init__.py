@@ -3,6 +3,6 @@
 A factory reaches its class as ``systems.Name``, which imports Drake only when it is called.
 """
 
-from . import air, aircraft, control, planning
+from . import air, aircraft, control, jsbsim, planning
 
-__all__ = ["air", "aircraft", "control", "planning"]
+__all__ = ["air", "aircraft", "control", "jsbsim", "planning"]

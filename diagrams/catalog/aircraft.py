@@ -29,12 +29,6 @@ def _point_mass(aircraft: Aircraft, mass_scale: Positive = 1.0, drag_scale: Posi
     return systems.PointMass(actual, aircraft.initial_state)
 
 
-@register("inner_loop", "auto")
-def _inner_loop(aircraft: Aircraft) -> Any:
-    """The inner loop that the plant needs, if it needs one."""
-    return None
-
-
 @register("actuators", "first_order")
 def _actuators(
     aircraft: Aircraft,

@@ -1,0 +1,79 @@
+"""JSBSim's F-16 and its inner loop."""
+
+from math import radians
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from ... import systems
+from ...systems.signals import ACCELERATION
+from ..errors import InputError, ScenarioError
+from ..fleet import Aircraft
+from ..registry import register
+from ..scenario.fields import Positive
+
+_Fuel = Annotated[Positive, Field(le=3160)]  # The internal tanks.
+_Frequency = Annotated[Positive, Field(le=10)]
+
+# How far the scenario's airframe may be from JSBSim's. The wake is worked out for its wing,
+# whereas its mass is only the controller's belief.
+_LEEWAY = {"span": (0.02, "m"), "wing_area": (0.02, "m²"), "mass": (0.25, "kg")}
+
+
+@register("plant", "jsbsim")
+def _jsbsim(aircraft: Aircraft, fuel: _Fuel = 1360.0, flaperon_forces: bool = True) -> Any:
+    """JSBSim's six-degree-of-freedom F-16, with that many kilograms of fuel."""
+    try:
+        from ...systems.aircraft.jsbsim_plant import JsbsimPlant
+        from ...systems.aircraft.jsbsim_trim import TrimError
+    except ModuleNotFoundError as error:
+        if error.name != "jsbsim":
+            raise
+        raise InputError(
+            "the plant 'jsbsim' needs the jsbsim extra."
+            ' In a clone of upwash, install it with: pip install ".[jsbsim]"'
+        ) from None
+
+    try:
+        plant = JsbsimPlant(
+            aircraft.initial_state,
+            initial_acceleration=aircraft.initial_reference[ACCELERATION],
+            initial_wind=aircraft.fleet.steady_wind,
+            fuel=fuel,
+            flaperon_forces=flaperon_forces,
+        )
+    except TrimError as error:
+        raise ScenarioError(f"{aircraft.name}'s plant: {error}") from None
+    for name, (leeway, unit) in _LEEWAY.items():
+        believed, actual = getattr(aircraft.airframe, name), getattr(plant, name)
+        if abs(believed - actual) > leeway * actual:
+            raise ScenarioError(
+                f"{aircraft.name}'s plant: airframe.{name} is {believed:g} {unit}, but JSBSim's"
+                f" F-16 has {actual:.4g} {unit}. They must agree within {100 * leeway:g} %"
+            )
+    return plant
+
+
+@register("inner_loop", "f16")
+def _f16(
+    aircraft: Aircraft,
+    bank_frequency: _Frequency = 3.0,
+    lift_frequency: _Frequency = 4.0,
+    sideslip_frequency: _Frequency = 3.0,
+    max_bank_deg: Annotated[Positive, Field(le=80)] = 60.0,
+) -> Any:
+    """Incremental dynamic inversion for JSBSim's F-16. Frequencies are in rad/s."""
+    return systems.F16InnerLoop(
+        bank_frequency=bank_frequency,
+        lift_frequency=lift_frequency,
+        sideslip_frequency=sideslip_frequency,
+        max_bank=radians(max_bank_deg),
+    )
+
+
+@register("inner_loop", "auto")
+def _auto(aircraft: Aircraft) -> Any:
+    """The inner loop that the plant needs, if it needs one."""
+    scenario = aircraft.fleet.scenario
+    plant = scenario.choice_of("plant", scenario.aircraft[aircraft.index])
+    return _f16(aircraft) if plant.type == "jsbsim" else None

@@ -1,0 +1,158 @@
+"""From thrust, lift and bank to throttle, stick and pedals, for JSBSim's F-16."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..atmosphere import GRAVITY
+from ..block import Block
+from ..geometry import clamp, scalars, triple, wrapped
+from ..signals import Vector
+from .flight_data import (
+    AIRSPEED,
+    ANGLE_RATES,
+    ANGLES,
+    ANGULAR_ACCELERATION,
+    DYNAMIC_PRESSURE,
+    FLIGHT_DATA,
+    HELD_INPUTS,
+    LIFT,
+    MASS,
+    ROLL_RATE,
+    SAMPLE_PERIOD,
+    THRUST,
+)
+
+MIN_ANGLE_OF_ATTACK, MAX_ANGLE_OF_ATTACK = math.radians(-5.0), math.radians(18.0)
+
+# What the loop knows of the F-16, per pascal of dynamic pressure: the lift of a radian of α,
+# and the angular acceleration of a full input. Rough values do.
+_LIFT_SLOPE = 100.0
+_ROLL_POWER, _PITCH_POWER, _YAW_POWER = 1.15e-3, -3.2e-4, -7.0e-5
+_THRUST_PER_THROTTLE = 120e3
+
+_SHARE = 0.5
+"""How much of what is missing one sample makes up. The rest is margin."""
+
+# An input that ran ahead of its actuator would wind up.
+_MAX_THROTTLE_STEP = 0.2 * SAMPLE_PERIOD
+_MAX_ELEVATOR_STEP = 5.0 * SAMPLE_PERIOD
+_AILERON_AUTHORITY, _AILERON_PER_ROLL_RATE = 0.25, 0.239
+
+_DAMPING = 0.8
+_MAX_BANK_ERROR = 0.4
+"""Keeps the roll slow enough for the ailerons to stop it."""
+
+
+class _Tuning(NamedTuple):
+    bank_frequency: float
+    lift_frequency: float
+    sideslip_frequency: float
+    max_bank: float
+
+
+def _delivered(flight_data: Vector, wake: Vector) -> tuple[float, float, float, float]:
+    bank, alpha, _ = triple(flight_data[ANGLES])
+    wake_lift, _, _, _, upwash, _ = scalars(wake)
+    own_alpha = alpha - upwash / flight_data[AIRSPEED]
+    return flight_data[THRUST], flight_data[LIFT] - wake_lift, bank, own_alpha
+
+
+def _errors(
+    controls: Vector, own_lift: float, flight_data: Vector, max_bank: float
+) -> tuple[float, float, float]:
+    """How far bank, α and β are from where they should be."""
+    _, lift, bank, _ = scalars(controls)
+    actual_bank, alpha, sideslip = triple(flight_data[ANGLES])
+    up, right = lift * np.cos(bank), lift * np.sin(bank)
+    # Asked to fall, it pushes and stays upright.
+    bank = np.arctan2(right, max(up, 0.5 * flight_data[MASS] * GRAVITY))
+    bank_error = wrapped(clamp(bank, -max_bank, max_bank) - actual_bank)
+    # The lift is that which gives the upward force at the bank that there is.
+    lift = up / max(np.cos(actual_bank), np.cos(max_bank))
+    more_alpha = (lift - own_lift) / (_LIFT_SLOPE * flight_data[DYNAMIC_PRESSURE])
+    return (
+        clamp(bank_error, -_MAX_BANK_ERROR, _MAX_BANK_ERROR),
+        clamp(alpha + more_alpha, MIN_ANGLE_OF_ATTACK, MAX_ANGLE_OF_ATTACK) - alpha,
+        -sideslip,
+    )
+
+
+def _second_order(error: float, rate: float, frequency: float) -> float:
+    return frequency * (frequency * error - 2.0 * _DAMPING * rate)
+
+
+def _stepped(held: float, step: float, max_step: float) -> float:
+    return held + clamp(_SHARE * step, -max_step, max_step)
+
+
+def _pilot_inputs(
+    controls: Vector, flight_data: Vector, wake: Vector, tuning: _Tuning
+) -> tuple[float, float, float, float]:
+    thrust, lift, _, _ = _delivered(flight_data, wake)
+    errors = _errors(controls, lift, flight_data, tuning.max_bank)
+    rates = triple(flight_data[ANGLE_RATES])
+    p_dot, q_dot, r_dot = triple(flight_data[ANGULAR_ACCELERATION])
+    cos, sin = np.cos(flight_data[ANGLES][1]), np.sin(flight_data[ANGLES][1])
+
+    # The angular accelerations that are missing, about the stability axes.
+    roll = _second_order(errors[0], rates[0], tuning.bank_frequency) - (p_dot * cos + r_dot * sin)
+    pitch = _second_order(errors[1], rates[1], tuning.lift_frequency) - q_dot
+    yaw = -_second_order(errors[2], rates[2], tuning.sideslip_frequency) - (
+        r_dot * cos - p_dot * sin
+    )
+
+    throttle, elevator, aileron, rudder = scalars(flight_data[HELD_INPUTS])
+    pressure = flight_data[DYNAMIC_PRESSURE]
+    more_throttle = (controls[0] - thrust) / _THRUST_PER_THROTTLE
+    throttle = _stepped(throttle, more_throttle, _MAX_THROTTLE_STEP)
+    elevator = _stepped(elevator, pitch / (_PITCH_POWER * pressure), _MAX_ELEVATOR_STEP)
+    aileron += _SHARE * roll / (_ROLL_POWER * pressure)
+    rudder += _SHARE * yaw / (_YAW_POWER * pressure)
+
+    # The model's roll damper moves the stick position at which the ailerons are neutral.
+    neutral = _AILERON_PER_ROLL_RATE * flight_data[ROLL_RATE]
+    aileron = clamp(aileron, neutral - _AILERON_AUTHORITY, neutral + _AILERON_AUTHORITY)
+    return (
+        clamp(throttle, 0.0, 1.0),
+        clamp(elevator, -1.0, 1.0),
+        clamp(aileron, -1.0, 1.0),
+        clamp(rudder, -1.0, 1.0),
+    )
+
+
+class F16InnerLoop(Block):
+    """Flies bank, lift and zero sideslip by incremental dynamic inversion.
+
+    Each of the angles μ, α and β is to close its error e as a second-order system. An input u
+    moves on from where the plant holds it, by the angular acceleration that is missing:
+
+        u ← u + ½ (ω² e - 2 ζ ω (rate of the angle) - (angular acceleration)) / (q̄ G)
+
+    So it needs only each control's power G, starts from any trim, and takes out a rolling
+    moment without being told of it. The throttle moves likewise, by the thrust that is missing.
+
+    ``delivered`` leaves out the wake's share of lift and α, as a point mass's controls do.
+
+    Ports: ``controls``, ``flight_data``, ``wake`` → ``pilot_inputs``, ``delivered``.
+
+    Args:
+        bank_frequency, lift_frequency, sideslip_frequency: Each loop's ω, rad/s.
+        max_bank: In radians, below a right angle.
+    """
+
+    def __init__(
+        self,
+        *,
+        bank_frequency: float = 3.0,
+        lift_frequency: float = 4.0,
+        sideslip_frequency: float = 3.0,
+        max_bank: float = math.radians(60.0),
+    ) -> None:
+        tuning = _Tuning(bank_frequency, lift_frequency, sideslip_frequency, max_bank)
+        super().__init__(
+            {"delivered": _delivered, "pilot_inputs": _pilot_inputs},
+            parameters={"tuning": tuning},
+            sizes={"flight_data": FLIGHT_DATA.size()},
+        )
