@@ -1,5 +1,71 @@
 """``upwash compare``."""
 
+from pathlib import Path
+from typing import Annotated
 
-def compare() -> None:
-    raise NotImplementedError
+import typer
+
+from .common import (
+    STOPPED,
+    CompiledOption,
+    PluginOption,
+    ScenarioArgument,
+    SetOption,
+    default_folder,
+    load,
+    note,
+    print_table,
+    progress_bar,
+)
+
+
+def compare(
+    scenario: ScenarioArgument,
+    variants: Annotated[
+        list[str],
+        typer.Option(
+            "--variant",
+            metavar="'[NAME:] KEY=VALUE ...'",
+            help="What one variant changes, such as law=pid. May be repeated.",
+        ),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where to save. Default: runs/SCENARIO-compare."),
+    ] = None,
+    settings: SetOption = None,
+    compiled: CompiledOption = False,
+    plugins: PluginOption = None,
+) -> None:
+    """Fly a scenario and variants of it, and say which does better."""
+    baseline = load(scenario, settings, plugins, compiled=compiled)
+
+    from ...diagrams.scenario.checks import cautions
+    from ..comparison import Comparison, check_comparison_folder, comparison_table, verdict_lines
+    from ..variants import fly_variants, load_variants, parse_variants
+
+    loaded = load_variants(baseline, parse_variants(variants))
+    printed = set(cautions(baseline))
+    for name, variant in loaded.items():
+        for caution in cautions(variant.scenario):
+            if caution not in printed:
+                note(f"warning: variant '{name}': {caution}")
+    folder = out or default_folder(scenario, "-compare")
+    check_comparison_folder(folder, len(loaded))
+
+    comparison = Comparison({})
+    seconds = sum(variant.scenario.duration for variant in loaded.values())
+    try:
+        with progress_bar("Flying", seconds, "s") as progress:
+            for name, result in fly_variants(loaded, progress, note):
+                comparison.results[name] = result
+    except KeyboardInterrupt:
+        note(f"stopped: interrupted after {len(comparison.results)} of {len(loaded)} flights")
+
+    if comparison.results:
+        print_table(comparison_table(comparison))
+        print("", *verdict_lines(comparison), sep="\n")
+    if len(comparison.results) < len(loaded):
+        raise typer.Exit(STOPPED)  # Part of a comparison must not replace a whole one.
+    comparison.save(folder)
+    print(f"\nSaved the table, the figures and the scenarios in {folder}")

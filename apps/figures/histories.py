@@ -2,7 +2,6 @@
 
 from matplotlib.figure import Figure
 
-from ...diagrams.flight.metrics import join_up_end
 from ...diagrams.flight.result import Result
 from ...systems.signals import Vector
 from .frames import AXES, along_formation
@@ -22,7 +21,8 @@ from .style import Palette, dress, new_figure
 
 
 def _phased(result: Result, *rows: Row, dashed: str = "") -> Figure:
-    return phased_figure(result.time, join_up_end(result), Palette(result.names), rows, dashed)
+    join_up = result.scenario.simulation.join_up
+    return phased_figure(result.time, join_up, Palette(result.names), rows, dashed)
 
 
 def _per_axis(result: Result, units: Units, *vectors: Vector) -> list[Row]:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from ...diagrams.flight.metrics import FINAL_SECONDS, TOLERANCE
 from ...systems.signals import Vector
-from .style import DASHED, MUTED, SMALL, Palette, drawable, dress, new_figure
+from .style import GOOD, MUTED, SMALL, Palette, drawable, dress, extent, new_figure
 
 
 class Units(NamedTuple):
@@ -65,21 +65,20 @@ def phased_figure(
             dress(axes, "Time (s)" * last, label, title * (row is rows[0]))
             axes.tick_params(labelbottom=last)
             axes.locator_params(axis="x", nbins=8 if len(phases) == 1 else int(2 * width))
-    palette.add_key(figure, {dashed: DASHED} if dashed else None)
+    palette.add_key(figure, {dashed: palette.dashed} if dashed else None)
     return figure
 
 
 def _draw_panel(axes: Axes, time: Vector, palette: Palette, row: Row, samples: slice) -> str:
     """Returns the unit that it chose."""
     lines = [drawable(each[samples]) for each in (row.values, row.dashed) if each is not None]
-    low, high = np.nan_to_num([np.fmin.reduce(lines, None), np.fmax.reduce(lines, None)])
+    low, high = extent(np.ravel(lines))
     sizes = row.units.sizes
     unit = next((name for name in sizes if max(-low, high) >= sizes[name]), list(sizes)[-1])
     palette.plot(axes, time[samples], lines[0] / sizes[unit])
     if lines[1:]:
-        style = DASHED | {"linewidth": 0.7 * palette.line_width}
-        palette.plot(axes, time[samples], lines[1] / sizes[unit], **style)
-    least = max(row.units.resolution, 0.01 * abs(high))
+        palette.plot(axes, time[samples], lines[1] / sizes[unit], **palette.dashed)
+    least = max(row.units.resolution, 0.005 * abs(high))
     middle, half = (low + high) / 2, 0.55 * max(high - low, least)
     axes.set_ylim((middle - half) / sizes[unit], (middle + half) / sizes[unit])
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
@@ -95,13 +94,9 @@ def draw_distances(
     axes: Axes, time: Vector, palette: Palette, distances: Vector, span: float
 ) -> None:
     """Distances from the slot on a logarithmic scale, over the band that counts as in it."""
-    band, floor = TOLERANCE * span, LENGTH.resolution / 10
-    distances = np.maximum(drawable(distances), floor)
-    low = np.fmin.reduce(distances, None, initial=band / 10) / 1.5
-    high = np.fmax.reduce(distances, None, initial=band) * 2
-    logarithmic_lengths(axes, low, high)
-    palette.plot(axes, time, distances)
-    axes.axhspan(low, band, color="#009e73", alpha=0.07, linewidth=0)
+    band = TOLERANCE * span
+    palette.plot(axes, time, length_axis(axes, distances, band))
+    axes.axhspan(axes.get_ylim()[0], band, color=GOOD, alpha=0.07, linewidth=0)
     axes.annotate(
         f"{100 * TOLERANCE:g} % of a span",
         (1.0, band),
@@ -115,12 +110,20 @@ def draw_distances(
     _span_time(axes, time)
 
 
-def logarithmic_lengths(axes: Axes, low: float, high: float) -> None:
+def length_axis(axes: Axes, lengths: Vector, *also: float) -> Vector:
+    """Fits a logarithmic y axis to ``lengths``, and returns them raised to its floor."""
+    floor = LENGTH.resolution / 10
+    lengths = np.maximum(drawable(lengths), floor)
+    low, high = np.maximum(extent(np.append(lengths, also)), floor) * (1 / 1.8, 1.8)
+
     def text(metres: float, _: int) -> str:
         sizes = {"km": 1e3} | LENGTH.sizes
         unit = next((name for name in sizes if metres > 0.99 * sizes[name]), "mm")
         return f"{metres / sizes[unit]:g} {unit}"
 
     axes.set(yscale="log", ylim=(low, high))
+    if high < 100 * low:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter(FuncFormatter(text))
     axes.yaxis.set_minor_locator(NullLocator())
+    return lengths

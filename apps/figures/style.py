@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps, font_manager
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize, to_rgba_array
@@ -19,12 +20,10 @@ from ...systems.signals import Vector
 WIDTH = 7.2
 """Inches: both columns of a journal's page."""
 TEXT, SMALL = 8.0, 7.0
-INK, MUTED, FAINT = "#222222", "#777777", "#e6e6e6"
-DASHED: dict[str, Any] = {"linestyle": (0, (3, 2))}
+INK, MUTED, FAINT, GOOD = "#222222", "#777777", "#e6e6e6", "#009e73"
 
 # Okabe and Ito's colors, which readers who are color-blind can tell apart.
-_DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444")
-_LONGEST_NAME = 24
+_DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#8c510a")
 _WIDE_FONTS = ("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS", "Hiragino Sans")
 
 
@@ -68,6 +67,11 @@ def drawable(values: Vector) -> Vector:
     return np.where(np.abs(values) < 1e12, values, np.nan)
 
 
+def extent(values: Vector) -> Vector:
+    """The least and the most of each column, without its NaNs, or zeros if it has nothing else."""
+    return np.nan_to_num([np.fmin.reduce(values), np.fmax.reduce(values)])
+
+
 @cache
 def _fonts() -> tuple[list[str], set[int]]:
     """The families for users' text, and the characters that they have."""
@@ -77,11 +81,11 @@ def _fonts() -> tuple[list[str], set[int]]:
     return families, {code for file in files for code in font_manager.get_font(file).get_charmap()}
 
 
-def literal(name: str) -> dict[str, Any]:
+def literal(name: str, longest: int = 20) -> dict[str, Any]:
     """The properties of a Text that shows ``name`` as it is, and not as mathematics."""
     families, known = _fonts()
-    if len(name) > _LONGEST_NAME:
-        name = f"{name[: _LONGEST_NAME - 9]}…{name[-8:]}"
+    if len(name) > longest:
+        name = f"{name[: longest - 9]}…{name[-8:]}"
     # Code points tell two names apart where empty boxes would not.
     text = "".join(each if ord(each) in known else f"\\u{ord(each):04x}" for each in name)
     return {"text": text, "parse_math": False, "usetex": False, "fontfamily": families}
@@ -99,13 +103,17 @@ class Palette:
             else colormaps["viridis"](np.linspace(0.0, 0.92, len(names)))
         )
         self.line_width = 1.0 if self.few else 0.5
+        self.dashed: dict[str, Any] = {"linestyle": (0, (3, 2)), "linewidth": 0.7}
+        """The style of a second line for each name."""
+        if not self.few:  # Among many lines, dashes alone do not stand out.
+            self.dashed |= {"color": "#aaaaaa", "zorder": 1.5}
 
     def plot(self, axes: Axes, *coordinates: Vector, **style: Any) -> None:
         """Draws a line for each column."""
         columns = np.broadcast_arrays(*(each.reshape(len(each), -1) for each in coordinates))
         style = {"linewidth": self.line_width, "marker": "." * (len(columns[0]) == 1)} | style
         for index, color in enumerate(self.colors):
-            axes.plot(*(each[:, index] for each in columns), color=color, **style)
+            axes.plot(*(each[:, index] for each in columns), **{"color": color} | style)
 
     def add_key(self, figure: Figure, extras: dict[str, dict[str, Any]] | None = None) -> None:
         """Says which color is whose, and what each of the ``extras`` line styles means."""
@@ -118,11 +126,6 @@ class Palette:
         if entries:
             add_legend(figure, entries)
 
-    def ticks(self, most: int) -> list[int]:
-        """The indices of evenly spread names, the first and the last among them."""
-        count = len(self.names)
-        return [round(at) for at in np.linspace(0, count - 1, min(count, most))]
-
     def _add_color_bar(self, figure: Figure) -> None:
         scale = ScalarMappable(Normalize(-0.5, len(self.names) - 0.5), ListedColormap(self.colors))
         aspect = 10 * figure.get_figheight()
@@ -130,20 +133,28 @@ class Palette:
         bar.ax.spines[:].set_visible(False)
         bar.ax.invert_yaxis()
         bar.ax.tick_params(labelsize=SMALL, length=0)
-        name_ticks(bar.ax.yaxis, {index: self.names[index] for index in self.ticks(5)})
+        name_ticks(bar.ax.yaxis, {index: self.names[index] for index in spread(len(self.names), 5)})
 
 
-def name_ticks(axis: Any, names: dict[int, str], **style: Any) -> None:
+def spread(count: int, most: int) -> list[int]:
+    """Evenly spread indices below ``count``, the first and the last among them."""
+    return [round(at) for at in np.linspace(0, count - 1, min(count, most))]
+
+
+def name_ticks(axis: Axis, names: dict[int, str]) -> None:
     shown = [literal(name) for name in names.values()]
     texts = [each.pop("text") for each in shown]
-    axis.set_ticks(list(names), texts, **shown[0], **style)
+    crowded = isinstance(axis, XAxis) and max(map(len, texts)) > 6
+    slant = {"rotation": 30, "horizontalalignment": "right"} if crowded else {}
+    axis.set_ticks(list(names), texts, **shown[0] | slant)
 
 
 def add_legend(figure: Figure, entries: Sequence[tuple[str, dict[str, Any]]]) -> None:
     """A legend above the axes, from each entry's name and line style."""
-    shown = [literal(name) for name, _ in entries]
-    widest = max(len(each["text"]) for each in shown)
-    fitting = max(1, int(figure.get_figwidth() / (0.42 + 0.062 * widest)))
+    shown = [literal(name, longest=48) for name, _ in entries]
+    inches = [0.4 + 0.062 * len(each["text"]) for each in shown]
+    width = figure.get_figwidth()
+    fitting = len(entries) if sum(inches) < width else max(1, int(width / max(inches)))
     legend = figure.legend(
         [Line2D([], [], **{"linewidth": 1.0} | style) for _, style in entries],
         # The names go in afterwards, since a legend drops those that start with an underscore.

@@ -10,14 +10,19 @@ from matplotlib.ticker import MaxNLocator
 from ...diagrams.flight.result import Result
 from ...systems.signals import Vector
 from .frames import from_center, snapshot_samples
-from .style import FAINT, INK, MUTED, SMALL, TEXT, Palette, drawable, new_figure
+from .style import FAINT, INK, MUTED, SMALL, TEXT, Palette, drawable, extent, new_figure
 
 _UP = np.array([1.0, 1.0, -1.0])
 
 
 def trajectories(result: Result) -> Figure:
-    figure, palette = new_figure(3.3), Palette(result.names)
-    whole, near = figure.subplots(1, 2, subplot_kw={"projection": "3d", "computed_zorder": False})
+    figure, palette = new_figure(3.2), Palette(result.names)
+    # The layout cannot see the label of a vertical axis, so an empty column makes room for it.
+    grid = figure.add_gridspec(1, 4, width_ratios=[1, 0.04, 1, 0.08])
+    whole, near = (
+        figure.add_subplot(grid[column], projection="3d", computed_zorder=False)
+        for column in (0, 2)
+    )
     span = result.scenario.airframe_of().span
 
     points = drawable(result.position) * _UP
@@ -50,21 +55,21 @@ def trajectories(result: Result) -> Figure:
 
 def _frame(axes: Any, points: Vector, labels: Sequence[str], least: Vector, title: str) -> float:
     """Fits the box to ``points``, with the floor about to scale. Returns the floor's height."""
-    flat = points.reshape(-1, 3)
-    low, high = np.nan_to_num([np.fmin.reduce(flat), np.fmax.reduce(flat)])
+    low, high = extent(points.reshape(-1, 3))
     sizes = 1.1 * np.maximum(high - low, least)
     sizes[:2] = np.maximum(sizes[:2], 0.5 * sizes[:2].max())
     low, high = (low + high - sizes) / 2, (low + high + sizes) / 2
     # The second axis runs backwards, or with the third one up the picture would be mirrored.
     axes.set(xlim=(low[0], high[0]), ylim=(high[1], low[1]), zlim=(low[2], high[2]))
-    axes.set_box_aspect((*sizes[:2] / sizes[:2].max(), 0.45), zoom=0.92)
-    axes.view_init(elev=24, azim=-62)
-    axes.set_title(title, fontsize=TEXT, color=INK, y=0.95)
+    axes.set_box_aspect((*sizes[:2] / sizes[:2].max(), 0.5), zoom=0.88)
+    axes.view_init(elev=26, azim=-62)
+    axes.set_title(title, fontsize=TEXT, color=INK, y=0.92)
     for axis, label in zip((axes.xaxis, axes.yaxis, axes.zaxis), labels, strict=True):
         axis.set_label_text(label, fontsize=TEXT, color=INK)
-        axis.labelpad = -1
+        axis.labelpad = -2
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        axis.set_tick_params(labelsize=SMALL, pad=-1, color=MUTED, grid_color=FAINT)
+        axis.set_tick_params(labelsize=SMALL, pad=-1, color=MUTED)
+        axis._axinfo["grid"].update(color=FAINT, linewidth=0.5)  # It has no setter.
         axis.set_pane_color((0.98, 0.98, 0.98))
         axis.line.set(color=MUTED, linewidth=0.6)
     return float(low[2])

@@ -12,7 +12,19 @@ from ...diagrams.flight.result import Result
 from ...diagrams.flight.summary import length_text
 from ...systems.signals import Vector
 from .frames import from_center, snapshot_samples
-from .style import INK, MUTED, SMALL, WIDTH, Palette, drawable, dress, literal, new_figure
+from .style import (
+    INK,
+    MUTED,
+    SMALL,
+    WIDTH,
+    Palette,
+    drawable,
+    dress,
+    extent,
+    literal,
+    new_figure,
+    spread,
+)
 
 # The right half of an aircraft, in spans: forward and right, then right and down.
 _HALF_PLAN = [
@@ -25,7 +37,7 @@ _REAR = np.array([(0.0, s * y, z) for s in (1, -1) for y, z in _HALF_REAR[::s]])
 
 ABOVE, BEHIND = [0, 1], [1, 2]
 """The axes of the formation that a view has across the page and down it."""
-_SLOT: dict[str, Any] = {"marker": "o", "markerfacecolor": "none", "linestyle": "", "mew": 0.6}
+_SLOT: dict[str, Any] = {"marker": "+", "color": MUTED, "linestyle": "", "markeredgewidth": 0.6}
 
 
 def draw_aircraft(
@@ -51,9 +63,12 @@ def spans_of(result: Result) -> Vector:
 
 def _bounds(points: Vector, margin: float) -> Vector:
     """The least and the most along each axis."""
-    flat = points.reshape(-1, 3)
-    ends = np.nan_to_num([np.fmin.reduce(flat), np.fmax.reduce(flat)])
-    return np.asarray(ends + np.array([[-margin], [margin]]))
+    return np.asarray(extent(points.reshape(-1, 3)) + np.array([[-margin], [margin]]))
+
+
+def _enlargement(bounds: Vector, spans: Vector) -> float:
+    """How much larger than life the aircraft must be drawn, to be seen within ``bounds``."""
+    return max(1.0, float((np.ptp(bounds, axis=0) / (60, 30, 30)).max() / spans.max()))
 
 
 def _frame(axes: Axes, view: list[int], bounds: Vector, shape: float) -> None:
@@ -76,9 +91,9 @@ def formation(result: Result) -> Figure:
     index = {name: i for i, name in enumerate(result.names)}
     links = [slots[[index[one], index[other]]][:, ABOVE] for one, other in scenario.links]
     axes.add_collection(LineCollection(links, color=MUTED, linewidth=0.7 * palette.line_width))
-    sizes = spans * max(1.0, max(length, width / shape) / 70 / spans.max())
+    sizes = spans * _enlargement(bounds, spans)
     draw_aircraft(axes, ABOVE, slots, np.zeros_like(slots), sizes, palette.colors)
-    for i in palette.ticks(12 if len(slots) <= 12 else 6):
+    for i in spread(len(slots), 12 if len(slots) <= 12 else 6):
         side = 1 if slots[i, 1] > slots[:, 1].mean() else -1
         place = (slots[i, 0], slots[i, 1] + 0.6 * side * sizes[i])
         name = axes.text(*place, "", ha="center", va="top" if side > 0 else "bottom")
@@ -93,26 +108,34 @@ def snapshots(result: Result) -> Figure:
     palette, spans, samples = Palette(result.names), spans_of(result), snapshot_samples(result)
     places = from_center(result, result.position)[samples]
     slots = from_center(result, result.slot_position)[samples]
-    # An aircraft that is lost must not shrink the other snapshots to a dot.
-    common = _bounds(slots, 3 * spans.max())
+    distances = drawable(result.distance_to_slot)
+    # The snapshots share a scale, but a lost aircraft must not shrink all of them to a dot.
+    nearby = np.where(distances[samples, :, None] < 5 * spans.max(), places, slots)
+    common = np.vstack([slots, nearby]).reshape(-1, 3)
     figure = new_figure(0.7 + 1.65 * len(samples))
     grid = figure.subplots(len(samples), 2, squeeze=False, width_ratios=[2, 1])
-    for sample, place, slot, panels in zip(samples, places, slots, grid, strict=True):
-        bounds = _bounds(np.vstack([common, _bounds(place, spans.max())]), 0.0)
-        sizes = spans * max(1.0, np.ptp(bounds, axis=0).max() / 70 / spans.max())
-        for axes, view, shape in zip(panels, (ABOVE, BEHIND), (0.36, 0.72), strict=True):
-            size = 9 if palette.few else 1
-            axes.plot(*slot[:, view].T, color=MUTED, markersize=size, **_SLOT)
-            draw_aircraft(axes, view, place, attitudes_at(result, sample), sizes, palette.colors)
-            _frame(axes, view, bounds, shape)
-        furthest = drawable(result.distance_to_slot[sample]).max()
+    for sample, place, slot, (above, behind) in zip(samples, places, slots, grid, strict=True):
+        bounds = _bounds(np.vstack([common, place]), 0.7 * spans.max())
+        scale = _enlargement(bounds, spans)
+        attitudes = attitudes_at(result, sample)
+        for axes, view, shape in ((above, ABOVE, 0.38), (behind, BEHIND, 0.76)):
+            axes.plot(
+                *slot[:, view].T, markersize=4 if scale > 1 or not palette.few else 9, **_SLOT
+            )
+            if view == BEHIND and scale > 1:
+                # To scale, a wide formation would be a flat line.
+                axes.scatter(*place[:, view].T, s=5, c=palette.colors, linewidths=0, zorder=3)
+                axes.set_ylim(bounds[::-1, 2])
+            else:
+                draw_aircraft(axes, view, place, attitudes, scale * spans, palette.colors)
+                _frame(axes, view, bounds, shape)
         title = f"{result.time[sample]:.4g} s"
-        if np.isfinite(furthest):
+        if np.isfinite(furthest := distances[sample].max()):
             title += f": within {length_text(furthest)} of the slots"
-        if sizes[0] > spans[0]:
-            title += " (aircraft enlarged)"
         last = sample == samples[-1]
-        dress(panels[0], "Forward (m)" * last, "Right (m)", title)
-        dress(panels[1], "Right (m)" * last, "Down (m)", "From behind" * (sample == 0))
-    palette.add_key(figure, {"slot": _SLOT | {"color": MUTED}})
+        dress(
+            above, "Forward (m)" * last, "Right (m)", title + " (aircraft enlarged)" * (scale > 1)
+        )
+        dress(behind, "Right (m)" * last, "Down (m)", "From behind" * (sample == 0))
+    palette.add_key(figure, {"slot": _SLOT})
     return figure

@@ -20,6 +20,7 @@ from .style import (
     name_ticks,
     new_figure,
     notice,
+    spread,
 )
 
 _NO_WAKE = "This flight has no wake."
@@ -37,7 +38,12 @@ def saving(result: Result) -> Figure:
     for axes, (metric, title) in zip(panels, phases.items(), strict=True):
         own = [each[metric] for each in result.summary["aircraft"].values()]
         shares = 100 * np.array(own, dtype=float)
-        bars = axes.bar(range(len(own)), np.nan_to_num(shares), color=palette.colors, width=0.7)
+        bars = axes.bar(
+            range(len(own)),
+            np.nan_to_num(shares),
+            color=palette.colors,
+            width=0.7 if palette.few else 1.0,
+        )
         if palette.few:
             texts = ["?" if np.isnan(share) else f"{round(share, 1) + 0.0}" for share in shares]
             axes.bar_label(bars, texts, fontsize=SMALL, padding=2)
@@ -48,9 +54,8 @@ def saving(result: Result) -> Figure:
         axes.xaxis.grid(False)
         axes.margins(y=0.12)
         axes.set_xlim(-1, len(own))
-        names = {index: result.names[index] for index in palette.ticks(7 if palette.few else 5)}
-        slanted = max(map(len, names.values())) > 6
-        name_ticks(axes.xaxis, names, **({"rotation": 30, "ha": "right"} if slanted else {}))
+        named = spread(len(own), len(own) if palette.few else 5)
+        name_ticks(axes.xaxis, {index: result.names[index] for index in named})
     return figure
 
 
@@ -69,7 +74,8 @@ def wake_map(result: Result) -> Figure:
     half_height = max(0.75, np.abs(offsets[:, 2]).max(initial=0.0) + 0.25)
     if scenario.wake.type == "vortex_pair":  # It sinks.
         half_height = max(half_height, 0.5 + 0.04 * behind)
-    right, down = half_width * np.linspace(-1, 1, 65), half_height * np.linspace(-1, 1, 25)
+    right = half_width * np.linspace(-1, 1, 81)
+    down = half_height * np.sinh(np.linspace(-2, 2, 27)) / np.sinh(2)  # Finest near the sheet.
     shares = 100 * saving_map(scenario, behind, right, down)
 
     figure = new_figure(3.1)

@@ -1,0 +1,189 @@
+"""Flies variants of one scenario, and sets them side by side."""
+
+from __future__ import annotations
+
+import csv
+import html
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..diagrams.errors import InputError, suggestion
+from ..diagrams.flight.metrics import METRICS
+from ..diagrams.flight.result import Result, _html_row
+from ..diagrams.flight.summary import metric_text
+from ..diagrams.folders import check_output_folder, replacing_files
+from ..diagrams.scenario.loading import ScenarioSource
+from ..diagrams.spreadsheets import text_cell
+from .variants import BASELINE, fly_variants, load_variants
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FIGURES = ("tradeoff", "distance", "controls", "by_aircraft")
+_TABLE = "comparison.csv"
+_HEADINGS = {
+    "rms_error": "RMS error",
+    "max_error": "Largest error",
+    "final_error": "Final error",
+    "time_in_slot": "In slot",
+    "closest_approach": "Closest",
+    "rms_effort": "RMS effort",
+    "max_thrust": "Most thrust",
+    "max_load_factor": "Peak load",
+    "thrust_saved": "Thrust saved",
+}
+_JUDGED = {"rms_error": ("error", 1e-4), "rms_effort": ("effort", 1e-4)}
+"""The metrics of a verdict, each with its word and the size below which it is rounding."""
+_TIE = 0.02
+
+
+@dataclass(eq=False)
+class Comparison:
+    """What `compare` returns. It prints as a table, and displays as one in Jupyter."""
+
+    results: dict[str, Result]
+    """Each flight by its variant's name, with ``"baseline"`` first."""
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """For each flight ``variant``, ``status``, ``verdict`` and the fleet's metrics, in SI.
+
+        A flight that was stopped has None for each: its own are of another stretch of time.
+        """
+        return [
+            {"variant": name, "status": result.status, "verdict": self._verdict(name)}
+            | (dict.fromkeys(METRICS) if result.stop else result.summary["fleet"])
+            for name, result in self.results.items()
+        ]
+
+    def draw_figure(self, name: str) -> Figure:
+        """One of ``tradeoff``, ``distance``, ``controls`` and ``by_aircraft``."""
+        if name not in _FIGURES:
+            raise InputError(f"there is no figure '{name}'.{suggestion(name, _FIGURES)}")
+        from .figures import overlays
+
+        figure: Figure = getattr(overlays, name)(self.results)
+        return figure
+
+    def save(self, folder: str | os.PathLike[str], *, format: str = "png") -> Path:
+        """Writes ``comparison.csv``, the figures and each variant's scenario: all, or none."""
+        from .figures.files import write_figures
+
+        check_comparison_folder(folder, len(self.results), format)
+        rows = [row | {"scenario": _scenario_file(i)} for i, row in enumerate(self.rows)]
+        with replacing_files(folder) as draft:
+            write_figures(_FIGURES, self.draw_figure, draft, format)
+            for row, result in zip(rows, self.results.values(), strict=True):
+                (draft / row["scenario"]).write_text(result.scenario.to_yaml(), encoding="utf-8")
+                row["variant"] = text_cell(row["variant"])
+            with (draft / _TABLE).open("w", encoding="utf-8", newline="") as file:
+                # Some spreadsheets split a line at semicolons too, so all text is quoted.
+                writer = csv.DictWriter(file, list(rows[0]), quoting=csv.QUOTE_NONNUMERIC)
+                writer.writeheader()
+                writer.writerows(rows)
+        return Path(folder)
+
+    def __repr__(self) -> str:
+        table = comparison_table(self)
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        lines = [
+            "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
+            for name, *cells in table
+        ]
+        return "\n".join([*lines, "", *verdict_lines(self)])
+
+    def _repr_html_(self) -> str:
+        head, *body = comparison_table(self)
+        rows = [_html_row("th", head), *(_html_row("td", row) for row in body)]
+        text = "".join(f"<p>{html.escape(line)}</p>" for line in verdict_lines(self))
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><table>{"".join(rows)}</table>{text}</div>'
+        )
+
+    def _verdict(self, name: str) -> str:
+        result, baseline = self.results[name], self.results[BASELINE]
+        if result.stop:
+            return f"Stopped: {result.stop}."
+        near = "It has a near collision." if result.summary["near_collisions"] else ""
+        if name == BASELINE:
+            return near
+        if baseline.stop:
+            return f"Completes, where the baseline does not. {near}".strip()
+        ratios = {
+            word: max(result.summary["fleet"][key], least)
+            / max(baseline.summary["fleet"][key], least)
+            for key, (word, least) in _JUDGED.items()
+        }
+        better, worse = min(ratios.values()) < 1 - _TIE, max(ratios.values()) > 1 + _TIE
+        worse |= bool(near) and not baseline.summary["near_collisions"]
+        outcome = {
+            (True, False): "Beats the baseline",
+            (False, True): "Loses to the baseline",
+            (True, True): "A trade",
+            (False, False): "Ties with the baseline",
+        }[better, worse]
+        changes = " and ".join(_change(word, ratio) for word, ratio in ratios.items())
+        return f"{outcome}, with {changes}. {near}".strip()
+
+
+def _change(word: str, ratio: float) -> str:
+    if ratio >= 2:
+        return f"{ratio:.{0 if ratio >= 10 else 1}f} times the {word}"
+    if percent := round(100 * abs(ratio - 1)):
+        return f"{percent} % {'more' if ratio > 1 else 'less'} {word}"
+    return f"the same {word}"
+
+
+def _scenario_file(index: int) -> str:
+    """By number, since a variant's name must steer no path."""
+    return f"variant-{index}.yaml"
+
+
+def comparison_table(comparison: Comparison) -> list[list[str]]:
+    """The headings, and a row for each flight."""
+    body = [
+        [row["variant"], row["status"], *(metric_text(key, row[key]) for key in _HEADINGS)]
+        for row in comparison.rows
+    ]
+    return [["Variant", "Status", *_HEADINGS.values()], *body]
+
+
+def verdict_lines(comparison: Comparison) -> list[str]:
+    return [f"{row['variant']}: {row['verdict']}" for row in comparison.rows if row["verdict"]]
+
+
+def check_comparison_folder(
+    folder: str | os.PathLike[str], count: int, format: str = "png"
+) -> None:
+    """Refuses a folder that cannot take a comparison of ``count`` flights."""
+    figures = (f"{name}.{format}" for name in _FIGURES)
+    check_output_folder(folder, [_TABLE, *figures, *map(_scenario_file, range(count))])
+    if all(os.path.exists(Path(folder, name)) for name in ("summary.json", "log.csv")):
+        raise InputError(f"cannot write to {folder}: a comparison would replace the run in it")
+
+
+def compare(
+    scenario: ScenarioSource,
+    variants: Mapping[str, Mapping[str, Any]],
+    *,
+    progress: Callable[[float], None] | None = None,
+) -> Comparison:
+    """Flies ``scenario`` as it is, under the name ``baseline``, and then each variant of it.
+
+    A variant that diverges is a row like any other::
+
+        compare("paper", {"pid": {"law": "pid"}, "mine": {"law": lambda aircraft: MyLaw()}})
+
+    Args:
+        scenario: Anything that `load_scenario` takes.
+        variants: By name, what each changes: overrides as `load_scenario` takes them, and
+            factories as `build_formation` does.
+        progress: Is called now and then with the time flown by all, in seconds.
+
+    Raises:
+        InputError: Before anything flies, if any variant is malformed or miswired.
+    """
+    return Comparison(dict(fly_variants(load_variants(scenario, variants), progress)))
