@@ -1,0 +1,158 @@
+"""Worker processes that are replaced when they die or grow.
+
+The pools of multiprocessing import the caller's script again, cannot say which task killed a
+worker, and outlive a parent that is killed. These workers are plain child programs instead.
+"""
+
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import psutil  # type: ignore[import-untyped]
+
+from ...diagrams.errors import InputError
+from .outcome import Outcome, Settings
+
+_ATTEMPTS = 3
+_MOST_GROWTH = 1.2
+"""Of a worker's memory since its first job. Drake 1.51 never frees most users' LeafSystems."""
+
+
+class Briefing(NamedTuple):
+    """All that a worker on any machine needs."""
+
+    scenario: dict[str, Any]
+    plugins: dict[str, bytes]
+    """The content of each, by its absolute path."""
+
+
+class _Died(Exception):
+    pass
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._connection, theirs = multiprocessing.Pipe()
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", f"{__package__}.worker", str(theirs.fileno())],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                env={"OMP_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+                start_new_session=True,  # Ctrl-C is for the campaign, which then ends its workers.
+            )
+        self.briefed = False
+        self._first_memory = 0
+
+    def ask(self, *request: Any) -> Any:
+        try:
+            self._connection.send(request)
+            answer = self._connection.recv()
+        except (EOFError, OSError):
+            with suppress(subprocess.TimeoutExpired):
+                self.process.wait(1.0)  # The pipe closes a little before the status is known.
+            code = self.process.returncode or 0
+            how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
+            raise _Died(how) from None
+        if isinstance(answer, InputError):
+            raise answer
+        return answer
+
+    def is_spent(self) -> bool:
+        try:
+            memory: int = psutil.Process(self.process.pid).memory_info().rss
+        except psutil.Error:
+            return True
+        self._first_memory = self._first_memory or memory
+        return memory > _MOST_GROWTH * self._first_memory
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self._connection.close()
+
+
+class Crew:
+    """Gives each thread that calls `do` a worker to itself."""
+
+    def __init__(self, briefing: Briefing) -> None:
+        self._briefing = briefing
+        self._lock = threading.Lock()
+        self._idle: list[_Worker] = []
+        self._busy: set[_Worker] = set()
+        self._dismissed = False
+        self._copies: tempfile.TemporaryDirectory[str] | None = None
+
+    def do(self, job: str, settings: Settings) -> Any:
+        """A worker's answer. If the job kills every worker that tries it, a crashed `Outcome`."""
+        for _ in range(_ATTEMPTS):
+            worker, reusable = self._take(), False
+            try:
+                if not worker.briefed:
+                    worker.ask(self._briefing.scenario, self._plugin_files())
+                    worker.briefed = True
+                answer = worker.ask(job, settings)
+                reusable = not worker.is_spent()
+                return answer
+            except _Died as death:
+                how = str(death)
+            finally:
+                self._release(worker, reusable)
+        self._check_on_duty()
+        if not worker.briefed:
+            raise InputError(f"worker processes die as they start ({how})")
+        return Outcome("crashed", f"its worker died {_ATTEMPTS} times ({how})")
+
+    def dismiss(self) -> None:
+        """Ends every worker at once. Calls of `do` that are under way raise."""
+        with self._lock:
+            self._dismissed = True
+            for worker in self._busy:
+                worker.process.kill()
+            while self._idle:
+                self._idle.pop().end()
+            if self._copies:
+                self._copies.cleanup()
+
+    def _check_on_duty(self) -> None:
+        if self._dismissed:
+            raise RuntimeError("the campaign has ended")
+
+    def _take(self) -> _Worker:
+        with self._lock:
+            self._check_on_duty()
+            while self._idle and self._idle[-1].process.poll() is not None:
+                self._idle.pop().end()
+            worker = self._idle.pop() if self._idle else _Worker()
+            self._busy.add(worker)
+            return worker
+
+    def _release(self, worker: _Worker, reusable: bool) -> None:
+        with self._lock:
+            self._busy.remove(worker)
+            if reusable and not self._dismissed:
+                self._idle.append(worker)
+            else:
+                worker.end()
+
+    def _plugin_files(self) -> list[Path]:
+        """Each plugin where it is, or a copy if this machine lacks it or it has been edited."""
+        files = []
+        with self._lock:
+            for index, (path, content) in enumerate(self._briefing.plugins.items()):
+                file = Path(path)
+                if not (os.access(file, os.R_OK) and file.read_bytes() == content):
+                    self._copies = self._copies or tempfile.TemporaryDirectory(prefix="upwash-")
+                    file = Path(self._copies.name, str(index), file.name)
+                    if not file.exists():
+                        file.parent.mkdir()
+                        file.write_bytes(content)
+                files.append(file)
+        return files

@@ -1,0 +1,114 @@
+"""Conditions on a flight's metrics, and costs made of them. They are parsed, never evaluated."""
+
+import math
+import operator
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from ...diagrams.errors import InputError, suggestion
+from ...diagrams.flight.metrics import METRICS
+from ...diagrams.flight.summary import metric_text
+
+UNITS = {name: metric.unit for name, metric in METRICS.items()} | {"near_collisions": ""}
+"""What can be judged: the fleet's metrics, and how many pairs came within a span."""
+
+Metrics = Mapping[str, float | None]
+
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_CONDITION = re.compile(rf"\s*(\w+)\s*([<>]=?)\s*([+-]?{_NUMBER})\s*([^\d\s.,]\S*)?\s*")
+_TERM = re.compile(rf"\s*([+-])\s*(?:({_NUMBER})\s*\*?\s*)?([A-Za-z_]\w*)\s*")
+_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+# Each unit's size in SI, as a fraction, so that 95 % is exactly the number 0.95.
+_OTHER_UNITS: dict[str, dict[str, tuple[float, float]]] = {
+    "m": {"cm": (1, 100), "mm": (1, 1000)},
+    "N": {"kN": (1e3, 1)},
+    "J": {"kJ": (1e3, 1), "MJ": (1e6, 1), "GJ": (1e9, 1)},
+    "rad": {"deg": (math.pi, 180), "°": (math.pi, 180)},
+    "m/s²": {"m/s2": (1, 1), "m/s^2": (1, 1)},
+    "1": {"%": (1, 100)},
+}
+_LARGEST = {"rad": (math.pi, "deg"), "1": (1.0, "%")}
+
+
+class Condition(NamedTuple):
+    """Such as ``max_thrust <= 70 kN``. The bound is in SI units."""
+
+    metric: str
+    relation: str
+    bound: float
+    text: str
+
+    def holds(self, metrics: Metrics) -> bool:
+        value = metrics[self.metric]
+        return value is not None and bool(_RELATIONS[self.relation](value, self.bound))
+
+    def excess(self, metrics: Metrics) -> float:
+        """How far the metric is past the bound, as a share of it. Negative if it is within."""
+        value = metrics[self.metric]
+        if value is None:
+            return math.inf
+        sign = 1.0 if self.relation.startswith("<") else -1.0
+        return sign * (value - self.bound) / (abs(self.bound) or 1.0)
+
+
+def violation(conditions: Iterable[Condition], metrics: Metrics) -> float:
+    """How badly ``conditions`` are missed, in all."""
+    return sum(max(condition.excess(metrics), 0.0) for condition in conditions)
+
+
+def parse_conditions(texts: str | Iterable[str]) -> tuple[Condition, ...]:
+    return tuple(map(_condition, [texts] if isinstance(texts, str) else texts))
+
+
+def _condition(text: str) -> Condition:
+    match = _CONDITION.fullmatch(str(text))
+    if not match or not math.isfinite(float(match[3])):
+        raise InputError(
+            f"'{text}': expected a metric, one of < <= > >=, and a number, such as"
+            " 'max_thrust <= 70 kN'. In a shell, put it in quotes"
+        )
+    metric, relation, number, unit = match.groups()
+    own = UNITS[_known(metric)]
+    sizes = {own: (1.0, 1.0)} | _OTHER_UNITS.get(own, {})
+    if unit and unit not in sizes:
+        units = ", ".join(name for name in sizes if name not in ("", "1")) or "no unit"
+        raise InputError(f"'{text}': {metric} takes {units}, not '{unit}'")
+    numerator, denominator = sizes[unit or own]
+    bound = float(number) * numerator / denominator
+    largest, likely = _LARGEST.get(own, (math.inf, ""))
+    if not unit and bound > largest:
+        raise InputError(
+            f"'{text}': {metric} is never above {largest:.3g}. Did you mean {number} {likely}?"
+        )
+    return Condition(metric, relation, bound, f"{metric} {relation} {number} {unit or ''}".strip())
+
+
+def parse_cost(cost: str | Mapping[str, float]) -> dict[str, float]:
+    """Each metric's weight in a sum such as ``rms_error + 0.1 * rms_effort - thrust_saved``."""
+    if isinstance(cost, Mapping):
+        cost = " ".join(f"+ {weight} * {name}" for name, weight in cost.items())
+        cost = cost.replace("+ -", "- ")
+    signed = cost if cost.lstrip().startswith(("+", "-")) else f"+{cost}"
+    weights: dict[str, float] = {}
+    for sign, weight, name in _TERM.findall(signed):
+        weights[name] = weights.get(name, 0.0) + float(sign + (weight or "1"))
+    if _TERM.sub("", signed) or not all(map(math.isfinite, weights.values())):
+        raise InputError(
+            f"cost '{cost}': expected a weighted sum of metrics, such as"
+            " 'rms_error + 0.1 * rms_effort'"
+        )
+    return {_known(name): weight for name, weight in weights.items()}
+
+
+def _known(metric: str) -> str:
+    if metric not in UNITS:
+        raise InputError(f"there is no metric '{metric}'.{suggestion(metric, UNITS)}")
+    return metric
+
+
+def value_text(metric: str, value: float | None) -> str:
+    """The value of one of `UNITS`, for people."""
+    if metric in METRICS:
+        return metric_text(metric, value)
+    return "-" if value is None else f"{value:g}"
