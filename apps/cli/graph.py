@@ -1,5 +1,42 @@
 """``upwash graph``."""
 
+from pathlib import Path
+from typing import Annotated
 
-def graph() -> None:
-    raise NotImplementedError
+import typer
+
+from ...diagrams.errors import InputError, suggestion
+from .common import PluginOption, ScenarioArgument, SetOption, load, note
+
+
+def graph(
+    scenario: ScenarioArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="An .svg, .png or .dot file.")],
+    aircraft: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Draw the inside of one aircraft.")
+    ] = None,
+    settings: SetOption = None,
+    compiled: Annotated[
+        bool, typer.Option("--compiled", help="Draw the diagram that compiled mode runs.")
+    ] = False,
+    plugins: PluginOption = None,
+) -> None:
+    """Draw a scenario's block diagram: the formation's, or one aircraft's."""
+    loaded = load(scenario, settings, plugins, compiled=compiled)
+    if aircraft is not None and aircraft not in loaded.names:
+        hint = suggestion(aircraft, loaded.names, listed=False)
+        raise InputError(f"there is no aircraft named '{aircraft}'.{hint}")
+
+    from ..graph_files import check_graph_file
+
+    check_graph_file(out)
+
+    from ...diagrams import build_formation
+    from .. import graphs
+
+    if compiled:
+        diagram = build_formation(loaded, on_compile=note)
+    else:
+        diagram = graphs.plain_formation(loaded, {})
+    graphs.graph(diagram, aircraft, compiled=compiled).save(out)
+    print(f"Saved the graph in {out}")

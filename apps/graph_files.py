@@ -1,0 +1,112 @@
+"""Turns a laid-out graph into SVG, PNG or DOT, and puts it in a file."""
+
+import html
+import os
+import struct
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..diagrams.errors import InputError
+from ..diagrams.folders import check_output_folder
+
+_FORMATS = ("svg", "png", "dot")
+_MARK = "Drawn by upwash"
+"""Stands near the top of every file, so that we replace no picture but our own."""
+_PNG_HEADER = 33
+_PNG_DPI = 144
+_FONT_FOLDERS = ("/usr/share/fonts", "/usr/local/share/fonts", "/System/Library/Fonts", "~/.fonts")
+
+
+def check_graph_file(path: Path) -> str:
+    """The format that ``path`` asks for. Refuses a place that cannot or must not be written."""
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in _FORMATS:
+        raise InputError(f"cannot write {path}: a graph's name must end in .svg, .png or .dot")
+    check_output_folder(path.parent)
+    try:
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if path.exists() and not (path.is_file() and _is_replaceable(path)):
+            raise InputError(
+                f"cannot write {path}: it holds something that upwash did not draw;"
+                " move that, or choose another name"
+            )
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    return kind
+
+
+def _is_replaceable(path: Path) -> bool:
+    with path.open("rb") as file:
+        top = file.read(1000)
+    return not top or _MARK.encode() in top
+
+
+def save_graph(dot: Any, path: Path) -> None:
+    data = render(dot, check_graph_file(path))
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".upwash-") as folder:
+            draft = Path(folder, path.name)
+            draft.write_bytes(data)
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def render(dot: Any, kind: str) -> bytes:
+    if kind == "dot":
+        return f"// {_MARK}\n{dot.string()}".encode()
+    dot.graph_attr["dpi"] = _PNG_DPI if kind == "png" else 72
+    with _own_fonts(), _quietly():
+        data: bytes = dot.draw(format=kind, prog="dot")
+    if kind == "svg":
+        # With no prolog it is as good inside a page as in a file.
+        start, _, rest = data[data.index(b"<svg") :].partition(b">")
+        return start + f">\n<!-- {_MARK} -->".encode() + rest
+    text = b"Software\0" + _MARK.encode()
+    chunk = struct.pack(">I", len(text)) + b"tEXt" + text
+    chunk += struct.pack(">I", zlib.crc32(chunk[4:]))
+    return data[:_PNG_HEADER] + chunk + data[_PNG_HEADER:]
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """The Fontconfig in pygraphviz's wheel prints warnings about a newer system's settings."""
+    with open(os.devnull, "wb") as nowhere:
+        stderr = os.dup(2)
+        try:
+            os.dup2(nowhere.fileno(), 2)
+            yield
+        finally:
+            os.dup2(stderr, 2)
+            os.close(stderr)
+
+
+@contextmanager
+def _own_fonts() -> Iterator[None]:
+    """Adds Matplotlib's fonts to the system's, since a machine with none would draw empty boxes."""
+    if "FONTCONFIG_FILE" in os.environ:
+        yield
+        return
+    import matplotlib
+
+    folders = (*_FONT_FOLDERS, f"{matplotlib.get_data_path()}/fonts/ttf")
+    with tempfile.TemporaryDirectory() as scratch:
+        settings = Path(scratch, "fonts.conf")
+        settings.write_text(
+            "<fontconfig>"
+            + "".join(f"<dir>{html.escape(folder)}</dir>" for folder in folders)
+            + '<cachedir prefix="xdg">fontconfig</cachedir>'
+            + f"<cachedir>{html.escape(scratch)}</cachedir></fontconfig>",
+            encoding="utf-8",
+        )
+        os.environ["FONTCONFIG_FILE"] = str(settings)
+        try:
+            yield
+        finally:
+            del os.environ["FONTCONFIG_FILE"]

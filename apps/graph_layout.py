@@ -1,0 +1,182 @@
+"""Lays a view out as a block diagram, in Graphviz's terms."""
+
+import html
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from pygraphviz import AGraph
+
+from ..diagrams.wiring.ports import output_names
+from .graph_reading import Box
+from .graph_views import View
+
+_ORDER = {
+    "center": False,
+    "wind": False,
+    "slot": True,
+    "reference": True,
+    "virtual_leader": True,
+    "filter_error": False,
+    "error": True,
+    "received_errors": False,
+    "acceleration": True,
+    "disturbance_estimate": False,
+    "command": True,
+    "applied_acceleration": False,
+    "controls": True,
+    "pilot_inputs": True,
+    "measurement": False,
+    "disturbance": False,
+    "state": True,
+    "wakes": False,
+}
+"""Signals from left to right, and whether each is on the main path, which is drawn as one row."""
+_SIGNALS = list(_ORDER)
+_BELOW = {
+    "filter_error": "error",
+    "disturbance_estimate": "acceleration",
+    "applied_acceleration": "command",
+    "measurement": "state",
+}
+"""The block that gives each of these signals hangs under the one that gives the other."""
+
+_INK, _MUTED, _FEEDBACK, _OUTSIDE = "#1f2937", "#5b6675", "#b45309", "#0f766e"
+_FONT = {"fontname": "Helvetica,Arial,Liberation Sans,DejaVu Sans,sans-serif", "fontcolor": _INK}
+_MAIN = {"fillcolor": "#dbeafe", "color": "#1d4ed8"}
+_SIDE = {"fillcolor": "#f1f5f9", "color": "#64748b"}
+_CUSTOM = {"fillcolor": "#fae8ff", "color": "#a21caf"}
+_TAG = {"style": "rounded,dashed", "color": "#94a3b8", "height": 0.3}
+_FRAME = "cluster_fleet"
+
+_Style = dict[str, Any]
+
+
+def lay_out(view: View) -> Any:
+    """``view`` as an AGraph for ``dot``."""
+    dot = AGraph(name="upwash", directed=True, strict=False)
+    dot.graph_attr.update(_FONT, rankdir="LR", compound=True, nodesep=0.3, ranksep=0.12, pad=0.15)
+    dot.node_attr.update(_FONT, fontsize=13, shape="box", style="rounded,filled", height=0.65)
+    dot.edge_attr.update(_FONT, fontsize=11, color=_INK, arrowsize=0.7)
+
+    boxes, wires = view.wiring
+    stages = _stages(view)
+    boxes = sorted(boxes, key=lambda box: stages.get(box, 0))  # dot then finds fewer crossings.
+    ends = [box for wire in wires for box in (wire.source, wire.target)]
+    ids = _identifiers(list(dict.fromkeys([*boxes, *ends])))
+    row = _main_row([box for box in boxes if box not in view.fleet], stages)
+    for box, identifier in ids.items():
+        style: _Style = dict(_MAIN if box in row or box in view.fleet else _SIDE)
+        style |= _TAG if box.system is None else _CUSTOM if box.custom else {}
+        style |= {"group": "main"} if box in row else {}
+        style |= {"shape": "box3d", "style": "filled", "margin": 0.2} if box.count > 1 else {}
+        dot.add_node(identifier, label=_box_label(box), **style)
+        if box.beside:
+            dot.add_subgraph([identifier, ids[box.beside]], f"beside_{identifier}", rank="same")
+    if view.fleet:
+        frame = dot.add_subgraph([ids[box] for box in view.fleet], _FRAME, style="rounded")
+        frame.graph_attr.update(label=f"<{_line(view.title, 11, _OUTSIDE)}>", margin=14)
+        frame.graph_attr.update(color="#94a3b8", bgcolor="#f8fafc")
+    for source, target, signals, style in _arrows(view, stages, row):
+        if signals:
+            style["label"] = f"<{'<BR/>'.join(f' {_text(name)} ' for name in signals)}>"
+        dot.add_edge(ids[source], ids[target], **style)
+    givers = {_SIGNALS[stage]: ids[box] for box, stage in stages.items()}
+    for lower, upper in _BELOW.items():
+        if row and lower in givers and upper in givers:
+            column = dot.add_subgraph([givers[upper], givers[lower]], f"below_{upper}", rank="same")
+            if not dot.has_edge(givers[upper], givers[lower]):
+                column.add_edge(givers[upper], givers[lower], style="invis")
+    return dot
+
+
+def _arrows(
+    view: View, stages: dict[Box, int], row: list[Box]
+) -> Iterator[tuple[Box, Box, list[str], _Style]]:
+    """One arrow for each pair of boxes. Graphviz ranks by direction, so some are laid backwards."""
+    fleet = view.fleet
+    signals: dict[tuple[Box, Box], list[str]] = defaultdict(list)
+    for wire in view.wiring.wires:
+        own = signals[wire.source, wire.target]
+        own += [wire.signal] if wire.signal and wire.signal not in own else []
+    done = set()
+    for (source, target), names in signals.items():
+        both = (target, source) in signals
+        backwards = source in stages and target in stages and stages[source] > stages[target]
+        style: _Style = {"color": _FEEDBACK, "fontcolor": _FEEDBACK} if backwards else {}
+        if source.beside or target.beside or (source in fleet and target in fleet):
+            if (target, source) in done:
+                continue
+            done.add((source, target))
+            # A tag, or the frame's title, already names the signals.
+            names, style = [], {"color": _OUTSIDE, "dir": "both"} if both else {"color": _OUTSIDE}
+            if source in fleet:
+                backwards, style["minlen"] = fleet.index(source) > fleet.index(target), 2
+            else:  # Tags stand above the main row, and below all else.
+                backwards = target.beside in row if target.beside else source.beside not in row
+                style["weight"] = 50
+        elif source in fleet or target in fleet:
+            # What holds for every aircraft is drawn once, to the frame around them.
+            pairs = [(box, target) if source in fleet else (source, box) for box in fleet]
+            on_left = (source in fleet) == backwards
+            if all(signals.get(pair) == names for pair in pairs):
+                if (source, target) != pairs[0 if on_left else -1]:
+                    continue
+                style["lhead" if on_left else "ltail"] = _FRAME
+        elif source in row and target in row[row.index(source) + 1 :][:1]:
+            style = {"weight": 100, "penwidth": 1.6}
+        if backwards:
+            yield target, source, names, {"dir": "back"} | style
+        else:
+            yield source, target, names, style
+
+
+def _stages(view: View) -> dict[Box, int]:
+    """Each box's place in `_ORDER`, by the signals that it gives."""
+    stages = dict.fromkeys(view.fleet, _SIGNALS.index("state"))
+    for box in view.wiring.boxes:
+        if places := [_SIGNALS.index(name) for name in output_names(box.system) if name in _ORDER]:
+            stages.setdefault(box, min(places))
+    return stages
+
+
+def _main_row(boxes: list[Box], stages: dict[Box, int]) -> list[Box]:
+    """The blocks on the main path, in order. Empty if there are several such paths."""
+    row = [box for box in boxes if box in stages and _ORDER[_SIGNALS[stages[box]]]]
+    is_one_path = len({stages[box] for box in row}) == len(row)
+    return sorted(row, key=stages.__getitem__) if is_one_path else []
+
+
+def _identifiers(boxes: list[Box]) -> dict[Box, str]:
+    """Distinct node names, with nothing in them that DOT gives a meaning."""
+    taken: dict[str, Box] = {}
+    for box in boxes:
+        word = re.sub(r"\W", "_", box.name, flags=re.ASCII)
+        while word in taken:
+            word += f"_{len(taken)}"
+        taken[word] = box
+    return {box: word for word, box in taken.items()}
+
+
+def _text(text: str) -> str:
+    """Even in an HTML label, Graphviz expands escapes such as \\N."""
+    printable = re.sub(r"[\x00-\x1f]", " ", text) or " "
+    return html.escape(printable).replace("\\", "\\\\")
+
+
+def _line(text: str, size: int, color: str) -> str:
+    return f'<FONT POINT-SIZE="{size}" COLOR="{color}">{_text(text)}</FONT>'
+
+
+def _box_label(box: Box) -> str:
+    if box.beside:
+        looks = ((11, _OUTSIDE), (9, _MUTED))
+        lines = [_line(text, *looks[index % 2]) for index, text in enumerate(box.details)]
+    elif box.system is None:
+        lines = [_line(box.name, 11, _OUTSIDE)]
+    else:
+        details = [_line(text, 10, _MUTED) for text in box.details if text != box.name]
+        lines = [f"<B>{_text(box.name)}</B>", *details]
+    rows = "".join(f"<TR><TD>{line}</TD></TR>" for line in lines)
+    return f'<<TABLE BORDER="0" CELLPADDING="0" CELLSPACING="2">{rows}</TABLE>>'

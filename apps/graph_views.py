@@ -1,0 +1,150 @@
+"""Decides what of a Diagram's wiring is worth drawing."""
+
+from collections import Counter, defaultdict
+from typing import Any, NamedTuple
+
+from pydrake.systems.framework import Diagram
+from pydrake.systems.primitives import ConstantVectorSource, VectorLogSink
+
+from ..diagrams.errors import InputError, suggestion
+from ..diagrams.wiring.formation import Formation
+from ..diagrams.wiring.netlist import is_plumbing
+from .graph_reading import Box, Wire, Wiring, box_of, read
+
+_MOST_DRAWN = 8
+"""In a larger fleet, aircraft with the same blocks are drawn as one stack."""
+
+
+class View(NamedTuple):
+    wiring: Wiring
+    fleet: list[Box]
+    """The boxes that are aircraft."""
+    title: str
+
+
+def whole_view(diagram: Any) -> View:
+    """The top level of ``diagram``, with a box for each aircraft."""
+    boxes, wires = read(diagram)
+    if isinstance(diagram, Formation):
+        wires = [wire for wire in wires if not _only_records(wire)]
+    fleet = _aircraft_among(boxes, diagram)
+    aircraft = set(fleet)
+    links = [wire for wire in wires if wire.source in aircraft and wire.target in aircraft]
+    title = f"{len(fleet)} aircraft"
+    if count := len({frozenset((wire.source, wire.target)) for wire in links}):
+        carried = ", ".join(sorted({wire.signal for wire in links}))
+        title += f", and {count} link{'s' * (count > 1)} for {carried}"
+    _describe(fleet)
+    stack = _stacks(fleet) if len(fleet) > _MOST_DRAWN else {}
+
+    def drawn(box: Box) -> Box:
+        return stack.get(box, box)
+
+    wires = [w._replace(source=drawn(w.source), target=drawn(w.target)) for w in wires]
+    boxes, fleet = (list(dict.fromkeys(map(drawn, each))) for each in (boxes, fleet))
+    return View(Wiring(boxes, wires), fleet, title)
+
+
+def aircraft_view(diagram: Any, name: str) -> View:
+    """The inside of the sub-Diagram ``name``, with tags for what its ports are wired to."""
+    found = _sub_diagrams(diagram)
+    if name not in found:
+        hint = suggestion(name, found, listed=False)
+        raise InputError(f"there is no aircraft named '{name}' in this diagram.{hint}")
+    parent, aircraft = found[name]
+    outer = read(parent)
+    fleet = _aircraft_among(outer.boxes, parent)
+    senders, hearers = defaultdict(list), defaultdict(list)
+    for wire in outer.wires:
+        if wire.target.system is aircraft:
+            senders[wire.input].append(wire.source)
+        elif wire.source.system is aircraft and wire.output != "telemetry":
+            if not (isinstance(parent, Formation) and _only_records(wire)):
+                hearers[wire.output].append(wire.target)
+
+    # Each block gets a tag of its own, which saves wires across the whole picture.
+    boxes, inner = read(aircraft)
+    wires: list[Wire] = []
+    crossings: dict[Box, dict[tuple[str, str], list[Box]]] = defaultdict(lambda: defaultdict(list))
+    for wire in inner:
+        if wire.source.system is not None and wire.target.system is not None:
+            wires.append(wire)
+        elif wire.target.system is not None:
+            peers = senders[wire.output]
+            signal = wire.input if set(peers) & set(fleet) else wire.signal
+            crossings[wire.target]["from", signal] += peers
+        elif wire.source.system is not None and hearers[wire.input]:
+            crossings[wire.source]["to", wire.signal] += hearers[wire.input]
+    for box, crossing in crossings.items():
+        lines = []
+        for (way, signal), peers in crossing.items():
+            lines += [signal, f"{way} {_abridged([peer.name for peer in peers]) or 'outside'}"]
+        tag = Box(f"{box.name}_ports", tuple(lines), beside=box)
+        for way in dict.fromkeys(way for way, _ in crossing):
+            source, target = (tag, box) if way == "from" else (box, tag)
+            wires.append(Wire(source, "", target, "", ""))
+    return View(Wiring(boxes, wires), [], name)
+
+
+def _only_records(wire: Wire) -> bool:
+    """Whether a wire of a Formation just feeds its outputs, or joins the telemetry on its way."""
+    logged = type(wire.target.system) is VectorLogSink and wire.output != "telemetry"
+    return logged or wire.target.system is None
+
+
+def _sub_diagrams(diagram: Any) -> dict[str, tuple[Any, Any]]:
+    """Each sub-Diagram and its parent, by name. A Formation offers only its aircraft."""
+    inner = [system for system in diagram.GetSystems() if isinstance(system, Diagram)]
+    found = {system.get_name(): (diagram, system) for system in inner}
+    if isinstance(diagram, Formation):
+        return {name: found[name] for name in diagram.scenario.names if name in found}
+    for system in inner:
+        found = _sub_diagrams(system) | found
+    return found
+
+
+def _aircraft_among(boxes: list[Box], diagram: Any) -> list[Box]:
+    diagrams = [box for box in boxes if isinstance(box.system, Diagram)]
+    if isinstance(diagram, Formation):
+        return [box for box in diagrams if box.name in diagram.scenario.names]
+    flying = [box for box in diagrams if box.system.HasOutputPort("state")]
+    return flying if len(flying) > 1 else []
+
+
+def _describe(fleet: list[Box]) -> None:
+    """Lists on each aircraft the blocks that are a user's, or that set it apart from most."""
+    blocks = {
+        aircraft: {
+            f"{box.name}: {box.details[0]}": box.custom
+            for system in aircraft.system.GetSystems()
+            if not is_plumbing(system) and type(system) is not ConstantVectorSource
+            for box in [box_of(system)]
+        }
+        for aircraft in fleet
+    }
+    owners = Counter(line for own in blocks.values() for line in own)
+    usual = [line for line, count in owners.items() if 2 * count > len(fleet)]
+    for aircraft, own in blocks.items():
+        names = {line.partition(":")[0] for line in own}
+        lacking = [name for line in usual if (name := line.partition(":")[0]) not in names]
+        notable = [line for line, custom in own.items() if custom or line not in usual]
+        aircraft.details = (*notable, *(f"no {name}" for name in lacking))
+
+
+def _stacks(fleet: list[Box]) -> dict[Box, Box]:
+    alike = defaultdict(list)
+    for aircraft in fleet:
+        alike[aircraft.details].append(aircraft)
+    stacks = {}
+    for details, group in alike.items():
+        if len(group) > 1:
+            name = _abridged([aircraft.name for aircraft in group])
+            lines = (f"{len(group)} with the same blocks", *details)
+            stack = Box(name, lines, group[0].system, group[0].custom, len(group))
+            stacks |= dict.fromkeys(group, stack)
+    return stacks
+
+
+def _abridged(names: list[str]) -> str:
+    names = list(dict.fromkeys(names))
+    return ", ".join(names if len(names) <= 4 else [*names[:2], "…", names[-1]])
