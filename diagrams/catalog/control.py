@@ -37,7 +37,7 @@ def _leader_follower(aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER
 
 
 @register("law", "pid")
-def _pid(aircraft: Aircraft, kp: Gain = 0.9, ki: Gain = 0.14, kd: Gain = 1.75) -> Any:
+def _pid(aircraft: Aircraft, kp: Gain = 0.6, ki: Gain = 0.05, kd: Gain = 2.0) -> Any:
     """Drake's PidController on the tracking error."""
     return systems.make_pid_law(kp=kp, ki=ki, kd=kd)
 
@@ -46,8 +46,8 @@ def _pid(aircraft: Aircraft, kp: Gain = 0.9, ki: Gain = 0.14, kd: Gain = 1.75) -
 def _lqr(
     aircraft: Aircraft,
     position_weight: PositiveGain = 1.0,
-    velocity_weight: Gain = 2.0,
-    effort_weight: PositiveGain = 1.25,
+    velocity_weight: Gain = 8.0,
+    effort_weight: PositiveGain = 2.0,
 ) -> Any:
     """Drake's LinearQuadraticRegulator on the double integrator."""
     return systems.LqrLaw(
