@@ -96,13 +96,14 @@ def _trends(
             axes.xaxis.label.set(**style.literal(key, longest=36))
             places, values = _places(axes, given), _values(rows, metric)
             axes.scatter(places, values, s=10, c=colors, alpha=0.7, linewidths=0, rasterized=True)
-            top = np.ones(unfinished.sum())
-            along_top = axes.get_xaxis_transform()
-            axes.plot(places[unfinished], top, transform=along_top, clip_on=False, **cross)
+            if (lost := places[unfinished]).size:
+                on_axis = axes.get_xaxis_transform()
+                axes.plot(lost, np.zeros_like(lost), transform=on_axis, clip_on=False, **cross)
             if _is_wide(values):
                 axes.set_yscale("log")
             for bound in _bounds(conditions, metric):
                 axes.axhline(bound, **_BOUND)
+            axes.autoscale_view()
     _add_key(figure, {"did not complete": cross} if unfinished.any() else {})
     return figure
 

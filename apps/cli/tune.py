@@ -28,7 +28,7 @@ from .common import (
 
 if TYPE_CHECKING:
     from ..campaign.criteria import Condition
-    from ..tuning import Tuning
+    from ..tuning import Trial, Tuning
 
 _MARK = b"# Written by upwash tune, which may replace this file while this line is its first.\n"
 _SHOWN = ("rms_error", "time_in_slot", "max_thrust", "max_load_factor", "max_bank", "rms_effort")
@@ -134,7 +134,7 @@ def _print_comparison(found: Tuning, costed: Sequence[str], limits: Sequence[Con
 def _verdict(found: Tuning, limits: Sequence[Condition]) -> str:
     before, after, flights = found.before, found.after, len(found.trials)
 
-    def missed(trial: Any) -> str:
+    def missed(trial: Trial) -> str:
         return " and ".join(limit.text for limit in limits if not limit.holds(trial.metrics))
 
     if math.isinf(after.cost):

@@ -1,0 +1,126 @@
+import json
+import math
+import shlex
+
+import pytest
+
+from upwash.apps import TuningInterrupted, tune, tuning
+from upwash.diagrams import InputError
+
+# A constant push d on a law with no estimator ends d / kp from the slot.
+PUSHED = {
+    "duration": 30,
+    "aircraft": [{"name": "a.b", "slot": [0, 0, 0]}],
+    "disturbance": [0.5, 0, 0],
+    "law": {"type": "independent", "kp": 0.5, "kv": 2.5},
+    "estimator": "none",
+    "wake": "none",
+    "simulation": {"log_period": 0.5},
+}
+KP = {"law.kp": (0.3, 4)}
+
+
+@pytest.fixture
+def pushed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pushed.json").write_text(json.dumps(PUSHED))
+    return "pushed.json"
+
+
+def test_the_search_ends_at_the_limit_and_repeats():
+    options = {"cost": "-final_error", "limits": ["final_error <= 25 cm"], "budget": 20}
+    found = tune(PUSHED, KP, **options)
+    assert (found.before.values, found.before.feasible) == ({"law.kp": 0.5}, False)
+    assert found.after.feasible
+    assert found.scenario.law.kp == pytest.approx(0.5 / 0.25, rel=5e-3)
+    assert len(found.trials) <= 20
+    assert all(0.3 <= trial.values["law.kp"] <= 4 for trial in found.trials)
+    assert tune(PUSHED, KP, **options).trials == found.trials
+
+
+def test_gains_that_are_best_already_are_kept():
+    found = tune(PUSHED, {"law.kp": (0.2, 0.5)}, cost={"final_error": 2}, budget=5)
+    assert found.after is found.before
+    assert found.after.cost == pytest.approx(2 * 0.5 / 0.5, rel=0.01)
+
+
+def test_gains_outside_the_bounds_are_not_kept_though_better():
+    found = tune(PUSHED, {"aircraft.a.b.law.kp": (0.2, 0.4)}, budget=8)
+    assert found.after.values == {"aircraft.a.b.law.kp": 0.4}
+
+
+def test_a_flight_that_stops_is_never_the_answer():
+    low = PUSHED | {"center": {"position": [0, 0, -1]}, "disturbance": [0, 0, 1]}
+    found = tune(low, KP, cost="-final_error", budget=12)
+    assert (found.before.cost, found.before.feasible) == (math.inf, False)
+    assert "hit the ground" in found.before.cause
+    assert found.after.feasible
+    assert found.scenario.law.kp > 1
+
+
+def test_the_written_scenario_flies_to_the_same_numbers(cli, pushed, tmp_path):
+    limit = "max_thrust<=17kN"
+    status, output, _ = cli("tune", pushed, "--gain=law.kp=0.3,4", "--limit", limit, "--budget=8")
+    assert status == 0
+    assert cli(*shlex.split(output.splitlines()[-1])[1:], "--no-report", "--out=flown")[0] == 0
+    fleet = json.loads((tmp_path / "flown/summary.json").read_bytes())["fleet"]
+    found = tune(PUSHED, KP, limits=[limit], budget=8)
+    assert fleet.items() < found.after.metrics.items()
+    assert fleet["rms_error"] < found.before.cost
+    assert f"from {found.before.cost:.5g} to {fleet['rms_error']:.5g}" in output
+
+
+def test_it_says_so_when_no_point_meets_the_limits(cli, pushed, tmp_path):
+    arguments = ("--gain=law.kp=0.3,4", "--limit=final_error<1cm", "--budget=5", "--out=a.yaml")
+    status, output, _ = cli("tune", pushed, *arguments)
+    assert status == 1
+    assert "No point meets the limits in 5 flights" in output
+    assert not (tmp_path / "a.yaml").exists()
+
+
+def test_ctrl_c_keeps_the_best_so_far(cli, pushed, tmp_path, monkeypatch):
+    fly, flown = tuning.fly, []
+
+    def interrupted(*arguments):
+        if len(flown) == 3:
+            raise KeyboardInterrupt
+        flown.append(fly(*arguments))
+        return flown[-1]
+
+    monkeypatch.setattr(tuning, "fly", interrupted)
+    with pytest.raises(TuningInterrupted) as caught:
+        tune(PUSHED, KP)
+    best = caught.value.tuning
+    assert best.after.cost == min(outcome.metrics["rms_error"] for outcome in flown)
+
+    flown.clear()
+    status, _, error = cli("tune", pushed, "--gain=law.kp=0.3,4", "--out=a.yaml")
+    assert status == 1
+    assert "interrupted after 4 of 60 flights" in error
+    assert (tmp_path / "a.yaml").read_text().endswith(best.scenario.to_yaml())
+
+
+def test_someone_elses_file_is_kept(cli, pushed, tmp_path):
+    status, _, error = cli("tune", pushed, "--gain=law.kp=0.3,4", "--out", pushed)
+    assert (status, "did not write it" in error) == (2, True)
+    assert json.loads((tmp_path / pushed).read_text()) == PUSHED
+
+
+@pytest.mark.parametrize(
+    ("gains", "options", "cause"),
+    [
+        ({}, {}, "name a gain"),
+        ({"law.kpp": (1, 2)}, {}, "Did you mean 'kp'"),
+        ({"law.kp": (2, 1)}, {}, "a lower and a higher bound"),
+        ({"law.kp": "1"}, {}, "a lower and a higher bound"),
+        ({"law.kp": (1, math.inf)}, {}, "finite"),
+        ({"law.kp": (-1, 1)}, {}, "must not be negative"),
+        ({"seed": (1, 9)}, {}, "whole number"),
+        (KP, {"cost": "rms_eror"}, "Did you mean 'rms_error'"),
+        (KP, {"limits": ["max_thrust"]}, "expected a metric"),
+        (KP, {"budget": 1}, "budget"),
+    ],
+)
+def test_bad_input_is_refused_before_any_flight(gains, options, cause):
+    with pytest.raises(InputError, match=cause):
+        tune(PUSHED, gains, progress=pytest.fail, **options)
