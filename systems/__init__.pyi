@@ -7,7 +7,9 @@ from .air.weather import Weather as Weather
 from .aircraft.actuators import ActuatorLimits as ActuatorLimits
 from .aircraft.actuators import Actuators as Actuators
 from .aircraft.disturbance import Disturbance as Disturbance
+from .aircraft.flight_data import FLIGHT_DATA as FLIGHT_DATA
 from .aircraft.inner_loop import F16InnerLoop as F16InnerLoop
+from .aircraft.jsbsim_plant import JsbsimPlant as JsbsimPlant
 from .aircraft.point_mass import PointMass as PointMass
 from .aircraft.radio import Outage as Outage
 from .aircraft.radio import Radio as Radio

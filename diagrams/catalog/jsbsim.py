@@ -23,25 +23,18 @@ _LEEWAY = {"span": (0.02, "m"), "wing_area": (0.02, "m²"), "mass": (0.25, "kg")
 @register("plant", "jsbsim")
 def _jsbsim(aircraft: Aircraft, fuel: _Fuel = 1360.0, flaperon_forces: bool = True) -> Any:
     """JSBSim's six-degree-of-freedom F-16, with that many kilograms of fuel."""
-    try:
-        from ...systems.aircraft.jsbsim_plant import JsbsimPlant
-        from ...systems.aircraft.jsbsim_trim import TrimError
-    except ModuleNotFoundError as error:
-        if error.name != "jsbsim":
-            raise
-        raise InputError(
-            "the plant 'jsbsim' needs the jsbsim extra."
-            ' In a clone of upwash, install it with: pip install ".[jsbsim]"'
-        ) from None
+    from ...systems.aircraft.jsbsim_trim import TrimError
 
     try:
-        plant = JsbsimPlant(
+        plant = systems.JsbsimPlant(
             aircraft.initial_state,
             initial_acceleration=aircraft.initial_reference[ACCELERATION],
             initial_wind=aircraft.fleet.steady_wind,
             fuel=fuel,
             flaperon_forces=flaperon_forces,
         )
+    except ModuleNotFoundError as error:
+        raise InputError(str(error)) from None
     except TrimError as error:
         raise ScenarioError(f"{aircraft.name}'s plant: {error}") from None
     for name, (leeway, unit) in _LEEWAY.items():
@@ -57,7 +50,7 @@ def _jsbsim(aircraft: Aircraft, fuel: _Fuel = 1360.0, flaperon_forces: bool = Tr
 @register("inner_loop", "f16")
 def _f16(
     aircraft: Aircraft,
-    bank_frequency: _Frequency = 3.0,
+    bank_frequency: _Frequency = 4.0,
     lift_frequency: _Frequency = 4.0,
     sideslip_frequency: _Frequency = 3.0,
     max_bank_deg: Annotated[Positive, Field(le=80)] = 60.0,

@@ -145,7 +145,7 @@ class F16InnerLoop(Block):
     def __init__(
         self,
         *,
-        bank_frequency: float = 3.0,
+        bank_frequency: float = 4.0,
         lift_frequency: float = 4.0,
         sideslip_frequency: float = 3.0,
         max_bank: float = math.radians(60.0),

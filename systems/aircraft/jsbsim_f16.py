@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-
-import jsbsim
+from typing import Any
 
 from ..geometry import (
     Frame,
@@ -28,7 +27,7 @@ _POUND = 0.45359237
 _POUND_FORCE = 4.4482216152605
 
 _STEPS_PER_SAMPLE = 3
-_FUEL_FLOW_SETTLING = 3.0
+_FUEL_FLOW_SETTLING = 3.0  # s
 _NED = ("north", "east", "down")
 _WINDS = tuple(f"atmosphere/wind-{axis}-fps" for axis in _NED)
 _VELOCITIES = tuple(f"velocities/v-{axis}-fps" for axis in _NED)
@@ -46,7 +45,19 @@ _RUDDER_PER_PEDAL = 0.1055
 """The gain through which the model's pedals, and its yaw damper, reach the rudder."""
 
 
-def bank_of(path: Frame, right_wing: Triple) -> float:
+def _jsbsim() -> Any:
+    try:
+        import jsbsim
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(
+            "JSBSim's F-16 needs the jsbsim extra."
+            ' In a clone of upwash, install it with: pip install ".[jsbsim]"',
+            name="jsbsim",
+        ) from error
+    return jsbsim
+
+
+def _bank_of(path: Frame, right_wing: Triple) -> float:
     """The angle about ``path``, whose wings are level, at which ``right_wing`` hangs."""
     return math.atan2(dot(right_wing, path.down), dot(right_wing, path.right))
 
@@ -58,6 +69,7 @@ class JsbsimF16:
     """
 
     def __init__(self, fuel: float, *, flaperon_forces: bool = True) -> None:
+        jsbsim = _jsbsim()
         jsbsim.FGJSBBase().debug_lvl = 0
         fdm = self._fdm = jsbsim.FGFDMExec(None)
         fdm.disable_input()
@@ -91,13 +103,13 @@ class JsbsimF16:
         """Sets a property, and keeps the model's own systems from setting it again."""
         node = self._fdm.get_property_manager().get_node(name)
         node.set_double_value(value)
-        node.set_attribute(jsbsim.Attribute.WRITE, False)
+        node.set_attribute(_jsbsim().Attribute.WRITE, False)
 
     def place(self, altitude: float, velocity: Triple, body: Frame, rotation: Triple) -> None:
         """Starts again in still air, with the surfaces and the engine settled on the inputs."""
         fdm, (north, east, down) = self._fdm, body.forward
         fdm["ic/h-sl-ft"] = altitude / _FOOT
-        fdm["ic/phi-rad"] = bank_of(path_frame(body.forward), body.right)
+        fdm["ic/phi-rad"] = _bank_of(path_frame(body.forward), body.right)
         fdm["ic/theta-rad"] = math.atan2(-down, length(north, east))
         fdm["ic/psi-true-rad"] = math.atan2(east, north)
         self._write([f"ic/{axis}-fps" for axis in "uvw"], scale(1 / _FOOT, into(body, velocity)))
@@ -171,7 +183,7 @@ class JsbsimF16:
         heading_rate = dot(acceleration, path.right) / length(velocity[0], velocity[1])
         bank_rate = dot(out_of(body, rates), path.forward) - heading_rate * path.forward[2]
         return (
-            *(bank_of(path, body.right), fdm["aero/alpha-rad"], fdm["aero/beta-rad"]),
+            *(_bank_of(path, body.right), fdm["aero/alpha-rad"], fdm["aero/beta-rad"]),
             *(bank_rate, fdm["aero/alphadot-rad_sec"], fdm["aero/betadot-rad_sec"]),
             *self.angular_acceleration(),
             rates[0],

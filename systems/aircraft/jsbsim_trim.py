@@ -5,12 +5,14 @@ import math
 import numpy as np
 from scipy.optimize import least_squares
 
+from ..airframe import Airframe, angle_of_attack_for, force_scale
 from ..atmosphere import GRAVITY
 from ..geometry import (
     Frame,
     Triple,
     add,
     banked,
+    clamp,
     into,
     length,
     norm,
@@ -24,8 +26,8 @@ from .flight_data import HIGHEST_INPUTS, LOWEST_INPUTS
 from .inner_loop import MAX_ANGLE_OF_ATTACK, MIN_ANGLE_OF_ATTACK
 from .jsbsim_f16 import JsbsimF16
 
-_TOLERANCE = 1e-3
-"""In m/s² and rad/s²."""
+_TOLERANCE = 0.05
+"""In m/s². The leading-edge flaps switch in at once, which leaves small gaps in the lift curve."""
 
 
 class TrimError(ValueError):
@@ -50,10 +52,14 @@ def trim(f16: JsbsimF16, altitude: float, velocity: Triple, acceleration: Triple
         body = Frame(out_of(wing, (cos, 0.0, -sin)), wing.right, out_of(wing, (sin, 0.0, cos)))
         f16.set_pilot_inputs(inputs)
         f16.place(altitude, velocity, body, rotation)
-        return (*into(path, subtract(f16.acceleration(), wanted)), *f16.angular_acceleration())
+        excess = into(path, subtract(f16.acceleration(), wanted))
+        return (*excess, *scale(f16.span, f16.angular_acceleration()))
 
     up = GRAVITY * path.down[2] - down
-    guess = [math.atan2(right, up), 0.1, 0.3, -0.1, 0.0, 0.0]
+    load = length(right, up)
+    qs = force_scale(Airframe(), -altitude, velocity)
+    alpha = clamp(angle_of_attack_for(Airframe(), qs, f16.mass() * load), 0.0, 0.25)
+    guess = [math.atan2(right, up), alpha, 0.3, -alpha, 0.0, 0.0]
     lowest = [-math.pi, MIN_ANGLE_OF_ATTACK, *LOWEST_INPUTS]
     highest = [math.pi, MAX_ANGLE_OF_ATTACK, *HIGHEST_INPUTS]
     solution = least_squares(residual, guess, bounds=(lowest, highest), max_nfev=100)
@@ -61,7 +67,7 @@ def trim(f16: JsbsimF16, altitude: float, velocity: Triple, acceleration: Triple
         climb = math.degrees(-math.asin(path.forward[2])) + 0.0
         raise TrimError(
             f"JSBSim's F-16 cannot be trimmed at {speed:.4g} m/s of airspeed and {altitude:.0f} m,"
-            f" climbing at {climb:.3g}° with {length(right, up) / GRAVITY:.2g} g:"
+            f" climbing at {climb:.3g}° with {load / GRAVITY:.2g} g:"
             f" {_cause(solution.x)}"
         )
     f16.settle_fuel_flow()
@@ -69,13 +75,11 @@ def trim(f16: JsbsimF16, altitude: float, velocity: Triple, acceleration: Triple
 
 
 def _cause(nearest: Vector) -> str:
-    _, alpha, throttle, _, _, rudder = nearest
-    if alpha > MAX_ANGLE_OF_ATTACK - 0.01:
+    _, alpha, throttle, elevator, _, _ = nearest
+    if alpha > MAX_ANGLE_OF_ATTACK - 0.01 or elevator < -0.99:
         return "the wing cannot lift it; start faster, lower or straighter"
     if throttle > 0.99:
         return "full throttle is not enough"
     if throttle < 0.05:
         return "it gains speed even at idle; start in a shallower descent"
-    if abs(rudder) > 0.99:
-        return "the rudder cannot hold so quick a turn against the yaw damper"
     return "no setting of the controls balances it"

@@ -24,7 +24,7 @@ structure: {type: wake_aligned}
 
 # Slower than the paper's, since bank and lift take half a second to follow.
 filter: {kp: 0.06, kv: 0.5, cp: 0.02, cv: 0.05}
-law: {kp: 0.2, kv: 0.7, cp: 0.02, cv: 0.05}
+law: {kp: 0.5, kv: 1.1, cp: 0.02, cv: 0.05}
 estimator: {time_constant: 0.5}
 
 simulation: {compiled: true, join_up: 40}
