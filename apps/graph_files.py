@@ -109,4 +109,4 @@ def _own_fonts() -> Iterator[None]:
         try:
             yield
         finally:
-            del os.environ["FONTCONFIG_FILE"]
+            os.environ.pop("FONTCONFIG_FILE", None)

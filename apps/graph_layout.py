@@ -57,6 +57,7 @@ def lay_out(view: View) -> Any:
     """``view`` as an AGraph for ``dot``."""
     dot = AGraph(name="upwash", directed=True, strict=False)
     dot.graph_attr.update(_FONT, rankdir="LR", compound=True, nodesep=0.3, ranksep=0.12, pad=0.15)
+    dot.graph_attr["id"] = "fleet" if view.fleet else "blocks"  # The two can share a page.
     dot.node_attr.update(_FONT, fontsize=13, shape="box", style="rounded,filled", height=0.65)
     dot.edge_attr.update(_FONT, fontsize=11, color=_INK, arrowsize=0.7)
 
@@ -77,7 +78,7 @@ def lay_out(view: View) -> Any:
     if view.fleet:
         frame = dot.add_subgraph([ids[box] for box in view.fleet], _FRAME, style="rounded")
         frame.graph_attr.update(label=f"<{_line(view.title, 11, _OUTSIDE)}>", margin=14)
-        frame.graph_attr.update(color="#94a3b8", bgcolor="#f8fafc")
+        frame.graph_attr.update(id=_FRAME, color="#94a3b8", bgcolor="#f8fafc")
     for source, target, signals, style in _arrows(view, stages, row):
         if signals:
             style["label"] = f"<{'<BR/>'.join(f' {_text(name)} ' for name in signals)}>"

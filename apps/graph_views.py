@@ -49,6 +49,8 @@ def aircraft_view(diagram: Any, name: str) -> View:
     """The inside of the sub-Diagram ``name``, with tags for what its ports are wired to."""
     found = _sub_diagrams(diagram)
     if name not in found:
+        if isinstance(diagram, Formation) and name in diagram.scenario.names:
+            raise InputError(f"'{name}' is compiled into one system with the rest of the fleet")
         hint = suggestion(name, found, listed=False)
         raise InputError(f"there is no aircraft named '{name}' in this diagram.{hint}")
     parent, aircraft = found[name]
@@ -58,9 +60,9 @@ def aircraft_view(diagram: Any, name: str) -> View:
     for wire in outer.wires:
         if wire.target.system is aircraft:
             senders[wire.input].append(wire.source)
-        elif wire.source.system is aircraft and wire.output != "telemetry":
-            if not (isinstance(parent, Formation) and _only_records(wire)):
-                hearers[wire.output].append(wire.target)
+        is_idle = isinstance(parent, Formation) and _only_records(wire)
+        if wire.source.system is aircraft and wire.output != "telemetry" and not is_idle:
+            hearers[wire.output].append(wire.target)
 
     # Each block gets a tag of its own, which saves wires across the whole picture.
     boxes, inner = read(aircraft)
@@ -135,7 +137,7 @@ def _stacks(fleet: list[Box]) -> dict[Box, Box]:
     alike = defaultdict(list)
     for aircraft in fleet:
         alike[aircraft.details].append(aircraft)
-    stacks = {}
+    stacks: dict[Box, Box] = {}
     for details, group in alike.items():
         if len(group) > 1:
             name = _abridged([aircraft.name for aircraft in group])

@@ -23,7 +23,7 @@ class Graph:
         self._view = view
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Writes a ``.svg``, ``.png`` or ``.dot`` file. It replaces no file but an earlier graph."""
+        """Writes a ``.svg``, ``.png`` or ``.dot`` file, over nothing but an earlier graph."""
         save_graph(lay_out(self._view), Path(path))
         return Path(path)
 
@@ -47,21 +47,15 @@ def graph(diagram: Any, aircraft: str | None = None, *, compiled: bool = False) 
     shown = diagram if compiled else uncompiled(diagram)
     if aircraft is None:
         return Graph(whole_view(shown))
-    name = str(aircraft)
-    if is_compiled(shown) and name in shown.scenario.names and not has_aircraft(shown, name):
-        raise InputError(f"'{name}' is compiled into one system with the rest, and has no graph")
-    return Graph(aircraft_view(shown, name))
+    return Graph(aircraft_view(shown, str(aircraft)))
 
 
 def is_compiled(diagram: Any) -> bool:
     return isinstance(diagram, Formation) and diagram.scenario.simulation.compiled
 
 
-def has_aircraft(diagram: Any, name: str) -> bool:
-    return any(isinstance(s, Diagram) and s.get_name() == name for s in diagram.GetSystems())
-
-
 def plain_formation(scenario: Scenario, swaps: Mapping[str, Any]) -> Formation:
+    """The formation with all its blocks, even if the scenario asks for compiled mode."""
     simulation = scenario.simulation.model_copy(update={"compiled": False})
     return Formation(Fleet(scenario.model_copy(update={"simulation": simulation})), swaps, None)
 

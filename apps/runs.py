@@ -1,21 +1,54 @@
 """A run's whole folder: the result, its figures and its pages."""
 
 import os
+import shutil
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from ..diagrams.flight.result import Result
 from ..diagrams.flight.storage import write_result
-from ..diagrams.folders import replacing_files
+from ..diagrams.folders import check_output_folder, replacing_files
+from .figures.catalog import FIGURES
+
+_DATA = ("scenario.yaml", "summary.json", "log.csv")
+_PAGES = ("report.html", "replay.html", "formation.svg", "aircraft.svg")
 
 
 def run_file_names(*, report: bool = True) -> list[str]:
     """Every file that `save_run` may write, so that a folder can be checked before the flight."""
-    return ["scenario.yaml", "summary.json", "log.csv"]
+    return [*_DATA, *_PAGES, *(f"{stem}.png" for stem in FIGURES)] if report else [*_DATA]
 
 
 def save_run(
-    result: Result, folder: str | os.PathLike[str], diagram: object = None, *, report: bool = True
+    result: Result, folder: str | os.PathLike[str], diagram: Any = None, *, report: bool = True
 ) -> Path:
-    with replacing_files(folder) as draft:
-        write_result(result, draft)
+    """Writes what ``upwash run`` writes, in place of any run that is in ``folder``.
+
+    The data is saved first, so a failure or Ctrl-C while drawing leaves a whole run with no
+    pictures. The figures, graphs and pages then appear all at once.
+
+    Args:
+        diagram: The one that was flown. Without it, the block diagram is built from the
+            scenario, unless blocks were swapped from Python.
+        report: False writes the data only, as `Result.save` does.
+    """
+    check_output_folder(folder, run_file_names(report=report))
+    with ExitStack() as files:
+        with replacing_files(folder) as draft:
+            write_result(result, draft)
+            # Open files stay ours, even if another process saves here between the two steps.
+            data = {name: files.enter_context((draft / name).open("rb")) for name in _DATA}
+        if report:
+            try:
+                from .report.page import write_report  # Data alone needs no Matplotlib.
+
+                with replacing_files(folder) as draft:
+                    write_report(result, draft, diagram)
+                    for name, source in data.items():
+                        with (draft / name).open("wb") as copy:
+                            shutil.copyfileobj(source, copy)
+            except BaseException as error:
+                error.add_note(f"The flight's data is safe in {folder}.")
+                raise
     return Path(folder)

@@ -1,0 +1,91 @@
+"""The shapes in the replay, as OBJ text: x forward, y left and z up, in spans."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import ConvexHull
+
+from ...systems.signals import Vector
+
+WAKE_LENGTH = 9.0
+
+
+def jet() -> str:
+    """A fighter with a cropped delta wing, in the proportions of an F-16."""
+    fuselage = _tube(
+        (0.86, -0.01, 0.002), (0.62, 0.0, 0.05), (0.3, 0.0, 0.075), (-0.45, 0.0, 0.075),
+        (-0.72, 0.0, 0.05),
+    )  # fmt: skip
+    intake = _tube((0.36, -0.085, 0.045), (-0.2, -0.04, 0.045))
+    wing = _panel((0.18, -0.33, 0.0, 0.0), (-0.21, -0.33, 0.5, 0.0))
+    strake = _panel((0.56, 0.0, 0.0, 0.0), (0.09, 0.0, 0.14, 0.0))
+    tail = _panel((-0.4, -0.72, 0.0, 0.0), (-0.64, -0.74, 0.3, -0.03))
+    fin = _panel((-0.28, -0.64, 0.0, 0.03), (-0.63, -0.76, 0.0, 0.37))
+    return _obj([fuselage, intake, fin, *_both_sides(wing, strake, tail)])
+
+
+def jet_canopy() -> str:
+    sections = (0.62, 0.04, 0.005), (0.5, 0.065, 0.04), (0.38, 0.07, 0.045), (0.16, 0.06, 0.01)
+    return _obj([_tube(*sections)])
+
+
+def flying_wing() -> str:
+    wing = _panel((0.2, -0.08, 0.0, 0.0), (-0.12, -0.24, 0.5, 0.0))
+    winglet = _panel((-0.12, -0.24, 0.5, 0.0), (-0.22, -0.28, 0.5, 0.09))
+    return _obj(_both_sides(wing, winglet))
+
+
+def flying_wing_pod() -> str:
+    return _obj([_tube((0.2, 0.005, 0.005), (0.1, 0.015, 0.035), (-0.11, 0.01, 0.015))])
+
+
+def hoop() -> str:
+    """A ring that an aircraft in its slot just fits through."""
+    corners = [(0.008, 0.55), (-0.008, 0.55), (0.0, 0.565)]
+    angles = np.linspace(0.0, 2 * np.pi, 21)
+    cuts = np.array([[(x, r * np.cos(a), r * np.sin(a)) for x, r in corners] for a in angles])
+    return _obj(cuts[i : i + 2].reshape(-1, 3) for i in range(len(cuts) - 1))
+
+
+def trails(spacing: float) -> str:
+    """Two vortices ``spacing`` apart, which taper to nothing."""
+    core = _tube((-0.3, 0.0, 0.006), (-1.5, 0.0, 0.035), (-WAKE_LENGTH, 0.0, 0.002))
+    return _obj(_both_sides(core + np.array([0.0, spacing / 2, 0.0])))
+
+
+def _tube(*sections: tuple[float, float, float]) -> Vector:
+    """Points around circles, each given as x, z and radius."""
+    angles = np.linspace(0.0, 2 * np.pi, 8, endpoint=False)
+    return np.array([(x, r * np.cos(a), z + r * np.sin(a)) for x, z, r in sections for a in angles])
+
+
+def _panel(root: Sequence[float], tip: Sequence[float]) -> Vector:
+    """A lifting surface between two chords, each given as leading x, trailing x, y and z."""
+    along = np.subtract(tip[2:], root[2:])
+    ny, nz = np.array([-along[1], along[0]]) / np.linalg.norm(along)
+    points = []
+    for leading, trailing, y, z in (root, tip):
+        x, half = (2 * leading + trailing) / 3, 0.035 * (leading - trailing)
+        points += [(leading, y, z), (trailing, y, z)]
+        points += [(x, y + side * half * ny, z + side * half * nz) for side in (1, -1)]
+    return np.array(points)
+
+
+def _both_sides(*solids: Vector) -> list[Vector]:
+    return [solid * (1, side, 1) for solid in solids for side in (1, -1)]
+
+
+def _obj(solids: Iterable[ArrayLike]) -> str:
+    """The convex hull of each set of points, with its faces wound outwards."""
+    vertices: list[Vector] = []
+    faces = []
+    for solid in solids:
+        hull = ConvexHull(np.asarray(solid))
+        for face, plane in zip(hull.simplices, hull.equations, strict=True):
+            a, b, c = hull.points[face]
+            outwards = np.cross(b - a, c - a) @ plane[:3] > 0
+            faces.append(1 + len(vertices) + (face if outwards else face[::-1]))
+        vertices += list(hull.points)
+    lines = ["v {:.3f} {:.3f} {:.3f}".format(*vertex) for vertex in vertices]
+    return "\n".join([*lines, *("f {} {} {}".format(*face) for face in faces), ""])

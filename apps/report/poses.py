@@ -1,0 +1,91 @@
+"""Where everything stands in each frame of the replay.
+
+The scene travels with the formation. Its origin is the middle of the slots, and its axes point
+forward along the center's heading, left and up. So the camera needs no steering, and a viewer's
+single precision is enough however far the flight goes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ...diagrams.flight.result import Result
+from ...systems.signals import Vector
+
+_FRAMES_A_SECOND = 10
+_MOST_FRAMES = 16_000
+"""Summed over the aircraft. It bounds the page's size, and the viewer interpolates."""
+_FARTHEST = 1e9
+_Z_UP = np.array([1.0, -1.0, -1.0])
+"""From north-east-down to north-west-up."""
+
+
+class Track(NamedTuple):
+    """One thing that each aircraft has, by frame and then by aircraft."""
+
+    position: Vector
+    rotation: Vector
+
+
+class Poses(NamedTuple):
+    time: Vector
+    origin: Vector
+    """Of the scene, in north-west-up."""
+    yaw: Vector
+    """Of the scene, to the left of north."""
+    aircraft: Track
+    slots: Track
+    wakes: Track
+
+
+def replayed_samples(result: Result) -> Vector:
+    """The samples to show: evenly spaced, and the last one in which all is still finite."""
+    drawable = (np.abs([result.position, result.slot_position]) < _FARTHEST).all(axis=(0, 2, 3))
+    samples = np.flatnonzero(drawable)
+    smooth = round(1 / (_FRAMES_A_SECOND * result.scenario.simulation.log_period))
+    stride = max(smooth, math.ceil(len(samples) * len(result.names) / _MOST_FRAMES), 1)
+    return np.union1d(samples[::stride], samples[-1:])
+
+
+def poses_of(result: Result) -> Poses:
+    samples = replayed_samples(result)
+
+    def finite(values: Vector) -> Vector:
+        return np.nan_to_num(values[samples], posinf=0.0, neginf=0.0)
+
+    origin = result.slot_position[samples].mean(axis=1, keepdims=True)
+    heading = finite(result.center_heading)
+    to_scene = _turned("Z", heading)
+
+    def placed(position: Vector, rotation: Vector) -> Track:
+        offset = _Z_UP * (position[samples] - origin)
+        return Track(np.einsum("...ij,...j->...i", to_scene, offset), to_scene @ rotation)
+
+    # An aircraft points into the relative wind, banks about it, and then pitches by α.
+    wind = finite(result.wind)
+    wing = _along(finite(result.velocity) - wind) @ _turned("X", finite(result.bank))
+    body = wing @ _turned("Y", -finite(result.angle_of_attack))
+    return Poses(
+        result.time[samples],
+        _Z_UP * origin[:, 0],
+        -heading[:, 0],
+        aircraft=placed(result.position, body),
+        slots=placed(result.slot_position, _along(finite(result.slot_velocity) - wind)),
+        wakes=placed(result.position, wing),
+    )
+
+
+def _along(velocity: Vector) -> Vector:
+    """Level wings, with the nose along a north-east-down ``velocity``."""
+    north, west, up = np.moveaxis(_Z_UP * velocity, -1, 0)
+    climb = np.arctan2(up, np.hypot(north, west))
+    return np.asarray(_turned("Z", np.arctan2(west, north)) @ _turned("Y", -climb))
+
+
+def _turned(axis: str, angles: Vector) -> Vector:
+    """A rotation matrix for each of ``angles``."""
+    # A diverging flight's angles can be too large to square.
+    turns = Rotation.from_euler(axis, np.reshape(angles % (2 * np.pi), (-1, 1)))
+    return turns.as_matrix().reshape(*angles.shape, 3, 3)

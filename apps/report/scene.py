@@ -1,0 +1,68 @@
+"""The fleet as geometry in a SceneGraph."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from pydrake.common import MemoryFile
+from pydrake.geometry import (
+    GeometryFrame,
+    GeometryInstance,
+    InMemoryMesh,
+    MakePhongIllustrationProperties,
+    Mesh,
+)
+from pydrake.math import RigidTransform
+
+from ...diagrams.flight.result import Result
+from ..figures.style import Palette
+from . import meshes
+from .poses import Poses, Track
+
+_SHAPES = {
+    "f16": (meshes.jet, meshes.jet_canopy),
+    "zagi": (meshes.flying_wing, meshes.flying_wing_pod),
+}
+_CANOPY = (0.05, 0.07, 0.1, 1.0)
+_WAKE = (1.0, 1.0, 1.0, 0.45)
+
+
+def add_fleet(
+    scene_graph: Any, source: Any, result: Result, poses: Poses
+) -> list[tuple[Any, Track, int]]:
+    """Registers each aircraft, slot and wake. Gives each one's frame, track and aircraft.
+
+    Frames are named by number, as in ``aircraft_0``, since a name could steer Meshcat's paths.
+    """
+    scenario, frames = result.scenario, []
+    palette = Palette(result.names)
+    # The dark end of a large fleet's gradient would be lost against the ground.
+    colors = palette.colors if palette.few else 0.4 + 0.6 * palette.colors
+    obj = cache(lambda shape, *arguments: shape(*arguments))
+    spacing = np.pi / 4 if scenario.wake.type == "vortex_pair" else 1.0
+    for index, entry in enumerate(scenario.aircraft):
+        kind = (entry.airframe and entry.airframe.type) or scenario.airframe.type
+        body, canopy = _SHAPES.get(str(kind), _SHAPES["f16"])
+        color = colors[index, :3]
+        things = [
+            ("aircraft", poses.aircraft, {obj(body): (*color, 1.0), obj(canopy): _CANOPY}),
+            ("slot", poses.slots, {obj(meshes.hoop): (*color, 0.7)}),
+        ]
+        if has_wake(result):
+            things.append(("wake", poses.wakes, {obj(meshes.trails, spacing): _WAKE}))
+        for name, track, parts in things:
+            frame = scene_graph.RegisterFrame(source, GeometryFrame(f"{name}_{index}"))
+            frames.append((frame, track, index))
+            for number, (text, rgba) in enumerate(parts.items()):
+                file = InMemoryMesh(mesh_file=MemoryFile(text, ".obj", name))
+                shape = Mesh(file, scenario.airframe_of(entry).span)
+                part = GeometryInstance(RigidTransform(), shape, f"part_{number}")
+                part.set_illustration_properties(MakePhongIllustrationProperties(rgba))
+                scene_graph.RegisterGeometry(source, frame, part)
+    return frames
+
+
+def has_wake(result: Result) -> bool:
+    if "wake" in result.swapped:
+        return bool(result.wake_lift.any() or result.wake_drag.any())
+    return result.scenario.wake.type != "none"
