@@ -56,8 +56,8 @@ def places(drawing):
 
 def arrows(drawing, folder):
     """The label of each arrow, by the nodes that it points from and to."""
-    found = {}
-    for edge in AGraph(drawing.save(folder / "graph.dot")).edges():
+    found, dot = {}, AGraph(drawing.save(folder / "graph.dot"))
+    for edge in dot.edges():
         ends = {"back": [edge[::-1]], "both": [edge, edge[::-1]]}.get(edge.attr["dir"], [edge])
         if edge.attr["style"] != "invis":
             found |= {
