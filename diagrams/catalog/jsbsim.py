@@ -10,9 +10,9 @@ from ...systems.signals import ACCELERATION
 from ..errors import InputError, ScenarioError
 from ..fleet import Aircraft
 from ..registry import register
-from ..scenario.fields import Positive
+from ..scenario.fields import Number, Positive
 
-_Fuel = Annotated[Positive, Field(le=3160)]  # The internal tanks.
+_Fuel = Annotated[Number, Field(ge=1, le=3160)]  # What the internal tanks hold.
 _Frequency = Annotated[Positive, Field(le=10)]
 
 # How far the scenario's airframe may be from JSBSim's. The wake is worked out for its wing,
@@ -25,26 +25,33 @@ def _jsbsim(aircraft: Aircraft, fuel: _Fuel = 1360.0, flaperon_forces: bool = Tr
     """JSBSim's six-degree-of-freedom F-16, with that many kilograms of fuel."""
     from ...systems.aircraft.jsbsim_trim import TrimError
 
+    _check_airframe(aircraft, fuel)
     try:
-        plant = systems.JsbsimPlant(
+        return systems.JsbsimPlant(
             aircraft.initial_state,
             initial_acceleration=aircraft.initial_reference[ACCELERATION],
             initial_wind=aircraft.fleet.steady_wind,
             fuel=fuel,
             flaperon_forces=flaperon_forces,
         )
-    except ModuleNotFoundError as error:
-        raise InputError(str(error)) from None
     except TrimError as error:
         raise ScenarioError(f"{aircraft.name}'s plant: {error}") from None
+
+
+def _check_airframe(aircraft: Aircraft, fuel: float) -> None:
+    from ...systems.aircraft.jsbsim_f16 import JsbsimF16
+
+    try:
+        f16 = JsbsimF16(fuel)
+    except ModuleNotFoundError as error:
+        raise InputError(str(error)) from None
     for name, (leeway, unit) in _LEEWAY.items():
-        believed, actual = getattr(aircraft.airframe, name), getattr(plant, name)
+        believed, actual = getattr(aircraft.airframe, name), getattr(f16, name)
         if abs(believed - actual) > leeway * actual:
             raise ScenarioError(
                 f"{aircraft.name}'s plant: airframe.{name} is {believed:g} {unit}, but JSBSim's"
                 f" F-16 has {actual:.4g} {unit}. They must agree within {100 * leeway:g} %"
             )
-    return plant
 
 
 @register("inner_loop", "f16")

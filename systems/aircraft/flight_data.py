@@ -2,7 +2,7 @@
 
 from ..signals import SIGNALS, Signal
 
-SAMPLE_PERIOD = 0.025
+SAMPLE_PERIOD = 0.05
 """Seconds between a plant's samples of its pilot inputs."""
 
 FLIGHT_DATA = Signal(

@@ -30,9 +30,9 @@ MIN_ANGLE_OF_ATTACK, MAX_ANGLE_OF_ATTACK = math.radians(-5.0), math.radians(18.0
 # and the angular acceleration of a full input. Rough values do.
 _LIFT_SLOPE = 100.0
 _ROLL_POWER, _PITCH_POWER, _YAW_POWER = 1.15e-3, -3.2e-4, -7.0e-5
-_THRUST_PER_THROTTLE = 120e3
+_THRUST_PER_THROTTLE = 180e3  # N; about the middle of its range.
 
-_SHARE = 0.5
+_SHARE = 0.8
 """How much of what is missing one sample makes up. The rest is margin."""
 
 # An input that ran ahead of its actuator would wind up.
@@ -95,13 +95,12 @@ def _pilot_inputs(
     rates = triple(flight_data[ANGLE_RATES])
     p_dot, q_dot, r_dot = triple(flight_data[ANGULAR_ACCELERATION])
     cos, sin = np.cos(flight_data[ANGLES][1]), np.sin(flight_data[ANGLES][1])
+    p_dot, r_dot = p_dot * cos + r_dot * sin, r_dot * cos - p_dot * sin
 
     # The angular accelerations that are missing, about the stability axes.
-    roll = _second_order(errors[0], rates[0], tuning.bank_frequency) - (p_dot * cos + r_dot * sin)
+    roll = _second_order(errors[0], rates[0], tuning.bank_frequency) - p_dot
     pitch = _second_order(errors[1], rates[1], tuning.lift_frequency) - q_dot
-    yaw = -_second_order(errors[2], rates[2], tuning.sideslip_frequency) - (
-        r_dot * cos - p_dot * sin
-    )
+    yaw = -_second_order(errors[2], rates[2], tuning.sideslip_frequency) - r_dot
 
     throttle, elevator, aileron, rudder = scalars(flight_data[HELD_INPUTS])
     pressure = flight_data[DYNAMIC_PRESSURE]
@@ -128,7 +127,7 @@ class F16InnerLoop(Block):
     Each of the angles μ, α and β is to close its error e as a second-order system. An input u
     moves on from where the plant holds it, by the angular acceleration that is missing:
 
-        u ← u + ½ (ω² e - 2 ζ ω (rate of the angle) - (angular acceleration)) / (q̄ G)
+        u ← u + 0.8 (ω² e - 2 ζ ω (rate of the angle) - (angular acceleration)) / (q̄ G)
 
     So it needs only each control's power G, starts from any trim, and takes out a rolling
     moment without being told of it. The throttle moves likewise, by the thrust that is missing.

@@ -26,7 +26,7 @@ _INCH = 0.0254
 _POUND = 0.45359237
 _POUND_FORCE = 4.4482216152605
 
-_STEPS_PER_SAMPLE = 3
+_STEPS_PER_SAMPLE = 5
 _FUEL_FLOW_SETTLING = 3.0  # s
 _NED = ("north", "east", "down")
 _WINDS = tuple(f"atmosphere/wind-{axis}-fps" for axis in _NED)
@@ -169,10 +169,13 @@ class JsbsimF16:
         """About the body's axes."""
         return self._read(_ANGULAR_ACCELERATIONS)
 
+    @property
     def mass(self) -> float:
         return float(_POUND * self._fdm["inertia/weight-lbs"])
 
     def fuel_flow(self) -> float:
+        if self._fdm["propulsion/total-fuel-lbs"] <= 0.0:
+            return 0.0  # A starved engine keeps its last reading.
         return float(_POUND * self._fdm["propulsion/engine/fuel-flow-rate-pps"])
 
     def flight_data(self, acceleration: Triple) -> tuple[float, ...]:
@@ -191,7 +194,7 @@ class JsbsimF16:
             _POUND_FORCE / _FOOT**2 * fdm["aero/qbar-psf"],
             _POUND_FORCE * fdm["propulsion/engine/thrust-lbs"],
             _POUND_FORCE * fdm["forces/fwz-aero-lbs"],
-            self.mass(),
+            self.mass,
             *self._pilot_inputs,
         )
 

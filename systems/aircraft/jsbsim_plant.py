@@ -49,11 +49,8 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
         flaperon_forces: Keeps the model's term by which left aileron adds lift and drag and
             right aileron takes them away, as on no symmetric aircraft.
 
-    Attributes:
-        mass, span, wing_area: JSBSim's, at the start.
-
     Raises:
-        TrimError: If the aircraft cannot hold that motion.
+        ValueError: If the aircraft cannot hold that motion.
     """
 
     def __init__(
@@ -73,7 +70,6 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
         self._drift = triple(np.asarray(initial_wind, dtype=float))
         self._load = partial(JsbsimF16, fuel, flaperon_forces=flaperon_forces)
         self._f16 = self._trimmed()
-        self.mass, self.span, self.wing_area = self._f16.mass(), self._f16.span, self._f16.wing_area
 
         self._ports = {n: self.DeclareVectorInputPort(n, SIGNALS[n].size()) for n in _INPUTS}
         self._first = self._latest = self._sample(0.0, self._start, np.zeros(STATE_SIZE))
@@ -138,10 +134,7 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
 
     def _surroundings(self, context: Any) -> tuple[Triple, Triple, Triple]:
         """The air's velocity in JSBSim's frame, and the force and the moment from outside."""
-        wind, gust, wake, disturbance = (
-            port.Eval(context).tolist() if port.HasValue(context) else [0.0] * port.size()
-            for port in list(self._ports.values())[1:]
-        )
+        wind, gust, wake, disturbance = (self._or_zeros(name, context) for name in _INPUTS[1:])
         data = self._latest[_FLIGHT_DATA]
         bank = data[ANGLES][0]
         wing = banked(path_frame(self._f16.velocity()), math.cos(bank), math.sin(bank))
@@ -152,3 +145,7 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
             scale(data[MASS], disturbance),
             scale(rolling_moment, wing.forward),
         )
+
+    def _or_zeros(self, name: str, context: Any) -> Any:
+        port = self._ports[name]
+        return port.Eval(context).tolist() if port.HasValue(context) else [0.0] * port.size()

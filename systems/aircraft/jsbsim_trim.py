@@ -26,6 +26,7 @@ from .flight_data import HIGHEST_INPUTS, LOWEST_INPUTS
 from .inner_loop import MAX_ANGLE_OF_ATTACK, MIN_ANGLE_OF_ATTACK
 from .jsbsim_f16 import JsbsimF16
 
+_HIGH_ALPHA = 0.25
 _TOLERANCE = 0.05
 """In m/s². The leading-edge flaps switch in at once, which leaves small gaps in the lift curve."""
 
@@ -58,7 +59,7 @@ def trim(f16: JsbsimF16, altitude: float, velocity: Triple, acceleration: Triple
     up = GRAVITY * path.down[2] - down
     load = length(right, up)
     qs = force_scale(Airframe(), -altitude, velocity)
-    alpha = clamp(angle_of_attack_for(Airframe(), qs, f16.mass() * load), 0.0, 0.25)
+    alpha = clamp(angle_of_attack_for(Airframe(), qs, f16.mass * load), 0.0, _HIGH_ALPHA)
     guess = [math.atan2(right, up), alpha, 0.3, -alpha, 0.0, 0.0]
     lowest = [-math.pi, MIN_ANGLE_OF_ATTACK, *LOWEST_INPUTS]
     highest = [math.pi, MAX_ANGLE_OF_ATTACK, *HIGHEST_INPUTS]
@@ -66,8 +67,8 @@ def trim(f16: JsbsimF16, altitude: float, velocity: Triple, acceleration: Triple
     if not np.abs(residual(solution.x)).max() < _TOLERANCE:
         climb = math.degrees(-math.asin(path.forward[2])) + 0.0
         raise TrimError(
-            f"JSBSim's F-16 cannot be trimmed at {speed:.4g} m/s of airspeed and {altitude:.0f} m,"
-            f" climbing at {climb:.3g}° with {load / GRAVITY:.2g} g:"
+            f"JSBSim's F-16 cannot be trimmed at {speed:.0f} m/s of airspeed and {altitude:.0f} m,"
+            f" climbing at {climb:.3g}° with {load / GRAVITY:.1f} g:"
             f" {_cause(solution.x)}"
         )
     f16.settle_fuel_flow()
@@ -76,7 +77,7 @@ def trim(f16: JsbsimF16, altitude: float, velocity: Triple, acceleration: Triple
 
 def _cause(nearest: Vector) -> str:
     _, alpha, throttle, elevator, _, _ = nearest
-    if alpha > MAX_ANGLE_OF_ATTACK - 0.01 or elevator < -0.99:
+    if alpha > 0.99 * _HIGH_ALPHA or elevator < -0.99:
         return "the wing cannot lift it; start faster, lower or straighter"
     if throttle > 0.99:
         return "full throttle is not enough"

@@ -13,7 +13,7 @@ center:
     - {start: 150, end: 160, flight_path_rate_deg: -0.5}
 
 # The paper's V, widened by 15 %: tip to tip, the wake rolls an F-16 about as hard as its
-# ailerons can. Each starts outside and below its slot, so that it crosses no wake to get there.
+# ailerons can. Followers start outside and below their slots, and so cross no wake on the way.
 aircraft:
   - {name: uav1, slot: [8, 0, 0], position: [63, 2, -5005], speed: 121, heading_deg: 0}
   - {name: uav2, slot: [2, 1.15, 0], position: [5, 21, -4992], speed: 119, heading_deg: 0}
@@ -24,7 +24,7 @@ structure: {type: wake_aligned}
 
 # Slower than the paper's, since bank and lift take half a second to follow.
 filter: {kp: 0.06, kv: 0.5, cp: 0.02, cv: 0.05}
-law: {kp: 0.5, kv: 1.1, cp: 0.02, cv: 0.05}
+law: {kp: 0.55, kv: 1.15, cp: 0.02, cv: 0.05}
 estimator: {time_constant: 0.5}
 
-simulation: {compiled: true, join_up: 40}
+simulation: {compiled: true, join_up: 30}
