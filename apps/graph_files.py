@@ -59,6 +59,7 @@ def save_graph(dot: Any, path: Path) -> None:
 
 
 def render(dot: Any, kind: str) -> bytes:
+    """``dot`` in one of Graphviz's output formats."""
     if kind == "dot":
         return f"// {_MARK}\n{dot.string()}".encode()
     dot.graph_attr["dpi"] = _PNG_DPI if kind == "png" else 72
@@ -68,6 +69,10 @@ def render(dot: Any, kind: str) -> bytes:
         # With no prolog it is as good inside a page as in a file.
         start, _, rest = data[data.index(b"<svg") :].partition(b">")
         return start + f">\n<!-- {_MARK} -->".encode() + rest
+    return _marked_png(data) if kind == "png" else data
+
+
+def _marked_png(data: bytes) -> bytes:
     text = b"Software\0" + _MARK.encode()
     chunk = struct.pack(">I", len(text)) + b"tEXt" + text
     chunk += struct.pack(">I", zlib.crc32(chunk[4:]))

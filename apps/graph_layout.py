@@ -1,15 +1,19 @@
 """Lays a view out as a block diagram, in Graphviz's terms."""
 
 import html
+import random
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import combinations
 from typing import Any
 
+import numpy as np
 from pygraphviz import AGraph
 
 from ..diagrams.wiring.ports import output_names
-from .graph_reading import Box
+from .graph_files import render
+from .graph_reading import Box, Wiring
 from .graph_views import View
 
 _ORDER = {
@@ -38,7 +42,7 @@ _BELOW = {
     "filter_error": "error",
     "disturbance_estimate": "acceleration",
     "applied_acceleration": "command",
-    "measurement": "state",
+    "measurement": "controls",
 }
 """The block that gives each of these signals hangs under the one that gives the other."""
 
@@ -49,12 +53,43 @@ _SIDE = {"fillcolor": "#f1f5f9", "color": "#64748b"}
 _CUSTOM = {"fillcolor": "#fae8ff", "color": "#a21caf"}
 _TAG = {"style": "rounded,dashed", "color": "#94a3b8", "height": 0.3}
 _FRAME = "cluster_fleet"
+_MOST_SHUFFLED, _TRIES = 20, 24
 
 _Style = dict[str, Any]
 
 
 def lay_out(view: View) -> Any:
-    """``view`` as an AGraph for ``dot``."""
+    """``view`` as an AGraph for ``dot``.
+
+    How well dot untangles the wires depends on the order that it meets things in, so for a
+    small diagram several orders are tried.
+    """
+    boxes, wires = view.wiring
+    if view.fleet or not wires or len(boxes) > _MOST_SHUFFLED:
+        return _graph(view)
+    sample = random.Random(0).sample
+    orders = (Wiring(sample(boxes, len(boxes)), sample(wires, len(wires))) for _ in range(_TRIES))
+    return min((_graph(view._replace(wiring=order)) for order in orders), key=_tangle)
+
+
+def _tangle(dot: Any) -> tuple[int, float]:
+    """How many pairs of wires cross, and then how long all the wires are."""
+    lines = []
+    for words in map(bytes.split, render(dot, "plain").splitlines()):
+        if words[:1] == [b"edge"]:  # Then come its ends, its number of points, and the points.
+            points = np.array(words[4 : 4 + 2 * int(words[3])], dtype=float).reshape(-1, 2)
+            lines.append(points[np.argsort(points[:, 0])].T)
+    crossings = 0
+    for one, other in combinations(lines, 2):
+        left, right = max(one[0, 0], other[0, 0]), min(one[0, -1], other[0, -1])
+        if left < right:
+            x = np.linspace(left, right, 20)
+            gap = np.interp(x, *one) - np.interp(x, *other)
+            crossings += bool(gap.min() < 0 < gap.max())
+    return crossings, sum(np.hypot(*np.diff(line)).sum() for line in lines)
+
+
+def _graph(view: View) -> Any:
     dot = AGraph(name="upwash", directed=True, strict=False)
     dot.graph_attr.update(_FONT, rankdir="LR", compound=True, nodesep=0.3, ranksep=0.12, pad=0.15)
     dot.graph_attr["id"] = "fleet" if view.fleet else "blocks"  # The two can share a page.
@@ -63,7 +98,6 @@ def lay_out(view: View) -> Any:
 
     boxes, wires = view.wiring
     stages = _stages(view)
-    boxes = sorted(boxes, key=lambda box: stages.get(box, 0))  # dot then finds fewer crossings.
     ends = [box for wire in wires for box in (wire.source, wire.target)]
     ids = _identifiers(list(dict.fromkeys([*boxes, *ends])))
     row = _main_row([box for box in boxes if box not in view.fleet], stages)
@@ -85,10 +119,10 @@ def lay_out(view: View) -> Any:
         dot.add_edge(ids[source], ids[target], **style)
     givers = {_SIGNALS[stage]: ids[box] for box, stage in stages.items()}
     for lower, upper in _BELOW.items():
-        if row and lower in givers and upper in givers:
-            column = dot.add_subgraph([givers[upper], givers[lower]], f"below_{upper}", rank="same")
-            if not dot.has_edge(givers[upper], givers[lower]):
-                column.add_edge(givers[upper], givers[lower], style="invis")
+        pair = [givers[signal] for signal in (upper, lower) if signal in givers]
+        # dot routes a labeled wire badly within one column.
+        if row and len(pair) == 2 and not dot.has_edge(*pair):
+            dot.add_subgraph(pair, f"below_{upper}", rank="same").add_edge(*pair, style="invis")
     return dot
 
 

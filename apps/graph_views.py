@@ -64,8 +64,12 @@ def aircraft_view(diagram: Any, name: str) -> View:
         if wire.source.system is aircraft and wire.output != "telemetry" and not is_idle:
             hearers[wire.output].append(wire.target)
 
-    # Each block gets a tag of its own, which saves wires across the whole picture.
     boxes, inner = read(aircraft)
+    if isinstance(parent, Formation):  # Its constants stand for signals that are off.
+        boxes = [box for box in boxes if not box.name.startswith("constant_")]
+        inner = [wire for wire in inner if not wire.source.name.startswith("constant_")]
+
+    # Each block gets a tag of its own, which saves wires across the whole picture.
     wires: list[Wire] = []
     crossings: dict[Box, dict[tuple[str, str], list[Box]]] = defaultdict(lambda: defaultdict(list))
     for wire in inner:
