@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import diagrams
 from ..diagrams.errors import InputError
+from ..diagrams.roles import ROLES
 from ..diagrams.scenario.loading import ScenarioSource, load_scenario
 from ..diagrams.scenario.model import Scenario
 from ..systems.signals import Vector
@@ -23,6 +24,7 @@ _STEPS: Any = {"initial_tr_radius": 0.15, "final_tr_radius": 1e-3}
 _DIGITS = 5
 # The search closes in on a limit from both sides, so it aims a little inside.
 _MARGIN = 1e-3
+_MOST_EXCESS = 1e3
 
 
 class Trial(NamedTuple):
@@ -112,6 +114,9 @@ class _Range(NamedTuple):
         value = low * (high / low) ** share if low > 0 else low + share * (high - low)
         return min(max(float(f"{value:.{_DIGITS}g}"), low), high)
 
+    def given_value(self) -> Any:
+        return self.given[0] if all(each == self.given[0] for each in self.given) else self.given
+
     def share_of_given(self) -> float:
         low, high = self.low, self.high
         numbers = [each for each in self.given if isinstance(each, int | float)]
@@ -133,8 +138,17 @@ def _range(base: Scenario, key: str, bounds: Any) -> _Range:
     # A value between the bounds shows up a key that takes only whole numbers.
     values = (low, high, low + (high - low) / math.pi)
     one, other, _ = (varied(base, {key: value}).model_dump(mode="json") for value in values)
-    given = list(_where_they_differ(one, other, base.model_dump(mode="json"), (low, high)))
-    return _Range(key, float(low), float(high), given)
+    given = list(_where_they_differ(one, other, _in_full(base), (low, high)))
+    return _Range(key, float(low), float(high), given or [None])
+
+
+def _in_full(scenario: Scenario) -> dict[str, Any]:
+    """The scenario as data, where each aircraft also has the sections that it inherits."""
+    data = scenario.model_dump(mode="json")
+    for entry, own in zip(scenario.aircraft, data["aircraft"], strict=True):
+        for role in ROLES.keys() & own.keys():
+            own[role] = scenario.choice_of(role, entry).model_dump(mode="json")
+    return data
 
 
 def _where_they_differ(one: Any, other: Any, base: Any, ends: tuple[float, float]) -> Iterator[Any]:
@@ -170,7 +184,7 @@ class _Search:
         from scipy.optimize import Bounds, NonlinearConstraint, minimize
         from scipy.stats import qmc
 
-        given = {r.key: r.given[0] if len(set(r.given)) == 1 else r.given for r in self.ranges}
+        given = {each.key: each.given_value() for each in self.ranges}
         # Not by `fly`: a fault in the scenario as given deserves its traceback.
         self._record(given, outcome_of(diagrams.simulate(self.base)))
 
@@ -228,6 +242,9 @@ class _Search:
         if math.isinf(trial.cost):
             costs = [each.cost for each in self.trials if math.isfinite(each.cost)]
             return np.array([2 * max(costs) - min(costs), *(1.0 for _ in self.limits)])
-        # A count at its limit of zero can go no further inside.
-        excesses = [limit.excess(trial.metrics) or -_MARGIN for limit in self.limits]
-        return np.array([trial.cost, *np.minimum(excesses, 1e3)])
+        return np.array([trial.cost, *(self._excess(limit, trial) for limit in self.limits)])
+
+    def _excess(self, limit: Condition, trial: Trial) -> float:
+        # A bound of zero sets no scale, and a count that is on it can go no further inside.
+        scale = 1.0 if limit.bound else max(abs(self.trials[0].metrics[limit.metric] or 0.0), 1.0)
+        return min(limit.excess(trial.metrics) / scale or -_MARGIN, _MOST_EXCESS)

@@ -14,7 +14,7 @@ from ...systems.noise import stream_generator, stream_key
 from .outcome import Settings, varied
 from .variations import MAX_RUNS, distribution, grid_values, plain
 
-_DEFAULT_RUNS = 100
+DEFAULT_RUNS = 100
 _DRAWS_TO_CHECK = 30
 _SEEDS = 10**12  # Few enough digits for a spreadsheet to keep them all.
 
@@ -42,7 +42,7 @@ class Plan:
             if "=" in key:
                 raise InputError(f"{key}: --set takes no '=' in a key; use the aircraft's index")
         if runs is None:
-            runs = 1 if grid else _DEFAULT_RUNS
+            runs = 1 if grid else DEFAULT_RUNS
         self.points = math.prod(map(len, self.grid.values()))
         self.size = self.points * positive_count("runs", runs)
         if self.size > MAX_RUNS:

@@ -30,6 +30,7 @@ _BOUND: dict[str, Any] = {"color": style.INK, "linewidth": 0.8, "linestyle": "--
 _COLUMNS = 3
 _MOST_TRENDS = 12
 _BINS = 20
+_TICKS = 4
 
 
 def campaign_figures(
@@ -54,6 +55,7 @@ def _distributions(
     for index, metric in enumerate(metrics):
         axes = figure.add_subplot(bands, _COLUMNS, index + 1)
         style.dress(axes, _label(metric), "" if index % _COLUMNS else "runs")
+        axes.locator_params("x", nbins=_TICKS)
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         values, bounds = _values(rows, metric), _bounds(conditions, metric)
         known = np.isfinite(values)
@@ -93,6 +95,7 @@ def _trends(
     for band, (key, given) in zip(grid, inputs, strict=True):
         for axes, metric in zip(band, metrics, strict=True):
             style.dress(axes, y=_label(metric))
+            axes.locator_params("x", nbins=_TICKS)
             axes.xaxis.label.set(**style.literal(key, longest=36))
             places, values = _places(axes, given), _values(rows, metric)
             axes.scatter(places, values, s=10, c=colors, alpha=0.7, linewidths=0, rasterized=True)

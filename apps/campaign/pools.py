@@ -62,8 +62,8 @@ def dask_pool(briefing: Briefing, address: str) -> Iterator[Pool]:
             raise
         except Exception as error:
             raise InputError(
-                f"the cluster at {address} failed: {type(error).__name__}: {error}\nIts scheduler"
-                " and workers must be running, with upwash installed. No finished run is lost."
+                f"the cluster at {address} failed: {error!r}\nIts scheduler and workers must be"
+                " running, with upwash installed. No finished run is lost."
             ) from None
 
     def submit(job: str, settings: Settings) -> Any:

@@ -84,16 +84,18 @@ def campaign(
     no_figures: Annotated[bool, typer.Option("--no-figures", help="Save the data only.")] = False,
 ) -> None:
     """Fly many seeds, grids and random draws of a scenario. The same command resumes."""
-    swept, drawn = keyed("--grid", grid, "law.cp=0,0.15,0.3"), keyed("--random", random, _DRAW)
+    swept = keyed("--grid", grid, "law.cp=0,0.15,0.3")
+    drawn = keyed("--random", random, "'plant.mass_scale=normal(1, 0.05)'")
     # A new type clears its section, so what --set puts there has to be set again in each run.
     cleared = tuple(key.removesuffix("type") for key in (*swept, *drawn) if key.endswith(".type"))
-    fixed = [each for each in settings or () if each.startswith(cleared) and "=" in each]
-    for key, value in keyed("--set", fixed, "").items():
+    fixed = [each for each in settings or () if each.startswith(cleared)]
+    for key, value in keyed("--set", fixed, "law.kp=0.5").items():
         if key not in swept | drawn:
             swept[key] = f"[{value}]"
     common = [each for each in settings or () if each not in fixed]
     loaded = load(scenario, [f"simulation.compiled={compiled}", *common], plugins)
 
+    from ..campaign.plan import DEFAULT_RUNS
     from ..campaign.runner import run_campaign
 
     folder = out or default_folder(scenario, "-campaign")
@@ -103,7 +105,7 @@ def campaign(
             found = run_campaign(
                 loaded,
                 folder,
-                runs=runs if runs is not None or grid else 100,
+                runs=DEFAULT_RUNS if runs is None and not grid else runs,
                 grid=swept,
                 random=drawn,
                 success=success or None,
@@ -123,9 +125,6 @@ def campaign(
     print(f"\nSaved the table of runs in {folder / 'runs.csv'}")
     if not no_figures:
         print(f"The figures are there too. Open {folder / 'distributions.png'}")
-
-
-_DRAW = "'plant.mass_scale=normal(1, 0.05)'"
 
 
 def keyed(option: str, texts: Sequence[str] | None, example: str) -> dict[str, str]:

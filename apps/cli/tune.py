@@ -67,6 +67,7 @@ def tune(
     from .. import tuning
     from ..campaign.criteria import parse_conditions, parse_cost
     from ..campaign.results import run_words
+    from ..campaign.variations import listed_values
 
     interrupted = False
     try:
@@ -85,6 +86,9 @@ def tune(
     conditions = parse_conditions(limits or ())
     _print_comparison(found, list(parse_cost(cost)), conditions)
     print(f"\n{_verdict(found, conditions)}")
+    for key, value in found.after.values.items():
+        if value in listed_values(bounds[key], key):
+            print(f"{key} ended on a bound, so a wider one may do better.")
     if found.after.feasible:
         command = shlex.join(run_words(file, plugins or ()))
         print(f"\nSaved the scenario in {file}. Fly it with\n  {command}")
@@ -135,7 +139,7 @@ def _verdict(found: Tuning, limits: Sequence[Condition]) -> str:
     before, after, flights = found.before, found.after, len(found.trials)
 
     def missed(trial: Trial) -> str:
-        return " and ".join(limit.text for limit in limits if not limit.holds(trial.metrics))
+        return ", ".join(limit.text for limit in limits if not limit.holds(trial.metrics))
 
     if math.isinf(after.cost):
         cause = after.cause or "a metric of the cost has no value"

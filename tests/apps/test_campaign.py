@@ -17,6 +17,7 @@ import pytest
 from upwash.apps import run_campaign
 from upwash.apps.campaign import crew, pools
 from upwash.diagrams import InputError, load_plugin, load_scenario, register, simulate
+from upwash.diagrams.registry import registered
 
 SHORT = {
     "duration": 0.5,
@@ -81,6 +82,13 @@ def is_gone(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() == psutil.STATUS_ZOMBIE
     return True
+
+
+@pytest.fixture(autouse=True)
+def _forget_registered_blocks():
+    yield
+    registered("law").pop("troubled", None)
+    registered("disturbance").pop("only_here", None)
 
 
 @pytest.fixture(scope="module")

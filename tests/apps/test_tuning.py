@@ -46,6 +46,7 @@ def test_gains_that_are_best_already_are_kept():
 
 def test_gains_outside_the_bounds_are_not_kept_though_better():
     found = tune(PUSHED, {"aircraft.a.b.law.kp": (0.2, 0.4)}, budget=8)
+    assert found.before.values == {"aircraft.a.b.law.kp": 0.5}
     assert found.after.values == {"aircraft.a.b.law.kp": 0.4}
 
 
