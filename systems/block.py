@@ -91,9 +91,13 @@ def Block_(T: type) -> type:
             port = self._ports[name]
             if origin is Origin.INPUT and name in SIGNALS and SIGNALS[name].optional:
                 zeros = np.full(port.size(), T(0))
-                return lambda context: (
-                    port.Eval(context) if port.HasValue(context) else zeros.copy()
-                )
+                index, evaluate = int(port.get_index()), self.EvalVectorInput
+
+                def read(context: Any) -> Any:
+                    vector = evaluate(context, index)
+                    return zeros.copy() if vector is None else vector.CopyToVector()
+
+                return read
             return port.Eval  # type: ignore[no-any-return]
 
         def _calc(self, equation: Equation, context: Any, result: Any) -> None:

@@ -14,6 +14,8 @@ from .signals import Vector
 
 Function = Callable[..., Any]
 
+_SEQUENCES = (np.ndarray, tuple, list)
+
 
 class Origin(Enum):
     """Where an argument of an equation comes from."""
@@ -100,9 +102,10 @@ def per_axis(value: ArrayLike) -> Vector:
 
 def flattened(result: Any, equation: Equation) -> Any:
     """An equation's result as one vector. It may return numbers, or a tuple of vectors."""
-    if type(result) is tuple and result and isinstance(result[0], tuple | np.ndarray):
-        result = np.concatenate(result)
-    elif not isinstance(result, tuple | list | np.ndarray):
+    if type(result) is tuple:
+        if result and isinstance(result[0], _SEQUENCES):
+            result = [number for piece in result for number in piece]
+    elif not isinstance(result, _SEQUENCES):
         result = () if result is None else (result,)
     if len(result) != equation.size:
         name = getattr(equation.function, "__name__", "the equation")

@@ -1,5 +1,6 @@
 """Three-vectors and frames as tuples, which are quick both in Python and compiled."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,13 @@ def scalars(values: Vector) -> Any:
 def value_of(number: Any) -> float:
     """``number`` without the derivatives that an AutoDiffXd carries, for use as an index."""
     return float(number if isinstance(number, float) else number.value())
+
+
+def cos_sin(angle: Any) -> tuple[float, float]:
+    """The cosine and sine. Of a finite float, as Python numbers for the same reason."""
+    if isinstance(angle, float) and math.isfinite(angle):
+        return math.cos(angle), math.sin(angle)
+    return np.cos(angle), np.sin(angle)
 
 
 def triple(values: Vector) -> Triple:
@@ -86,9 +94,15 @@ def out_of(frame: Frame, a: Triple) -> Triple:
 
 def path_frame(velocity: Triple) -> Frame:
     """Forward along ``velocity``, with level wings. Undefined on a vertical path."""
-    forward = unit(velocity)
-    right = unit((-velocity[1], velocity[0], 0.0))
-    return Frame(forward, right, cross(forward, right))
+    north, east, down = velocity
+    level, speed = length(north, east), length(north, east, down)
+    cos_heading, sin_heading = north / level, east / level
+    cos_path, sin_path = level / speed, -down / speed
+    return Frame(
+        (cos_path * cos_heading, cos_path * sin_heading, -sin_path),
+        (-sin_heading, cos_heading, 0.0),
+        (sin_path * cos_heading, sin_path * sin_heading, cos_path),
+    )
 
 
 def banked(frame: Frame, cos_bank: float, sin_bank: float) -> Frame:
@@ -99,7 +113,7 @@ def banked(frame: Frame, cos_bank: float, sin_bank: float) -> Frame:
 
 def yawed(a: Triple, angle: float) -> Triple:
     """``a`` turned to the right about the vertical."""
-    cos, sin = np.cos(angle), np.sin(angle)
+    cos, sin = cos_sin(angle)
     return cos * a[0] - sin * a[1], sin * a[0] + cos * a[1], a[2]
 
 

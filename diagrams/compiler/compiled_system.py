@@ -35,7 +35,8 @@ class CompiledSystem(LeafSystem):  # type: ignore[misc]
         self._ports = [self.DeclareVectorInputPort(name, size) for name, size in inputs.items()]
         ends = np.cumsum([0, *inputs.values()]).tolist()
         self._places = [slice(*ends[i : i + 2]) for i in range(len(inputs))]
-        self._input_size = ends[-1]
+        self._inputs = np.zeros(ends[-1])
+        self._done = np.append(np.zeros_like(program.slots), 1)
         self._has_memory = bool(program.initial_memory.size)
         self.DeclareContinuousState(BasicVector(program.initial_state))
         if self._has_memory:
@@ -65,18 +66,18 @@ class CompiledSystem(LeafSystem):  # type: ignore[misc]
 
     def _evaluate(self, schedule: Schedule, context: Any) -> Vector:
         # Evaluating an input can call back into this system, so all are read before the run.
-        inputs = np.zeros(self._input_size) if schedule.inputs else _NOTHING
         for index in schedule.inputs:
-            inputs[self._places[index]] = self._ports[index].Eval(context)
+            self._inputs[self._places[index]] = self._ports[index].Eval(context)
         program, result = self._program, np.empty(schedule.size)
         failed = self._run(
             context.get_time(),
             context.get_continuous_state_vector().CopyToVector(),
             context.get_discrete_state_vector().CopyToVector() if self._has_memory else _NOTHING,
-            inputs,
+            self._inputs,
             program.memory,
             schedule.table,
             program.slots,
+            self._done,
             result,
         )
         if failed >= 0:

@@ -13,21 +13,27 @@ COPY = 0
 """In place of a kernel's address: the step copies its first slot to its second."""
 
 _SOURCE = """\
-def ENTRY(time, x, xd, inputs, memory, steps, slots, result):
+def ENTRY(time, x, xd, inputs, memory, steps, slots, done, result):
+    changed = memory[0] != time
     memory[0] = time
     at = 1
     for values in (x, xd, inputs):
         for i in range(len(values)):
+            changed |= memory[at + i] != values[i]
             memory[at + i] = values[i]
         at += len(values)
+    done[-1] += changed
     for step in range(len(steps) - 1):
         address, first = steps[step, 0], steps[step, 1]
+        if done[first] == done[-1]:
+            continue
         if address == 0:
             source, target = slots[first], slots[first + 3]
             for i in range(slots[first + 1]):
                 memory[target + i] = memory[source + i]
         elif call(address, memory.ctypes.data, slots.ctypes.data + 8 * first) != 0:
             return step
+        done[first] = done[-1]
     at = steps[len(steps) - 1, 1]
     for i in range(len(result)):
         result[i] = memory[at + i]
@@ -49,14 +55,16 @@ def _call(_, address, memory, slots):  # type: ignore[no-untyped-def]
 
 
 def driver(on_miss: Callable[[], None]) -> Any:
-    """``run(time, x, xd, inputs, memory, steps, slots, result)``: the step that failed, or -1.
+    """The compiled ``ENTRY``, which returns the step that failed, or -1.
 
-    The first four are laid at the start of ``memory``. Each row of ``steps`` is a kernel's
-    address and its first slot, and the last row holds where ``result`` is read from.
+    Its first four arguments are laid at the start of ``memory``. Each row of ``steps`` is a
+    kernel's address and its first slot, and the last row holds where ``result`` is read from.
+    ``done`` ends with a count of the changes to those four, and notes the count at which each
+    step last ran, so that an output and the derivatives share their work.
     """
     if not _driver:
         vector, index = types.float64[::1], types.int64
-        signature = index(types.float64, *[vector] * 4, index[:, ::1], index[::1], vector)
+        signature = index(types.float64, *[vector] * 4, index[:, ::1], *[index[::1]] * 2, vector)
         jit = numba.njit(signature, cache=True)
         _driver.append(cached(_SOURCE, {"call": _call}, "", jit, on_miss))
     return _driver[0]

@@ -1,6 +1,6 @@
 """Compiles each equation by itself, behind one C signature.
 
-A kernel is ``status = kernel(memory, slots)``. All numbers live in ``memory``, and ``slots``
+A kernel is ``kernel(memory, slots)``, which returns zero unless it fails. All numbers live in ``memory``, and ``slots``
 gives the offset and shape of each argument and then of the result. So one kernel serves every
 aircraft, gain and fleet size, and a new combination of blocks compiles nothing.
 """
@@ -15,57 +15,28 @@ import numba
 import numpy as np
 from numba import types
 from numba.core.errors import NumbaError, NumbaWarning
-from numba.extending import overload
 
 from ... import systems
 from ...systems.equations import Equation, Equations, Origin
+from .access import ACCESSORS
 from .cache import cached
 from .translation import NotCompilable, fingerprint, translated
 
-SLOT = 3
-"""Numbers that describe one argument: offset, rows, columns."""
-
 SIGNATURE = types.int64(types.CPointer(types.float64), types.CPointer(types.int64))
 
+# Numba's front end is slow on long functions, and slower inside `try`, so this one is kept tiny.
 _SOURCE = """\
-def ENTRY(base, slots):
-    memory = carray(base, 1 << 40)
-    result = memory[slots[{last}] : slots[{last}] + slots[{last} + 1]]
+def ENTRY(memory, slots):
+    arguments = ({arguments})
+    result = view(memory, slots, {count})
     try:
-        return 0 if store(result, 0, equation({arguments})) == len(result) else 1
+        return store(result, 0, equation(*arguments)) - len(result)
     except Exception:
         return 1
 """
 
 _kernels: dict[tuple[Any, ...], Any] = {}
 _built_in_fingerprint = cache(fingerprint)
-
-
-def _store(result: Any, at: int, value: Any) -> int:
-    """Writes ``value`` from ``at``, as far as it fits, and gives the index after it."""
-    raise NotImplementedError("only compiled code calls this")
-
-
-@overload(_store)  # type: ignore[untyped-decorator]
-def _store_by_type(result, at, value):  # type: ignore[no-untyped-def]  # Numba compares signatures.
-    def number(result, at, value):  # type: ignore[no-untyped-def]
-        if at < len(result):
-            result[at] = value
-        return at + 1
-
-    def sequence(result, at, value):  # type: ignore[no-untyped-def]
-        for index in range(len(value)):
-            at = _store(result, at, value[index])
-        return at
-
-    def mixed(result, at, value):  # type: ignore[no-untyped-def]
-        return _store(result, _store(result, at, value[0]), value[1:])
-
-    if isinstance(value, types.Number | types.Boolean):
-        return number
-    if isinstance(value, types.Tuple):
-        return mixed if len(value) else lambda result, at, value: at
-    return None if isinstance(value, types.Array) and value.ndim != 1 else sequence
 
 
 def _kind(name: str, value: Any) -> Any:
@@ -81,20 +52,12 @@ def _kind(name: str, value: Any) -> Any:
 
 
 def _argument(index: int, kind: Any, *, copied: bool) -> str:
-    offset, rows, columns = (f"slots[{SLOT * index + k}]" for k in range(SLOT))
+    where = f"memory, slots, {index}"
     if kind in (bool, int, float):
-        return f"{kind.__name__}(memory[{offset}])"
-    if isinstance(kind, type):
-        fields = ", ".join(f"memory[{offset} + {k}]" for k in range(len(kind._fields)))  # type: ignore[attr-defined]
-        return f"Tuple{index}({fields})"
-    shape = rows if kind == 1 else f"({rows}, {columns})"
-    return f"carray(shifted(base, {offset}), {shape}){'.copy()' if copied else ''}"
-
-
-@numba.extending.intrinsic  # type: ignore[untyped-decorator]
-def shifted(_, pointer, offset):  # type: ignore[no-untyped-def]
-    """``pointer + offset``."""
-    return pointer(pointer, offset), lambda _, builder, __, args: builder.gep(args[0], [args[1]])
+        return f"{kind.__name__}(number({where}))"
+    if hasattr(kind, "_fields"):
+        return f"Tuple{index}(*fixed(view({where}), {len(kind._fields)}))"
+    return f"{'view' if kind == 1 else 'table'}({where}){'.copy()' if copied else ''}"
 
 
 def kernel_address(equations: Equations, equation: Equation, on_miss: Callable[[], None]) -> int:
@@ -124,9 +87,9 @@ def _compile(
     function: Any, identity: str, kinds: tuple[Any, ...], trusted: bool, on_miss: Callable[[], None]
 ) -> Any:
     arguments = [_argument(index, kind, copied=not trusted) for index, kind in enumerate(kinds)]
-    source = _SOURCE.format(last=SLOT * len(kinds), arguments=", ".join(arguments))
+    source = _SOURCE.format(count=len(kinds), arguments="".join(f"{each}, " for each in arguments))
     tuples = {f"Tuple{i}": kind for i, kind in enumerate(kinds) if hasattr(kind, "_fields")}
-    scope = {"carray": numba.carray, "shifted": shifted, "store": _store, **tuples}
+    scope = ACCESSORS | tuples
     scope["equation"] = translated(function, checked=not trusted)
     identity += repr([kind._fields for kind in tuples.values()])
     with warnings.catch_warnings():

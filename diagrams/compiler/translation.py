@@ -21,8 +21,12 @@ def _same(value: Any) -> Any:
     return value
 
 
+def _cos_sin(angle: float) -> tuple[float, float]:
+    return np.cos(angle), np.sin(angle)
+
+
 # Compiled code has no Python numbers and no AutoDiffXd to convert.
-_STAND_INS = {geometry.scalars: _same, geometry.value_of: _same}
+_STAND_INS = {geometry.scalars: _same, geometry.value_of: _same, geometry.cos_sin: _cos_sin}
 _translated: dict[str, Any] = {}
 
 
@@ -128,5 +132,6 @@ def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -
         copy = types.FunctionType(code, scope | {"__name__": __name__}, None, defaults, cells)
         # Cached libraries are linked by symbol, so two versions must not share a name.
         copy.__qualname__ = f"{function.__name__.strip('<>')}_{key}"
-        _translated[key] = register_jitable(error_model="numpy", boundscheck=checked)(copy)
+        jitable = register_jitable(error_model="numpy", boundscheck=checked, forceinline=True)
+        _translated[key] = jitable(copy)
     return _translated[key]

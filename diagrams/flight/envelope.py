@@ -10,8 +10,6 @@ from ..fleet import Fleet
 from ..scenario.sections import STEEPEST_DEG
 from .result import Stop
 
-NOT_FINITE = "a value is not finite"
-
 _LEAST_SHARE_OF_SPEED = 0.05
 
 
@@ -25,7 +23,6 @@ def first_departure(fleet: Fleet, times: list[float], states: Vector) -> Stop | 
     level_product = products[..., 0] + products[..., 1]
     least = _LEAST_SHARE_OF_SPEED * fleet.scenario.center.speed
     departures = {
-        NOT_FINITE: ~np.isfinite(states).all(axis=-1),
         "hit the ground": states[..., 2] >= 0.0,
         f"climbed out of the atmosphere model, at {CEILING:g} m": states[..., 2] < -CEILING,
         "has no airspeed left": (square < least**2) | (level_product + products[..., 2] < 0.0),

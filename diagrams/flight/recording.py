@@ -46,7 +46,11 @@ class Recording:
     def cut_after(self, time: float) -> None:
         self._count = int(np.searchsorted(self._times[: self._count], time + _SAME_TIME))
 
-    def has_for_all(self, signal: str) -> bool:
+    def columns_of(self, signal: str) -> Vector:
+        """Where a signal lies in a sample: a row for each aircraft that has it."""
+        return self._layout[signal][1]
+
+    def _has_for_all(self, signal: str) -> bool:
         return signal in self._layout and len(self._layout[signal][0]) == len(self._formation.fleet)
 
     def result(self) -> Result:
@@ -68,7 +72,7 @@ class Recording:
         measured, velocity = signal("measurement", state), state[..., VELOCITY]
         north, east, down = np.moveaxis(velocity, -1, 0)
         differenced: Any = np.nan
-        if not self.has_for_all("actual_acceleration") and len(time) > 1:
+        if not self._has_for_all("actual_acceleration") and len(time) > 1:
             differenced = np.gradient(velocity, time, axis=0)
         per_thrust = np.array([aircraft.airframe.fuel_per_thrust for aircraft in fleet])[:, None]
         solo = signal("solo_thrust", controls[..., :1] if "wake" not in self._layout else np.nan)

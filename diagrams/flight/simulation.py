@@ -16,7 +16,7 @@ from ..scenario.loading import ScenarioSource
 from ..wiring.formation import Formation, build_formation
 from .recording import Recording
 from .result import Result, Stop
-from .watchdog import Watchdog, first_not_finite
+from .watchdog import Watchdog
 
 _LONGEST_STEP = 0.25
 _SHORTEST_STEP = 1e-9
@@ -91,7 +91,6 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
         if not interrupted:
             last = formation.GetOutputPort("telemetry").Eval(context)
             recording.add(np.array([now]), last[None])
-            stop = stop or first_not_finite(formation, now, last)
         if stop:
             recording.cut_after(stop.time)
         result = recording.result()

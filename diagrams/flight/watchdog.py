@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 from pydrake.systems.framework import EventStatus
 
-from ...systems.signals import STATE_SIZE, Vector
+from ...systems.signals import Vector
+from ..scenario.sections import DEFAULT_ACCURACY
 from ..wiring.formation import LOGGED, Formation
-from .envelope import NOT_FINITE, first_departure
+from .envelope import first_departure
 from .recording import Recording
 from .result import Stop
 
+_NOT_FINITE = "a value is not finite"
 _STEPS_PER_CHECK = 50
-_SLOW_CHECKS_TO_STALL = 4
+_PATIENCE = 12.0
+"""How many checks in a row may be slow. A very slow one counts as up to three."""
 
 
 class Watchdog:
@@ -29,20 +32,19 @@ class Watchdog:
         self.stop: Stop | None = None
         self._formation, self._integrator = formation, integrator
         self._recording, self._progress = recording, progress
-        self._states_port = formation.GetOutputPort("states")
-        self._telemetry = formation.GetOutputPort("telemetry")
-        self._times: list[float] = []
-        self._states: list[Vector] = []
-        self._slow_checks = 0
+        self._read = formation.GetOutputPort("telemetry").Eval
+        self._steps: list[tuple[float, Vector]] = []
+        self._checked = np.empty((0, formation.GetOutputPort("telemetry").size()))
+        simulation = formation.scenario.simulation
+        # A third-order method's step shrinks with the cube root of the accuracy asked for.
+        tightening = min(simulation.accuracy / DEFAULT_ACCURACY, 1.0) ** (1 / 3)
+        self._least_step = simulation.min_step * tightening
+        self._slowness = 0.0
         self._shrinkages = 0
-        self._recent: list[Vector] = []
 
     def __call__(self, context: Any) -> Any:
-        self._times.append(context.get_time())
-        self._states.append(self._states_port.Eval(context))
-        if self._slow_checks:
-            self._recent.append(self._telemetry.Eval(context))
-        if len(self._times) > _STEPS_PER_CHECK:
+        self._steps.append((context.get_time(), self._read(context)))
+        if len(self._steps) > _STEPS_PER_CHECK:
             self.check()
             if self.stop:
                 return EventStatus.ReachedTermination(self._formation, str(self.stop))
@@ -51,72 +53,66 @@ class Watchdog:
     def check(self) -> None:
         """Checks the steps since the last call."""
         self._recording.drain()
-        times, fleet = self._times, self._formation.fleet
-        if self.stop or not times:
+        if self.stop or not self._steps:
             return
-        times = times[: len(self._states)]  # Ctrl-C can fall between the two appends.
-        states = np.reshape(self._states, (len(times), len(fleet), STATE_SIZE))
-        self.stop = first_departure(fleet, times, states) or self._stall(times)
-        self._times, self._states = times[-1:], self._states[-1:]
-        if self._progress and times:
+        times = [time for time, _ in self._steps]
+        self._checked = samples = np.array([sample for _, sample in self._steps])
+        self._steps = self._steps[-1:]
+        states = samples[:, self._recording.columns_of("state")]
+        stops = [first_departure(self._formation.fleet, times, states)]
+        if not (finite := np.isfinite(samples).all(axis=1)).all():
+            first = int(finite.argmin())
+            stops.insert(0, self._not_finite(times[first], samples[first]))
+        found = [stop for stop in stops if stop]
+        self.stop = min(found, key=lambda stop: stop.time) if found else self._stall(times)
+        if self._progress:
             self._progress(times[-1])
 
     def integrator_failed(self, context: Any) -> None:
         """Finds out why no step, however small, could be taken from ``context``."""
         self.check()
-        self.stop = self.stop or self._not_finite(context) or self._stalled(context.get_time())
+        self.stop = self.stop or self._look_ahead(context) or self._stalled(context.get_time())
 
     def _stall(self, times: list[float]) -> Stop | None:
         """Short steps count only if error control forces them, not a fast sampled controller."""
         shrinkages = self._integrator.get_num_step_shrinkages_from_error_control()
-        least = self._formation.scenario.simulation.min_step
-        forced = shrinkages > self._shrinkages
-        self._shrinkages = shrinkages
-        if len(times) > _STEPS_PER_CHECK and forced and times[-1] - times[0] < least * len(times):
-            self._slow_checks += 1
-        else:
-            self._slow_checks, self._recent = 0, []
-        return self._stalled(times[-1]) if self._slow_checks >= _SLOW_CHECKS_TO_STALL else None
+        forced, self._shrinkages = shrinkages > self._shrinkages, shrinkages
+        step = (times[-1] - times[0]) / _STEPS_PER_CHECK
+        if len(times) <= _STEPS_PER_CHECK or step >= self._least_step:
+            self._slowness = 0.0
+        elif forced or step < 1e-3 * self._least_step:
+            self._slowness += self._least_step / max(step, self._least_step / 3)
+        return self._stalled(times[-1]) if self._slowness >= _PATIENCE else None
 
     def _stalled(self, time: float) -> Stop:
-        """Blames the aircraft whose controls jump about the most."""
-        recent = np.array(self._recent or [self._telemetry.Eval(self._integrator.get_context())])
-        roughness = np.abs(np.diff(recent, n=2, axis=0) if len(recent) > 2 else recent).sum(axis=0)
-        scores = [
-            (roughness[place].sum() / self._formation.fleet[index].airframe.mass, -index)
-            for index, name, place in self._formation._layout
-            if name == "controls" and index is not None
-        ]
+        """Blames the aircraft whose acceleration jumps about the most."""
+        applied = self._checked[:, self._recording.columns_of("applied_acceleration")]
+        roughness = np.abs(np.diff(applied, n=2, axis=0) if len(applied) > 2 else applied)
         cause = (
             "the integrator stalled, with steps below simulation.min_step;"
             " look for a discontinuous law, a very high gain or a very short lag"
         )
-        return Stop(time, cause, self._formation.fleet[-max(scores)[1]].name)
+        return Stop(time, cause, self._formation.fleet[int(roughness.sum(axis=(0, 2)).argmax())].name)
 
-    def _not_finite(self, context: Any) -> Stop | None:
-        """Looks at the present and a little ahead, for the first signal that is not finite."""
+    def _look_ahead(self, context: Any) -> Stop | None:
+        """Looks at the present and a little beyond it for a signal that is not finite."""
         time, state = context.get_time(), context.get_continuous_state_vector().CopyToVector()
         rates = self._formation.EvalTimeDerivatives(context).CopyToVector()
-        stop = None
+        stop = None if np.isfinite(rates).all() else Stop(time, _NOT_FINITE)
         for ahead in (0.0, 1e-6, 1e-4, 1e-2):
             context.SetTime(time + ahead)
             context.SetContinuousState(state + ahead * rates if ahead else state)
-            sample = self._telemetry.Eval(context)
-            if stop := first_not_finite(self._formation, time, sample):
+            if not np.isfinite(sample := self._read(context)).all():
+                stop = self._not_finite(time, sample)
                 break
         context.SetTime(time)
         context.SetContinuousState(state)
-        return stop or (None if np.isfinite(rates).all() else Stop(time, NOT_FINITE))
+        return stop
 
-
-def first_not_finite(formation: Formation, time: float, sample: Vector) -> Stop | None:
-    """Blames the signal furthest upstream, since a NaN spreads to the neighbors and the wake."""
-    layout = formation._layout
-    order = {name: rank for rank, name in enumerate(("center", "wind", *LOGGED))}
-    bad = [entry for entry in layout if not np.isfinite(sample[entry[2]]).all()]
-    if not bad:
-        return None
-    index, name, _ = min(bad, key=lambda entry: order[entry[1]])
-    return Stop(
-        time, f"{NOT_FINITE}, in '{name}'", None if index is None else formation.fleet[index].name
-    )
+    def _not_finite(self, time: float, sample: Vector) -> Stop:
+        """Blames the signal furthest upstream, since a NaN spreads to neighbors and the wake."""
+        order = ("center", "wind", *LOGGED)
+        bad = [each for each in self._formation._layout if not np.isfinite(sample[each[2]]).all()]
+        index, name, _ = min(bad, key=lambda each: order.index(each[1]))
+        aircraft = None if index is None else self._formation.fleet[index].name
+        return Stop(time, f"{_NOT_FINITE}, in '{name}'", aircraft)

@@ -10,6 +10,8 @@ from .limits import MAX_EVENTS
 STEEPEST_DEG = 89.0
 """The model has no heading on a vertical path, so this is as steep as a flight may get."""
 
+DEFAULT_ACCURACY = 1e-3
+
 FlightPath = Annotated[Number, Field(gt=-STEEPEST_DEG, lt=STEEPEST_DEG)]
 
 
@@ -66,10 +68,10 @@ class Scatter(Section):
 class Simulation(Section):
     log_period: Annotated[Number, Field(ge=1e-4)] = 0.05
     compiled: bool = False
-    accuracy: Annotated[Number, Field(ge=1e-10, le=0.1)] = 1e-4
+    accuracy: Annotated[Number, Field(ge=1e-10, le=0.1)] = DEFAULT_ACCURACY
     """The integrator's largest error in a step, in m and m/s."""
-    min_step: Positive = 1e-3
-    """A flight has stalled when error control holds its mean step below this."""
+    min_step: Positive = 2e-3
+    """A flight has stalled when error control keeps its steps below this, at default accuracy."""
     join_up: NonNegative = 20.0
     """Seconds that the tracking metrics leave out, or half of a flight that is no longer."""
 

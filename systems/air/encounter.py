@@ -11,13 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry import Frame, Triple, dot, length, scalars, smooth_step
+from ..geometry import Frame, Triple, add, dot, length, scalars, scale, smooth_step, subtract
 from ..signals import Vector
 
 CrossFlow = Callable[[float, float, float, float], Triple]
 
 NEAR, FAR = 3.0, 4.0
-"""Between these distances from its axis, in spans, a wake blends into its far field."""
+"""Between these distances from a wake, in spans, it blends into its far field."""
+
+_QUARTER_OVER_PI = 0.25 / np.pi
+_YOUNG = 1.5
+"""The age in seconds up to which a wake is bent by its aircraft's present acceleration."""
 
 
 class Wing(NamedTuple):
@@ -27,6 +31,8 @@ class Wing(NamedTuple):
     axes: Frame
     bend: Triple
     """The acceleration across the path, m/s²."""
+    mean_bend: Triple
+    """The same, over the last few seconds."""
     gust: Triple
     speed: float
     half_span: float
@@ -40,8 +46,13 @@ def station_table(count: int) -> Vector:
     return np.cos((np.arange(count) + 0.5) * np.pi / count)
 
 
+def _relative_bank(leader: Wing, follower: Wing) -> tuple[float, float]:
+    return dot(follower.axes.right, leader.axes.right), dot(follower.axes.right, leader.axes.down)
+
+
 def _across_span(
     cross_flow: CrossFlow,
+    behind: float,
     y: float,
     z: float,
     leader: Wing,
@@ -54,8 +65,7 @@ def _across_span(
     The upwash is integrated by parts, as ψ. That is smooth where the upwash peaks at a tip, so
     a dozen stations do what would take a hundred.
     """
-    cos = dot(follower.axes.right, leader.axes.right)
-    sin = dot(follower.axes.right, leader.axes.down)
+    cos, sin = _relative_bank(leader, follower)
     reach, half_span = follower.half_span, leader.half_span
     upwash, sidewash, moment = 0.0, 0.0, 0.0
     for eta in scalars(stations):
@@ -65,17 +75,18 @@ def _across_span(
         upwash += stream * eta
         moment += stream * (2.0 * eta * eta - 1.0)
         sidewash += (right * cos + down * sin) * (1.0 - eta * eta)
-    weight = 2.0 / len(stations)
+    # A trailing vortex's field builds from nothing far ahead, through a half abreast.
+    weight = (1.0 + behind / length(behind, length(y, z), half_span)) / len(stations)
     return weight * upwash / reach, weight * sidewash, weight * moment / reach
 
 
-def _far_field(y: float, z: float, leader: Wing, follower: Wing) -> Triple:
-    """The same means in a dipole's field, which every wake tends to, taken at mid-span."""
-    cos = dot(follower.axes.right, leader.axes.right)
-    sin = dot(follower.axes.right, leader.axes.down)
-    square = y * y + z * z
-    scale = 1.0 / (2.0 * np.pi * square * square)
-    right, down = 2.0 * y * z * scale, (z * z - y * y) * scale
+def _far_field(behind: float, y: float, z: float, leader: Wing, follower: Wing) -> Triple:
+    """The same means for a leader shrunk to a point, whose potential is z / 4π R (R - behind)."""
+    cos, sin = _relative_bank(leader, follower)
+    distance = (behind * behind + y * y + z * z) ** 0.5
+    a = 1.0 / (distance * (distance - behind))
+    b = (2.0 * distance - behind) * (distance - behind) * a * a * a
+    right, down = _QUARTER_OVER_PI * y * z * b, _QUARTER_OVER_PI * (z * z * b - a)
     return right * sin - down * cos, right * cos + down * sin, 0.0
 
 
@@ -83,37 +94,30 @@ def encounter(
     cross_flow: CrossFlow, leader: Wing, follower: Wing, core: float, stations: Vector
 ) -> Triple:
     """The mean upwash, sidewash and η · upwash that ``leader`` induces on ``follower``, m/s."""
-    here, there = follower.position, leader.position
-    offset = (here[0] - there[0], here[1] - there[1], here[2] - there[2])
+    offset = subtract(follower.position, leader.position)
     behind = -dot(offset, leader.axes.forward)
 
     # The air here passed the leader `age` ago. Its path has curved since, and the wake has
     # drifted with the gust and sunk.
     age = max(behind, 0.0) / leader.speed
-    curve, bend, gust = 0.5 * age * age, leader.bend, follower.gust
+    # An old wake follows the mean bend, or every twitch would whip it across the formation.
+    curve, oldness = 0.5 * age * age, age * age * (1.0 / (_YOUNG * _YOUNG))
+    now = curve / (1.0 + oldness * oldness)
+    bend, mean, gust = leader.bend, leader.mean_bend, follower.gust
     from_axis = (
-        offset[0] - curve * bend[0] - age * gust[0],
-        offset[1] - curve * bend[1] - age * gust[1],
-        offset[2] - curve * bend[2] - age * gust[2],
+        offset[0] - now * bend[0] - (curve - now) * mean[0] - age * gust[0],
+        offset[1] - now * bend[1] - (curve - now) * mean[1] - age * gust[1],
+        offset[2] - now * bend[2] - (curve - now) * mean[2] - age * gust[2],
     )
     y = dot(from_axis, leader.axes.right)
     z = dot(from_axis, leader.axes.down) - age * leader.sink_rate
 
-    # A trailing vortex's field builds from nothing far ahead, through a half abreast.
-    distance = length(y, z)
-    size = 0.5 * leader.strength * (1.0 + behind / length(behind, distance, leader.half_span))
-
-    spans = distance / (2.0 * max(leader.half_span, follower.half_span))
-    if spans >= FAR:
-        flow = _far_field(y, z, leader, follower)
-    else:
-        flow = _across_span(cross_flow, y, z, leader, follower, core, stations)
-        if spans > NEAR:
-            far = _far_field(y, z, leader, follower)
-            share = smooth_step((spans - NEAR) / (FAR - NEAR))[0]
-            flow = (
-                flow[0] + share * (far[0] - flow[0]),
-                flow[1] + share * (far[1] - flow[1]),
-                flow[2] + share * (far[2] - flow[2]),
-            )
-    return size * flow[0], size * flow[1], size * flow[2]
+    ahead, span = min(behind, 0.0), 2.0 * max(leader.half_span, follower.half_span)
+    if ahead * ahead + y * y + z * z >= FAR * FAR * span * span:
+        return scale(leader.strength, _far_field(behind, y, z, leader, follower))
+    flow = _across_span(cross_flow, behind, y, z, leader, follower, core, stations)
+    spans = length(ahead, y, z) / span
+    if spans > NEAR:
+        share = smooth_step((spans - NEAR) / (FAR - NEAR))[0]
+        flow = add(flow, scale(share, subtract(_far_field(behind, y, z, leader, follower), flow)))
+    return scale(leader.strength, flow)

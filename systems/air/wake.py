@@ -10,10 +10,13 @@ from ..atmosphere import air_density
 from ..block import Block
 from ..equations import Function
 from ..geometry import (
+    Frame,
+    Triple,
     banked,
-    dot,
+    into,
     length,
     norm,
+    out_of,
     path_frame,
     scalars,
     scale,
@@ -23,9 +26,11 @@ from ..geometry import (
 from ..signals import CONTROLS_SIZE, POSITION, STATE_SIZE, VELOCITY, WAKE_SIZE, Vector
 from .encounter import CrossFlow, Wing, encounter, station_table
 
-# Each aircraft's state here is lagged: its load factor, up and to the right of its path, and
-# then its velocity, whose lag gives the acceleration that bends the wake.
-_LAGGED_SIZE = 5
+# Each aircraft's state here is lagged: its load factor, up and to the right of its path; its
+# velocity, whose lag gives its acceleration; and that acceleration, right of and below its path.
+_LOAD, _VELOCITY, _MEAN_BEND = slice(0, 2), slice(2, 5), slice(5, 7)
+_LAGGED_SIZE = _MEAN_BEND.stop
+_MEAN_BEND_LAG = 5.0
 
 
 class WakeSettings(NamedTuple):
@@ -53,6 +58,15 @@ def _part(values: Vector, i: int, size: int) -> Vector:
     return values[i * size : (i + 1) * size]
 
 
+def _flight(lagged: Vector, state: Vector, wind: Vector, lag: float) -> tuple[float, Frame, Triple]:
+    """The airspeed, the frame of the path through the air, and the acceleration in that frame."""
+    velocity = triple(state[VELOCITY])
+    air_velocity = subtract(velocity, triple(wind))
+    path = path_frame(air_velocity)
+    acceleration = scale(1.0 / lag, subtract(velocity, triple(lagged[_VELOCITY])))
+    return norm(air_velocity), path, into(path, acceleration)
+
+
 def _wing(
     lagged: Vector,
     state: Vector,
@@ -61,17 +75,23 @@ def _wing(
     airframe: _Constants,
     settings: WakeSettings,
 ) -> Wing:
-    up, right = scalars(lagged[:2])
+    up, right = scalars(lagged[_LOAD])
     load = length(up, right)
-    position, velocity = triple(state[POSITION]), triple(state[VELOCITY])
-    air_velocity = subtract(velocity, triple(wind))
-    speed = norm(air_velocity)
-    axes = banked(path_frame(air_velocity), up / load, right / load)
-    acceleration = scale(1.0 / settings.lag, subtract(velocity, triple(lagged[2:])))
-    bend = subtract(acceleration, scale(dot(acceleration, axes.forward), axes.forward))
+    position = triple(state[POSITION])
+    speed, path, (_, bend_right, bend_down) = _flight(lagged, state, wind, settings.lag)
+    mean_right, mean_down = scalars(lagged[_MEAN_BEND])
     strength = load * airframe.weight / (air_density(-position[2]) * speed + 1e-12)
-    sink_rate = settings.sinking * strength / (airframe.span * airframe.span)
-    return Wing(position, axes, bend, triple(gust), speed, 0.5 * airframe.span, strength, sink_rate)
+    return Wing(
+        position,
+        banked(path, up / load, right / load),
+        out_of(path, (0.0, bend_right, bend_down)),
+        out_of(path, (0.0, mean_right, mean_down)),
+        triple(gust),
+        speed,
+        0.5 * airframe.span,
+        strength,
+        settings.sinking * strength / (airframe.span * airframe.span),
+    )
 
 
 def fleet_wakes(
@@ -129,6 +149,7 @@ def _derivative(
     states: Vector,
     fleet_controls: Vector,
     wakes: Vector,
+    wind: Vector,
     airframes: Vector,
     settings: WakeSettings,
 ) -> Vector:
@@ -136,10 +157,14 @@ def _derivative(
     for i in range(len(airframes)):
         _, lift, bank, _ = scalars(_part(fleet_controls, i, CONTROLS_SIZE))
         load = (lift + wakes[i * WAKE_SIZE]) / airframes[i, 0]
-        vx, vy, vz = triple(_part(states, i, STATE_SIZE)[VELOCITY])
-        now = (load * np.cos(bank), load * np.sin(bank), vx, vy, vz)
+        lagged, state = _part(x, i, _LAGGED_SIZE), _part(states, i, STATE_SIZE)
+        vx, vy, vz = triple(state[VELOCITY])
+        _, right, down = _flight(lagged, state, wind, settings.lag)[2]
+        now = (load * np.cos(bank), load * np.sin(bank), vx, vy, vz, right, down)
+        before = scalars(lagged)
         for k in range(_LAGGED_SIZE):
-            rates[i * _LAGGED_SIZE + k] = (now[k] - x[i * _LAGGED_SIZE + k]) / settings.lag
+            lag = settings.lag if k < _MEAN_BEND.start else _MEAN_BEND_LAG
+            rates[i * _LAGGED_SIZE + k] = (now[k] - before[k]) / lag
     return rates
 
 
@@ -176,7 +201,7 @@ class Wake(Block):
                 "settings": settings,
                 "stations": station_table(stations),
             },
-            state=[[1.0, 0.0, *np.asarray(state)[VELOCITY]] for state in initial_states],
+            state=[[1.0, 0.0, *np.asarray(state)[VELOCITY], 0.0, 0.0] for state in initial_states],
             derivative=_derivative,
             count=len(table),
         )

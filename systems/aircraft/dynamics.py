@@ -9,6 +9,7 @@ from ..geometry import (
     Triple,
     add,
     banked,
+    cos_sin,
     cross,
     dot,
     out_of,
@@ -19,7 +20,7 @@ from ..geometry import (
     triple,
     unit,
 )
-from ..signals import VELOCITY, Vector
+from ..signals import POSITION, VELOCITY, Vector
 
 NONE = (0.0, 0.0, 0.0)
 
@@ -30,8 +31,10 @@ def point_mass_acceleration(
     """v̇, where ``wake`` is (ΔL, ΔD, ΔY)."""
     thrust, lift, bank, _ = scalars(controls)
     air_velocity = subtract(triple(state[VELOCITY]), wind)
-    axes = wing = banked(path_frame(air_velocity), np.cos(bank), np.sin(bank))
-    qs = force_scale(airframe, state[2], air_velocity)
+    cos_bank, sin_bank = cos_sin(bank)
+    axes = wing = banked(path_frame(air_velocity), cos_bank, sin_bank)
+    z = triple(state[POSITION])[2]
+    qs = force_scale(airframe, z, air_velocity)
     wake_lift, wake_drag, side_force = wake
 
     if gust[0] != 0.0 or gust[1] != 0.0 or gust[2] != 0.0:
@@ -42,7 +45,7 @@ def point_mass_acceleration(
         axes = Frame(forward, cross(down, forward), down)
         extra_alpha = np.arctan2(dot(forward, wing.down), dot(forward, wing.forward))
         lift_coefficient = lift / qs + airframe.lift_slope * extra_alpha
-        qs = force_scale(airframe, state[2], flow)
+        qs = force_scale(airframe, z, flow)
         lift = qs * lift_coefficient
         side_force -= qs * airframe.side_force_slope * dot(forward, wing.right)
 

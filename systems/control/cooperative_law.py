@@ -3,23 +3,13 @@
 from numpy.typing import ArrayLike
 
 from ..block import Block
-from ..consensus import consensus_feedback
-from ..equations import per_axis
+from ..consensus import consensus_feedback, gain_table
+from ..geometry import Triple, add, triple
 from ..signals import ACCELERATION, Vector
 
 
-def _acceleration(
-    reference: Vector,
-    error: Vector,
-    neighbor_errors: Vector,
-    kp: Vector,
-    kv: Vector,
-    cp: Vector,
-    cv: Vector,
-) -> Vector:
-    feedback = consensus_feedback(error, neighbor_errors, kp, kv, cp, cv)
-    command: Vector = reference[ACCELERATION] + feedback
-    return command
+def _acceleration(reference: Vector, error: Vector, neighbor_errors: Vector, gains: Vector) -> Triple:
+    return add(triple(reference[ACCELERATION]), consensus_feedback(error, neighbor_errors, gains))
 
 
 class CooperativeLaw(Block):
@@ -35,9 +25,8 @@ class CooperativeLaw(Block):
     def __init__(
         self, num_neighbors: int, *, kp: ArrayLike, kv: ArrayLike, cp: ArrayLike, cv: ArrayLike
     ) -> None:
-        gains = {"kp": kp, "kv": kv, "cp": cp, "cv": cv}
         super().__init__(
             {"acceleration": _acceleration},
-            parameters={name: per_axis(gain) for name, gain in gains.items()},
+            parameters={"gains": gain_table(kp, kv, cp, cv)},
             count=num_neighbors,
         )

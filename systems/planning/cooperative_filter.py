@@ -3,23 +3,17 @@
 from numpy.typing import ArrayLike
 
 from ..block import Block
-from ..consensus import consensus_feedback
-from ..equations import per_axis, whole_state
+from ..consensus import consensus_feedback, gain_table
+from ..equations import whole_state
+from ..geometry import Triple, add, triple
 from ..signals import ACCELERATION, VELOCITY, Vector
 
 
 def _derivative(
-    x: Vector,
-    reference: Vector,
-    filter_error: Vector,
-    neighbor_filter_errors: Vector,
-    kp: Vector,
-    kv: Vector,
-    cp: Vector,
-    cv: Vector,
-) -> tuple[Vector, Vector]:
-    feedback = consensus_feedback(filter_error, neighbor_filter_errors, kp, kv, cp, cv)
-    return x[VELOCITY], reference[ACCELERATION] + feedback
+    x: Vector, reference: Vector, filter_error: Vector, neighbor_filter_errors: Vector, gains: Vector
+) -> tuple[Triple, Triple]:
+    feedback = consensus_feedback(filter_error, neighbor_filter_errors, gains)
+    return triple(x[VELOCITY]), add(triple(reference[ACCELERATION]), feedback)
 
 
 class CooperativeFilter(Block):
@@ -43,10 +37,9 @@ class CooperativeFilter(Block):
         cp: ArrayLike,
         cv: ArrayLike,
     ) -> None:
-        gains = {"kp": kp, "kv": kv, "cp": cp, "cv": cv}
         super().__init__(
             {"virtual_leader": whole_state},
-            parameters={name: per_axis(gain) for name, gain in gains.items()},
+            parameters={"gains": gain_table(kp, kv, cp, cv)},
             state=initial_state,
             derivative=_derivative,
             count=num_neighbors,
