@@ -5,10 +5,13 @@ from __future__ import annotations
 import csv
 import html
 import os
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ..diagrams.errors import InputError, suggestion
 from ..diagrams.flight.metrics import METRICS
@@ -35,8 +38,8 @@ _HEADINGS = {
     "max_load_factor": "Peak load",
     "thrust_saved": "Thrust saved",
 }
-_JUDGED = {"rms_error": ("error", 1e-4), "rms_effort": ("effort", 1e-4)}
-"""The metrics of a verdict, each with its word and the size below which it is rounding."""
+_JUDGED = {"rms_error": "error", "rms_effort": "effort"}
+_NEGLIGIBLE = 1e-4  # In m and m/s². Below this, a ratio would be one of rounding errors.
 _TIE = 0.02
 
 
@@ -65,7 +68,8 @@ class Comparison:
             raise InputError(f"there is no figure '{name}'.{suggestion(name, _FIGURES)}")
         from .figures import overlays
 
-        figure: Figure = getattr(overlays, name)(self.results)
+        with np.errstate(all="ignore"):  # The log of a diverged flight overflows.
+            figure: Figure = getattr(overlays, name)(self.results)
         return figure
 
     def save(self, folder: str | os.PathLike[str], *, format: str = "png") -> Path:
@@ -113,9 +117,8 @@ class Comparison:
         if baseline.stop:
             return f"Completes, where the baseline does not. {near}".strip()
         ratios = {
-            word: max(result.summary["fleet"][key], least)
-            / max(baseline.summary["fleet"][key], least)
-            for key, (word, least) in _JUDGED.items()
+            word: _judged(result, metric) / _judged(baseline, metric)
+            for metric, word in _JUDGED.items()
         }
         better, worse = min(ratios.values()) < 1 - _TIE, max(ratios.values()) > 1 + _TIE
         worse |= bool(near) and not baseline.summary["near_collisions"]
@@ -129,7 +132,14 @@ class Comparison:
         return f"{outcome}, with {changes}. {near}".strip()
 
 
+def _judged(result: Result, metric: str) -> float:
+    value = result.summary["fleet"][metric]  # None if it overflowed.
+    return sys.float_info.max if value is None else max(float(value), _NEGLIGIBLE)
+
+
 def _change(word: str, ratio: float) -> str:
+    if ratio > 1000:
+        return f"over 1000 times the {word}"
     if ratio >= 2:
         return f"{ratio:.{0 if ratio >= 10 else 1}f} times the {word}"
     if percent := round(100 * abs(ratio - 1)):

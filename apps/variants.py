@@ -38,7 +38,7 @@ def parse_variants(texts: Iterable[str]) -> dict[str, dict[str, Any]]:
         match = re.fullmatch(rf"(?:(.*?):\s*)?({_KEY}.*)", text.strip(), re.DOTALL)
         if not match:
             raise InputError(
-                f"--variant {text}: expected [NAME:] KEY=VALUE ..., such as 'mine: law=pid law.ki=0'"
+                f"--variant {text}: expected [NAME:] KEY=VALUE ..., such as 'mine: law=pid'"
             )
         name = (match[1] or " ".join(match[2].split())[:100]).strip()
         if name in variants:

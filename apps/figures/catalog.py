@@ -24,11 +24,14 @@ class FigureSpec(NamedTuple):
 
 def _from(module: str, function: str) -> Callable[[Result], Figure]:
     def draw(result: Result) -> Figure:
+        import numpy as np
+
         from .style import notice
 
         if not len(result.time):
             return notice("The flight stopped before its first sample.")
-        figure: Figure = getattr(importlib.import_module(module, __package__), function)(result)
+        with np.errstate(all="ignore"):  # The log of a diverged flight overflows.
+            figure: Figure = getattr(importlib.import_module(module, __package__), function)(result)
         return figure
 
     return draw

@@ -94,13 +94,21 @@ def tradeoff(results: Results) -> Figure:
         drawable(np.array([[_metric(result, name) for result in results.values()]]))
         for name in ("rms_effort", "rms_error")
     )
-    error = length_axis(axes, error)
+    # A flight that ran away would crowd all others into a corner.
+    limits = [np.fmax(each[0, 0], 1e-3) * most for each, most in ((effort, 4), (error, 100))]
+    beyond = ((effort > limits[0]) | (error > limits[1])) & np.isfinite(error[0, 0])
+    effort = np.where(beyond, np.minimum(effort, limits[0]), effort)
+    error = length_axis(axes, np.where(beyond, np.minimum(error, limits[1]), error))
     if np.isfinite([effort[0, 0], error[0, 0]]).all():
         corner = [0.0, effort[0, 0]], axes.get_ylim()[0], error[0, 0]
         axes.fill_between(*corner, color=GOOD, alpha=0.07, linewidth=0)
-    palette.plot(axes, effort, error, marker="o", markersize=7, markeredgecolor="white")
+    for marker, chosen in (("o", ~beyond), ("^", beyond)):
+        own = np.where(chosen, effort, np.nan)
+        palette.plot(axes, own, error, marker=marker, markersize=7, markeredgecolor="white")
+    axes.lines[0].set_markersize(12)  # The baseline shows from behind a variant that ties.
     axes.set_xlim(0.0, 1.1 * max(extent(effort[0])[1], ACCELERATION.resolution))
     title = "Whatever lies in the shade beats the baseline"
     dress(axes, "RMS effort (m/s²)", "RMS error after the join-up", title)
-    palette.add_key(figure)
+    off_scale = {"off the scale": {"marker": "^", "linestyle": ""}}
+    palette.add_key(figure, off_scale if beyond.any() else None)
     return figure

@@ -119,7 +119,7 @@ def length_axis(axes: Axes, lengths: Vector, *also: float) -> Vector:
     def text(metres: float, _: int) -> str:
         sizes = {"km": 1e3} | LENGTH.sizes
         unit = next((name for name in sizes if metres > 0.99 * sizes[name]), "mm")
-        return f"{metres / sizes[unit]:g} {unit}"
+        return f"{'≤ ' * bool(np.isclose(metres, floor))}{metres / sizes[unit]:g} {unit}"
 
     axes.set(yscale="log", ylim=(low, high))
     if high < 100 * low:

@@ -22,8 +22,11 @@ WIDTH = 7.2
 TEXT, SMALL = 8.0, 7.0
 INK, MUTED, FAINT, GOOD = "#222222", "#777777", "#e6e6e6", "#009e73"
 
-# Okabe and Ito's colors, which readers who are color-blind can tell apart.
-_DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#8c510a")
+# The first seven are after Okabe and Ito, and readers who are color-blind can tell them apart.
+_DISTINCT = (
+    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"),
+    *("#8c510a", "#7b3294", "#a6b71f", "#e7298a", "#999999"),
+)
 _WIDE_FONTS = ("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS", "Hiragino Sans")
 
 
@@ -113,12 +116,13 @@ class Palette:
         columns = np.broadcast_arrays(*(each.reshape(len(each), -1) for each in coordinates))
         style = {"linewidth": self.line_width, "marker": "." * (len(columns[0]) == 1)} | style
         for index, color in enumerate(self.colors):
-            axes.plot(*(each[:, index] for each in columns), **{"color": color} | style)
+            own: dict[str, Any] = {"color": color} | style
+            axes.plot(*(each[:, index] for each in columns), **own)
 
     def add_key(self, figure: Figure, extras: dict[str, dict[str, Any]] | None = None) -> None:
         """Says which color is whose, and what each of the ``extras`` line styles means."""
         entries = [(name, {"color": INK} | style) for name, style in (extras or {}).items()]
-        if len(self.names) > 12:
+        if not self.few:
             self._add_color_bar(figure)
         else:
             own = zip(self.names, self.colors, strict=True)
@@ -144,8 +148,8 @@ def spread(count: int, most: int) -> list[int]:
 def name_ticks(axis: Axis, names: dict[int, str]) -> None:
     shown = [literal(name) for name in names.values()]
     texts = [each.pop("text") for each in shown]
-    crowded = isinstance(axis, XAxis) and max(map(len, texts)) > 6
-    slant = {"rotation": 30, "horizontalalignment": "right"} if crowded else {}
+    crowded = isinstance(axis, XAxis) and len(texts) * max(map(len, texts)) > 42
+    slant: dict[str, Any] = {"rotation": 30, "horizontalalignment": "right"} if crowded else {}
     axis.set_ticks(list(names), texts, **shown[0] | slant)
 
 
@@ -156,7 +160,7 @@ def add_legend(figure: Figure, entries: Sequence[tuple[str, dict[str, Any]]]) ->
     width = figure.get_figwidth()
     fitting = len(entries) if sum(inches) < width else max(1, int(width / max(inches)))
     legend = figure.legend(
-        [Line2D([], [], **{"linewidth": 1.0} | style) for _, style in entries],
+        [Line2D([], [], **style) for _, style in entries],
         # The names go in afterwards, since a legend drops those that start with an underscore.
         ["?"] * len(entries),
         loc="outside upper center",

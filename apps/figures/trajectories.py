@@ -16,13 +16,14 @@ _UP = np.array([1.0, 1.0, -1.0])
 
 
 def trajectories(result: Result) -> Figure:
-    figure, palette = new_figure(3.2), Palette(result.names)
+    figure, palette = new_figure(3.0), Palette(result.names)
     # The layout cannot see the label of a vertical axis, so an empty column makes room for it.
-    grid = figure.add_gridspec(1, 4, width_ratios=[1, 0.04, 1, 0.08])
+    grid = figure.add_gridspec(1, 4, width_ratios=[1, 0.01, 1, 0.05])
     whole, near = (
         figure.add_subplot(grid[column], projection="3d", computed_zorder=False)
         for column in (0, 2)
     )
+    figure.add_subplot(grid[3]).set_axis_off()
     span = result.scenario.airframe_of().span
 
     points = drawable(result.position) * _UP

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from scipy.spatial.transform import Rotation
 
 from ...diagrams.flight.result import Result
 from ...diagrams.flight.summary import length_text
 from ...systems.signals import Vector
 from .frames import from_center, snapshot_samples
+from .silhouettes import PLAN, REAR, attitudes_at, placed, spans_of
 from .style import (
     INK,
     MUTED,
@@ -26,39 +26,17 @@ from .style import (
     spread,
 )
 
-# The right half of an aircraft, in spans: forward and right, then right and down.
-_HALF_PLAN = [
-    *[(0.62, 0.0), (0.42, 0.055), (0.16, 0.08), (-0.14, 0.5), (-0.25, 0.5), (-0.22, 0.08)],
-    *[(-0.38, 0.07), (-0.52, 0.23), (-0.59, 0.23), (-0.56, 0.0)],
-]
-_HALF_REAR = [(0.0, -0.3), (0.025, -0.08), (0.09, -0.035), (0.5, -0.02), (0.5, 0.02), (0.0, 0.08)]
-_PLAN = np.array([(x, s * y, 0.0) for s in (1, -1) for x, y in _HALF_PLAN[::s]])
-_REAR = np.array([(0.0, s * y, z) for s in (1, -1) for y, z in _HALF_REAR[::s]])
-
-ABOVE, BEHIND = [0, 1], [1, 2]
+_ABOVE, _BEHIND = [0, 1], [1, 2]
 """The axes of the formation that a view has across the page and down it."""
 _SLOT: dict[str, Any] = {"marker": "+", "color": MUTED, "linestyle": "", "markeredgewidth": 0.6}
 
 
-def draw_aircraft(
+def _draw_aircraft(
     axes: Axes, view: list[int], places: Vector, attitudes: Vector, spans: Vector, colors: Vector
 ) -> None:
-    """Silhouettes, given each aircraft's heading from the formation's, climb and bank."""
-    turns = Rotation.from_euler("ZYX", np.nan_to_num(drawable(attitudes))).as_matrix()
-    outline = _PLAN if view == ABOVE else _REAR
-    corners = places[:, None] + spans[:, None, None] * (outline @ turns.transpose(0, 2, 1))
+    corners = placed(PLAN if view == _ABOVE else REAR, places, attitudes, spans)
     shapes = PolyCollection(list(corners[..., view]), color=colors, linewidth=0.3, zorder=3)
     axes.add_collection(shapes, autolim=False)
-
-
-def attitudes_at(result: Result, sample: int) -> Vector:
-    heading = result.heading[sample] - result.center_heading[sample]
-    return np.column_stack([heading, result.flight_path[sample], result.bank[sample]])
-
-
-def spans_of(result: Result) -> Vector:
-    scenario = result.scenario
-    return np.array([scenario.airframe_of(entry).span for entry in scenario.aircraft])
 
 
 def _bounds(points: Vector, margin: float) -> Vector:
@@ -68,7 +46,7 @@ def _bounds(points: Vector, margin: float) -> Vector:
 
 def _enlargement(bounds: Vector, spans: Vector) -> float:
     """How much larger than life the aircraft must be drawn, to be seen within ``bounds``."""
-    return max(1.0, float((np.ptp(bounds, axis=0) / (60, 30, 30)).max() / spans.max()))
+    return max(1.0, float((np.ptp(bounds, axis=0) / (45, 25, 25)).max() / spans.max()))
 
 
 def _frame(axes: Axes, view: list[int], bounds: Vector, shape: float) -> None:
@@ -89,16 +67,16 @@ def formation(result: Result) -> Figure:
     axes = figure.subplots()
 
     index = {name: i for i, name in enumerate(result.names)}
-    links = [slots[[index[one], index[other]]][:, ABOVE] for one, other in scenario.links]
+    links = [slots[[index[one], index[other]]][:, _ABOVE] for one, other in scenario.links]
     axes.add_collection(LineCollection(links, color=MUTED, linewidth=0.7 * palette.line_width))
     sizes = spans * _enlargement(bounds, spans)
-    draw_aircraft(axes, ABOVE, slots, np.zeros_like(slots), sizes, palette.colors)
+    _draw_aircraft(axes, _ABOVE, slots, np.zeros_like(slots), sizes, palette.colors)
     for i in spread(len(slots), 12 if len(slots) <= 12 else 6):
         side = 1 if slots[i, 1] > slots[:, 1].mean() else -1
         place = (slots[i, 0], slots[i, 1] + 0.6 * side * sizes[i])
         name = axes.text(*place, "", ha="center", va="top" if side > 0 else "bottom")
         name.set(fontsize=SMALL, color=INK, **literal(result.names[i]))
-    _frame(axes, ABOVE, bounds, shape)
+    _frame(axes, _ABOVE, bounds, shape)
     title = "Aircraft are drawn enlarged" if sizes[0] > spans[0] else ""
     dress(axes, "Forward (spans)", "Right (spans)", title)
     return figure
@@ -117,17 +95,16 @@ def snapshots(result: Result) -> Figure:
     for sample, place, slot, (above, behind) in zip(samples, places, slots, grid, strict=True):
         bounds = _bounds(np.vstack([common, place]), 0.7 * spans.max())
         scale = _enlargement(bounds, spans)
+        bounds[:, _ABOVE] += 0.7 * (scale - 1) * spans.max() * np.array([[-1], [1]])
         attitudes = attitudes_at(result, sample)
-        for axes, view, shape in ((above, ABOVE, 0.38), (behind, BEHIND, 0.76)):
-            axes.plot(
-                *slot[:, view].T, markersize=4 if scale > 1 or not palette.few else 9, **_SLOT
-            )
-            if view == BEHIND and scale > 1:
+        for axes, view, shape in ((above, _ABOVE, 0.38), (behind, _BEHIND, 0.76)):
+            axes.plot(*slot[:, view].T, markersize=2 if scale > 1 else 9, **_SLOT)
+            if view == _BEHIND and scale > 1:
                 # To scale, a wide formation would be a flat line.
                 axes.scatter(*place[:, view].T, s=5, c=palette.colors, linewidths=0, zorder=3)
                 axes.set_ylim(bounds[::-1, 2])
             else:
-                draw_aircraft(axes, view, place, attitudes, scale * spans, palette.colors)
+                _draw_aircraft(axes, view, place, attitudes, scale * spans, palette.colors)
                 _frame(axes, view, bounds, shape)
         title = f"{result.time[sample]:.4g} s"
         if np.isfinite(furthest := distances[sample].max()):

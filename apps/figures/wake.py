@@ -1,6 +1,9 @@
 """What the wake saves: in the flight, and anywhere behind a wing."""
 
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -16,6 +19,7 @@ from .style import (
     TEXT,
     Palette,
     add_legend,
+    drawable,
     dress,
     name_ticks,
     new_figure,
@@ -24,6 +28,7 @@ from .style import (
 )
 
 _NO_WAKE = "This flight has no wake."
+_PHASES = {"mean_thrust_saved": "After the join-up", "thrust_saved": f"Last {FINAL_SECONDS:g} s"}
 
 
 def saving(result: Result) -> Figure:
@@ -31,32 +36,29 @@ def saving(result: Result) -> Figure:
         return notice(_NO_WAKE)
     figure, palette = new_figure(2.4), Palette(result.names)
     panels = figure.subplots(1, 2, sharey=True)
-    phases = {
-        "mean_thrust_saved": "After the join-up",
-        "thrust_saved": f"Last {FINAL_SECONDS:g} s",
-    }
-    for axes, (metric, title) in zip(panels, phases.items(), strict=True):
-        own = [each[metric] for each in result.summary["aircraft"].values()]
-        shares = 100 * np.array(own, dtype=float)
-        bars = axes.bar(
-            range(len(own)),
-            np.nan_to_num(shares),
-            color=palette.colors,
-            width=0.7 if palette.few else 1.0,
-        )
-        if palette.few:
-            texts = ["?" if np.isnan(share) else f"{round(share, 1) + 0.0}" for share in shares]
-            axes.bar_label(bars, texts, fontsize=SMALL, padding=2)
-        if (fleet := result.summary["fleet"][metric]) is not None:
-            title += f": the fleet saves {round(100 * fleet, 1) + 0.0} %"
-        dress(axes, y="Thrust saved (%)" * (axes is panels[0]), title=title)
-        axes.axhline(0.0, color=MUTED, linewidth=0.6)
-        axes.xaxis.grid(False)
-        axes.margins(y=0.12)
-        axes.set_xlim(-1, len(own))
-        named = spread(len(own), len(own) if palette.few else 5)
-        name_ticks(axes.xaxis, {index: result.names[index] for index in named})
+    for axes, metric in zip(panels, _PHASES, strict=True):
+        draw_savings(axes, result, metric, palette)
+    panels[1].set_ylabel("")
     return figure
+
+
+def draw_savings(axes: Axes, result: Result, metric: str, palette: Palette) -> None:
+    shares = 100 * np.array([own[metric] for own in result.summary["aircraft"].values()], float)
+    count, width = len(shares), 0.7 if palette.few else 1.0
+    bars = axes.bar(range(count), np.nan_to_num(drawable(shares)), width, color=palette.colors)
+    if palette.few:
+        texts = ["?" if np.isnan(share) else f"{round(share, 1) + 0.0:g}" for share in shares]
+        axes.bar_label(bars, texts, fontsize=SMALL, padding=2)
+    title = _PHASES[metric]
+    if (fleet := result.summary["fleet"][metric]) is not None:
+        title += f": the fleet saves {round(100 * fleet, 1) + 0.0:g} %"
+    dress(axes, y="Thrust saved (%)", title=title)
+    axes.axhline(0.0, color=MUTED, linewidth=0.6)
+    axes.xaxis.grid(False)
+    axes.margins(y=0.18)
+    axes.set_xlim(-0.8, count - 0.2)
+    named = spread(count, count if count <= 8 else 5)
+    name_ticks(axes.xaxis, {index: result.names[index] for index in named})
 
 
 def wake_map(result: Result) -> Figure:
@@ -87,8 +89,13 @@ def wake_map(result: Result) -> Figure:
     bar = figure.colorbar(filled, pad=0.02)
     bar.set_label("Thrust saved (%)", fontsize=TEXT)
     bar.ax.tick_params(labelsize=SMALL)
-    wing = {"color": INK, "linewidth": 2.5}
-    slot = {"marker": "o", "color": INK, "markerfacecolor": "#f0e442", "linestyle": ""}
+    wing: dict[str, Any] = {"color": INK, "linewidth": 2.5}
+    slot: dict[str, Any] = {
+        "marker": "o",
+        "color": INK,
+        "markerfacecolor": "#f0e442",
+        "linestyle": "",
+    }
     axes.plot([-0.5, 0.5], [0.0, 0.0], **wing)
     axes.plot(*offsets[:, 1:].T, **slot)
     axes.invert_yaxis()
