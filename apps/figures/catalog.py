@@ -38,11 +38,11 @@ def _from(module: str, function: str) -> Callable[[Result], Figure]:
 
 
 FIGURES: dict[str, FigureSpec] = {
-    "formation": FigureSpec(
+    "shape": FigureSpec(
         "Shape and communication graph",
         "The slots at the start, seen from above, with a line between aircraft that hear each"
         " other.",
-        _from(".views", "formation"),
+        _from(".views", "shape_and_graph"),
     ),
     "trajectories": FigureSpec(
         "Trajectories",

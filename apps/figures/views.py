@@ -56,7 +56,7 @@ def _frame(axes: Axes, view: list[int], bounds: Vector, shape: float) -> None:
     axes.set(xlim=(x - half, x + half), ylim=(y + half * shape, y - half * shape), aspect="equal")
 
 
-def formation(result: Result) -> Figure:
+def shape_and_graph(result: Result) -> Figure:
     scenario, palette = result.scenario, Palette(result.names)
     slots = np.array([entry.slot for entry in scenario.aircraft])
     spans = spans_of(result) / scenario.airframe_of().span

@@ -56,7 +56,7 @@ def small_uavs():
 
 @pytest.fixture
 def two_figures(monkeypatch):
-    monkeypatch.setattr(catalog, "FIGURES", {name: FIGURES[name] for name in ("formation", "bank")})
+    monkeypatch.setattr(catalog, "FIGURES", {name: FIGURES[name] for name in ("shape", "bank")})
 
 
 def test_the_names_load_nothing_heavy():
@@ -99,7 +99,7 @@ def test_errors_are_along_the_formation_at_any_heading():
 
 
 def test_names_stay_text(small_uavs):
-    figures = render(small_uavs, ["formation", "saving", "distance"])
+    figures = render(small_uavs, ["shape", "saving", "distance"])
     for figure in figures.values():
         shown = set(texts(figure))
         assert set(NAMES[:4]) <= shown
@@ -111,7 +111,7 @@ def test_a_small_aircraft_is_in_newtons(small_uavs):
 
 
 def test_the_graph_joins_the_linked_slots(small_uavs):
-    links = draw_figure(small_uavs, "formation").axes[0].collections[0].get_segments()
+    links = draw_figure(small_uavs, "shape").axes[0].collections[0].get_segments()
     np.testing.assert_allclose(links, [[[0, 0], [-3 * i, i]] for i in range(1, 5)])
 
 
@@ -121,9 +121,7 @@ def test_the_map_marks_each_slot_from_the_aircraft_ahead(paper_flight):
 
 
 def test_a_large_fleet_gets_a_color_bar_with_a_few_names():
-    figures = render(
-        fly(formation={"count": 100}, duration=0.2), ["formation", "snapshots", "bank"]
-    )
+    figures = render(fly(formation={"count": 100}, duration=0.2), ["shape", "snapshots", "bank"])
     for figure in figures.values():
         named = {text for text in texts(figure) if text.startswith("uav")}
         assert {"uav1", "uav100"} <= named
@@ -140,7 +138,7 @@ def test_a_diverged_flight(small_uavs):
     for name in COLUMNS:
         values = getattr(result, name)
         values[1, 0], values[2, 1], values[3] = 1e308, -np.inf, np.nan
-    render(result, FIGURES.keys() - {"wake_map", "formation", "velocity_error", "load_factor"})
+    render(result, FIGURES.keys() - {"wake_map", "shape", "velocity_error", "load_factor"})
 
 
 def test_a_flight_with_no_samples(small_uavs):
