@@ -93,9 +93,9 @@ SIGNALS: dict[str, Signal] = {
     "wind": Signal("Velocity of the steady wind", _XYZ, "m/s", optional=True),
     "gust": Signal("Velocity of the air here, less the steady wind", _XYZ, "m/s", optional=True),
     "wake": Signal(
-        "ΔL, ΔD, ΔY, the moment (right wing down) and the mean flow, in the banked wing's frame",
-        ("lift", "drag", "side_force", "rolling_moment", "upwash", "sidewash"),
-        "N, N, N, N·m, m/s, m/s",
+        "ΔL, ΔD, ΔY, the moment (right wing down) and the mean flow, on a wing at this bank",
+        ("lift", "drag", "side_force", "bank", "rolling_moment", "upwash", "sidewash"),
+        "N, N, N, rad, N·m, m/s, m/s",
         optional=True,
     ),
     "link_weights": Signal("1 for a live link, fading to 0", ("weight",), "1", per="neighbor"),

@@ -5,46 +5,41 @@ from typing import Any
 import numpy as np
 
 from ...systems.signals import ACCELERATION, HEADING, POSITION, SIGNALS, VELOCITY, Vector
+from ..scenario.model import Scenario
 from ..wiring.formation import Formation
 from .result import Result
 
-_SAME_TIME = 1e-9
+SAME_TIME = 1e-9
+
+
+def log_times(scenario: Scenario) -> Vector:
+    """Each multiple of the log period, and the end."""
+    period, duration = scenario.simulation.log_period, scenario.duration
+    multiples = period * np.arange(max(np.ceil((duration - 2 * SAME_TIME) / period), 1))
+    return np.append(multiples, duration)
 
 
 class Recording:
-    """Takes the samples out of the logger as they come, so the log is held only once."""
+    """Keeps those of the logger's samples that fall on the log's times."""
 
-    def __init__(self, formation: Formation, context: Any) -> None:
+    def __init__(self, formation: Formation) -> None:
         self._formation = formation
-        self._log = formation.logger.FindMutableLog(context)
-        scenario = formation.scenario
-        capacity = int(scenario.duration / scenario.simulation.log_period) + 3
-        self._times = np.empty(capacity)
+        self._times = log_times(formation.scenario)
         self._count = 0
         self._layout = _by_signal(formation)
-        self._signals = {
-            name: np.full((capacity, len(formation.fleet), columns.shape[1]), np.nan)
-            for name, (_, columns) in self._layout.items()
-        }
-
-    def drain(self) -> None:
-        times = self._log.sample_times()
-        if len(times):
-            self.add(times, self._log.data().T)
-            self._log.Clear()
+        self._samples = np.empty((len(self._times), formation.logger.get_input_port().size()))
 
     def add(self, times: Vector, samples: Vector) -> None:
-        """Appends the samples that are later than the last. A log can hold one time twice."""
-        last = self._times[self._count - 1] if self._count else -np.inf
-        new = times > np.maximum.accumulate([last, *times[:-1]]) + _SAME_TIME
-        samples, place = samples[new], slice(self._count, self._count + int(new.sum()))
-        self._times[place] = times[new]
-        for name, (aircraft, columns) in self._layout.items():
-            self._signals[name][place, aircraft] = samples[:, columns]
-        self._count = place.stop
+        """Takes samples in order of time. Of two at one time, the first counts."""
+        due = self._times[self._count : np.searchsorted(self._times, times[-1] + SAME_TIME)]
+        self._samples[self._count :][: len(due)] = samples[np.searchsorted(times, due - SAME_TIME)]
+        self._count += len(due)
 
-    def cut_after(self, time: float) -> None:
-        self._count = int(np.searchsorted(self._times[: self._count], time + _SAME_TIME))
+    def end_with(self, time: float, sample: Vector) -> None:
+        """Ends the log early, with the sample at which the flight stopped."""
+        self._count = min(self._count, int(np.searchsorted(self._times, time - SAME_TIME)))
+        self._times[self._count], self._samples[self._count] = time, sample
+        self._count += 1
 
     def columns_of(self, signal: str) -> Vector:
         """Where a signal lies in a sample: a row for each aircraft that has it."""
@@ -58,13 +53,15 @@ class Recording:
 
         def signal(name: str, otherwise: Any = 0.0) -> Vector:
             """``otherwise`` stands in for the aircraft that lack the signal."""
-            values = self._signals.get(name)
-            if values is None:
-                values = np.zeros((len(time), len(fleet), SIGNALS[name].size()))
-            absent = np.ones(len(fleet), dtype=bool)
-            absent[self._layout[name][0] if name in self._layout else []] = False
-            values = values[: len(time)]
-            values[:, absent] = np.broadcast_to(otherwise, values.shape)[:, absent]
+            shape = (len(time), len(fleet), SIGNALS[name].size())
+            if name not in self._layout:
+                return np.array(np.broadcast_to(otherwise, shape))
+            aircraft, columns = self._layout[name]
+            found = self._samples[: len(time)].take(columns, axis=1)
+            if self._has_for_all(name):
+                return found
+            values = np.array(np.broadcast_to(otherwise, shape))
+            values[:, aircraft] = found
             return values
 
         state, reference, leader = signal("state"), signal("reference"), signal("virtual_leader")
@@ -107,7 +104,7 @@ class Recording:
             wake_lift=wake[..., 0],
             wake_drag=wake[..., 1],
             wake_side_force=wake[..., 2],
-            wake_rolling_moment=wake[..., 3],
+            wake_rolling_moment=wake[..., 4],
             wind=signal("wind") + signal("gust"),
             center_heading=signal("center")[..., HEADING.start],
             solo_thrust=solo[..., 0],

@@ -1,21 +1,22 @@
 """Runs a formation in Drake's Simulator."""
 
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pydrake
 from pydrake.systems.analysis import ApplySimulatorConfig, Simulator, SimulatorConfig
-from pydrake.systems.framework import System
+from pydrake.systems.framework import EventStatus, System
 
 from ..errors import InputError
 from ..fleet import Fleet
 from ..scenario.loading import ScenarioSource
 from ..wiring.formation import Formation, build_formation
-from .recording import Recording
+from .recording import Recording, log_times
 from .result import Result, Stop
+from .sampler import Sampler
 from .watchdog import Watchdog
 
 _LONGEST_STEP = 0.25
@@ -68,15 +69,26 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
         accuracy=scenario.simulation.accuracy,
     )
     ApplySimulatorConfig(config, simulator)
-    integrator, context = simulator.get_mutable_integrator(), simulator.get_mutable_context()
-    integrator.set_requested_minimum_step_size(_SHORTEST_STEP)
-    recording = Recording(formation, context)
-    watchdog = Watchdog(formation, integrator, recording, progress)
-    simulator.set_monitor(watchdog)
+    simulator.get_mutable_integrator().set_requested_minimum_step_size(_SHORTEST_STEP)
+    context, recording = simulator.get_mutable_context(), Recording(formation)
+    sampler = Sampler(formation, simulator)
+    watchdog = Watchdog(formation, simulator, recording, progress)
+
+    def monitor(_: Any) -> Any:
+        sampler.step_taken()
+        watchdog.step_taken()
+        return watchdog.stop and EventStatus.ReachedTermination(formation, str(watchdog.stop))
+
+    simulator.set_monitor(monitor)
+    # Another kind of system may make its state jump, which no cubic follows. Then each log time
+    # ends a step.
+    targets = [scenario.duration] if formation._only_blocks else log_times(scenario).tolist()
     interrupted = False
     with np.errstate(all="ignore"):
         try:
-            simulator.AdvanceTo(scenario.duration)
+            for target in targets:
+                if not watchdog.stop:
+                    simulator.AdvanceTo(target)
         except KeyboardInterrupt:
             interrupted = True
         except RuntimeError as error:
@@ -85,14 +97,8 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
             watchdog.integrator_failed(context)
         finally:
             simulator.clear_monitor()
-        watchdog.check()
-
+        watchdog.check(before=sampler.complete_until)
         stop, now = watchdog.stop, context.get_time()
-        if not interrupted:
-            last = formation.GetOutputPort("telemetry").Eval(context)
-            recording.add(np.array([now]), last[None])
-        if stop:
-            recording.cut_after(stop.time)
         result = recording.result()
     if interrupted:
         result.status, result.stop = "interrupted", stop or Stop(now, "interrupted")
@@ -113,14 +119,9 @@ def _add_solo_flight(
     formation: Formation, result: Result, progress: Callable[[float], None] | None
 ) -> None:
     """For plants that cannot say what they would need alone, flies again with the wake off."""
-    swaps: dict[str, Any] = formation.swaps | {"wake": lambda fleet: None}
-    each = [
-        s
-        for swap in swaps.values()
-        for s in (swap.values() if isinstance(swap, Mapping) else [swap])
-    ]
-    if any(isinstance(swap, System) for swap in each):
-        return  # A system belongs to one Diagram, and only a factory can make another.
+    if not formation._can_rebuild():
+        return
+    swaps = formation.swaps | {"wake": lambda fleet: None}
     solo = _fly(Formation(Fleet(formation.scenario), swaps, None), progress)
     if solo.status == "interrupted":
         raise KeyboardInterrupt

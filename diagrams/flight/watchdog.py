@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pydrake.systems.framework import EventStatus
 
 from ...systems.signals import Vector
 from ..scenario.sections import DEFAULT_ACCURACY
@@ -15,74 +14,85 @@ from .result import Stop
 
 _NOT_FINITE = "a value is not finite"
 _STEPS_PER_CHECK = 50
+_MOST_SAMPLES = 250
 _PATIENCE = 12.0
 """How many checks in a row may be slow. A very slow one counts as up to three."""
 
 
 class Watchdog:
-    """A Simulator monitor. It notes each step, and checks them in batches, which is cheaper."""
+    """Takes the samples out of the logger in batches, records them, and checks them."""
 
     def __init__(
         self,
         formation: Formation,
-        integrator: Any,
+        simulator: Any,
         recording: Recording,
         progress: Callable[[float], None] | None,
     ) -> None:
         self.stop: Stop | None = None
-        self._formation, self._integrator = formation, integrator
+        self._formation, self._integrator = formation, simulator.get_integrator()
         self._recording, self._progress = recording, progress
+        self._log = formation.logger.FindMutableLog(simulator.get_mutable_context())
         self._read = formation.GetOutputPort("telemetry").Eval
-        self._steps: list[tuple[float, Vector]] = []
+        self._times = np.empty(0)
         self._checked = np.empty((0, formation.GetOutputPort("telemetry").size()))
         simulation = formation.scenario.simulation
         # A third-order method's step shrinks with the cube root of the accuracy asked for.
         tightening = min(simulation.accuracy / DEFAULT_ACCURACY, 1.0) ** (1 / 3)
         self._least_step = simulation.min_step * tightening
+        self._steps = self._shrinkages = 0
         self._slowness = 0.0
-        self._shrinkages = 0
 
-    def __call__(self, context: Any) -> Any:
-        self._steps.append((context.get_time(), self._read(context)))
-        if len(self._steps) > _STEPS_PER_CHECK:
+    def step_taken(self) -> None:
+        self._steps += 1
+        if self._steps >= _STEPS_PER_CHECK or self._log.num_samples() > _MOST_SAMPLES:
             self.check()
-            if self.stop:
-                return EventStatus.ReachedTermination(self._formation, str(self.stop))
-        return None
 
-    def check(self) -> None:
-        """Checks the steps since the last call."""
-        self._recording.drain()
-        if self.stop or not self._steps:
+    def check(self, *, before: float = np.inf) -> None:
+        """Checks the samples since the last call."""
+        times = self._log.sample_times()
+        order = np.argsort(times, kind="stable")[: np.count_nonzero(times < before)]
+        if self.stop or not len(order):
             return
-        times = [time for time, _ in self._steps]
-        self._checked = samples = np.array([sample for _, sample in self._steps])
-        self._steps = self._steps[-1:]
+        # The last sample of the batch before is kept, to see a reversal between the two.
+        self._times = times = np.concatenate([self._times[-1:], times[order]])
+        self._checked = samples = np.concatenate([self._checked[-1:], self._log.data().T[order]])
+        self._log.Clear()
+        self._recording.add(times, samples)
+
         states = samples[:, self._recording.columns_of("state")]
-        stops = [first_departure(self._formation.fleet, times, states)]
+        stops = [first_departure(self._formation.fleet, times.tolist(), states)]
         if not (finite := np.isfinite(samples).all(axis=1)).all():
             first = int(finite.argmin())
-            stops.insert(0, self._not_finite(times[first], samples[first]))
+            stops.insert(0, self._not_finite(float(times[first]), samples[first]))
         found = [stop for stop in stops if stop]
-        self.stop = min(found, key=lambda stop: stop.time) if found else self._stall(times)
+        self._end(min(found, key=lambda stop: stop.time) if found else self._stall())
+        self._steps = 0
         if self._progress:
-            self._progress(times[-1])
+            self._progress(float(times[-1]))
 
     def integrator_failed(self, context: Any) -> None:
         """Finds out why no step, however small, could be taken from ``context``."""
         self.check()
-        self.stop = self.stop or self._look_ahead(context) or self._stalled(context.get_time())
+        if not self.stop:
+            self._end(self._look_ahead(context) or self._stalled(context.get_time()))
 
-    def _stall(self, times: list[float]) -> Stop | None:
+    def _end(self, stop: Stop | None) -> None:
+        self.stop = stop
+        if stop and len(self._times):
+            last = int(np.abs(self._times - stop.time).argmin())
+            self._recording.end_with(self._times[last], self._checked[last])
+
+    def _stall(self) -> Stop | None:
         """Short steps count only if error control forces them, not a fast sampled controller."""
         shrinkages = self._integrator.get_num_step_shrinkages_from_error_control()
         forced, self._shrinkages = shrinkages > self._shrinkages, shrinkages
-        step = (times[-1] - times[0]) / _STEPS_PER_CHECK
-        if len(times) <= _STEPS_PER_CHECK or step >= self._least_step:
+        step = (self._times[-1] - self._times[0]) / max(self._steps, 1)
+        if self._steps < _STEPS_PER_CHECK or step >= self._least_step:
             self._slowness = 0.0
         elif forced or step < 1e-3 * self._least_step:
             self._slowness += self._least_step / max(step, self._least_step / 3)
-        return self._stalled(times[-1]) if self._slowness >= _PATIENCE else None
+        return self._stalled(float(self._times[-1])) if self._slowness >= _PATIENCE else None
 
     def _stalled(self, time: float) -> Stop:
         """Blames the aircraft whose acceleration jumps about the most."""

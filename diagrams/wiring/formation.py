@@ -4,9 +4,10 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from pydrake.systems.framework import Diagram
+from pydrake.systems.framework import Diagram, System
 from pydrake.systems.primitives import VectorLogSink
 
+from ...systems.block import Block
 from ...systems.lifetime import make_collectable
 from ..errors import ScenarioWarning
 from ..fleet import Fleet
@@ -49,7 +50,7 @@ class Formation(Diagram):  # type: ignore[misc]
     Attributes:
         scenario: The scenario.
         fleet: The aircraft, as their factories saw them.
-        logger: The VectorLogSink.
+        logger: The VectorLogSink. It logs each step, and `simulate` adds the times between.
         swaps: The factories that were given in place of the scenario's blocks.
         uncompiled: In compiled mode, each system that stayed an ordinary one, and why.
     """
@@ -71,14 +72,20 @@ class Formation(Diagram):  # type: ignore[misc]
             netlist.outputs[name] = source
         self._layout, telemetry = _telemetry(board, fleet)
         netlist.outputs["telemetry"] = telemetry
-        self.logger = VectorLogSink(telemetry.size(), self.scenario.simulation.log_period)
+        self.logger = VectorLogSink(telemetry.size())
         netlist.add(self.logger, "logger", None).inputs[0] = telemetry
         board.check_loops()
+        self._only_blocks = all(isinstance(p.system, Block) for p in netlist.parts if p.role)
 
         if self.scenario.simulation.compiled:
             netlist = self._compiled(netlist, on_compile)
         assemble(netlist, self)
         self.set_name("formation")
+
+    def _can_rebuild(self) -> bool:
+        """A system belongs to one Diagram, and only a factory can make another."""
+        groups = (swap.values() if isinstance(swap, Mapping) else [swap] for swap in self.swaps.values())
+        return not any(isinstance(each, System) for group in groups for each in group)
 
     def _compiled(self, netlist: Netlist, on_compile: Callable[[str], None] | None) -> Netlist:
         from ..compiler.fusion import fuse  # Only compiled mode pays for importing numba.

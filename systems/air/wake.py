@@ -13,6 +13,7 @@ from ..geometry import (
     Frame,
     Triple,
     banked,
+    cos_sin,
     into,
     length,
     norm,
@@ -131,10 +132,12 @@ def fleet_wakes(
         # An antisymmetric loading induces twice the downwash that a symmetric one does.
         induced = airframe.lift_slope * airframe.wing_area / (np.pi * airframe.span**2)
         roll_slope = airframe.lift_slope / (1.0 + induced)
+        load = _part(x, i, _LAGGED_SIZE)[_LOAD]
         loads = (
             per_flow * airframe.lift_slope * upwash,
             -density * wing.strength * upwash,  # The lift tilts forward by w / V.
             per_flow * airframe.side_force_slope * sidewash,
+            np.arctan2(load[1], load[0]),
             -per_flow * roll_slope * wing.half_span * moment,
             upwash,
             sidewash,
@@ -156,11 +159,14 @@ def _derivative(
     rates = np.empty_like(x)
     for i in range(len(airframes)):
         _, lift, bank, _ = scalars(_part(fleet_controls, i, CONTROLS_SIZE))
-        load = (lift + wakes[i * WAKE_SIZE]) / airframes[i, 0]
+        wake_lift, _, _, wake_bank = scalars(_part(wakes, i, WAKE_SIZE)[:4])
+        own, extra, gravity_force = cos_sin(bank), cos_sin(wake_bank), airframes[i, 0]
+        load_up = (lift * own[0] + wake_lift * extra[0]) / gravity_force
+        load_right = (lift * own[1] + wake_lift * extra[1]) / gravity_force
         lagged, state = _part(x, i, _LAGGED_SIZE), _part(states, i, STATE_SIZE)
         vx, vy, vz = triple(state[VELOCITY])
         _, right, down = _flight(lagged, state, wind, settings.lag)[2]
-        now = (load * np.cos(bank), load * np.sin(bank), vx, vy, vz, right, down)
+        now = (load_up, load_right, vx, vy, vz, right, down)
         before = scalars(lagged)
         for k in range(_LAGGED_SIZE):
             lag = settings.lag if k < _MEAN_BEND.start else _MEAN_BEND_LAG
@@ -177,7 +183,8 @@ class Wake(Block):
         ΔL = q S C_Lα w / V      ΔD = -(L + ΔL) w / V      ΔY = q S C_Yβ v / V
 
     and a rolling moment. A wake's strength follows the total lift L + ΔL, through a short lag
-    that breaks the algebraic loop. It starts at the aircraft's weight.
+    that breaks the algebraic loop. It starts at the aircraft's weight. The loads come with the
+    bank of that lagged lift, since a commanded bank has no meaning as the command nears zero.
 
     Ports: ``states``, ``fleet_controls``, ``wind``, ``gusts`` → ``wakes``.
     """

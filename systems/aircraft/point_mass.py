@@ -5,9 +5,16 @@ from numpy.typing import ArrayLike
 from ..airframe import Airframe, drag, force_scale
 from ..block import Block
 from ..equations import whole_state
-from ..geometry import Triple, add, length, scalars, subtract, triple
+from ..geometry import Triple, add, cos_sin, length, scalars, subtract, triple
 from ..signals import VELOCITY, Vector
 from .dynamics import point_mass_acceleration
+
+
+def _on_wing(wake: Vector, controls: Vector) -> Triple:
+    """(ΔL, ΔD, ΔY), turned from the bank that the wake gave them for to the present one."""
+    lift, extra_drag, side_force, wake_bank = scalars(wake[:4])
+    cos, sin = cos_sin(controls[2] - wake_bank)
+    return lift * cos + side_force * sin, extra_drag, side_force * cos - lift * sin
 
 
 def _derivative(
@@ -19,7 +26,7 @@ def _derivative(
     disturbance: Vector,
     airframe: Airframe,
 ) -> tuple[Triple, Triple]:
-    loads = triple(wake[:3])
+    loads = _on_wing(wake, controls)
     modelled = point_mass_acceleration(airframe, x, controls, triple(wind), triple(gust), loads)
     return triple(x[VELOCITY]), add(modelled, triple(disturbance))
 
@@ -40,7 +47,7 @@ def _solo_thrust(
     x: Vector, controls: Vector, wind: Vector, wake: Vector, airframe: Airframe
 ) -> float:
     thrust, lift, _, _ = scalars(controls)
-    wake_lift, wake_drag, side_force = triple(wake[:3])
+    wake_lift, wake_drag, side_force = _on_wing(wake, controls)
     qs = force_scale(airframe, x[2], subtract(triple(x[VELOCITY]), triple(wind)))
     # Alone, the wing would also have to supply the side force, by banking.
     lift += wake_lift

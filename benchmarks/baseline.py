@@ -1,0 +1,245 @@
+"""The paper's loop as a researcher would script it: vectorised NumPy under ``solve_ivp``.
+
+It shares no equation with the package, only the scenario, so the tests also use it as an
+independent reference. It covers the paper's blocks, with the ``lifting_line`` wake or none.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+G = 9.80665
+DOWN = np.array([0.0, 0.0, 1.0])
+
+
+def density(z):
+    return 1.225 * (1 + 0.0065 * z / 288.15) ** (G / (287.05287 * 0.0065) - 1)
+
+
+def quintic(u):
+    u = np.clip(u, 0, 1)
+    return u**3 * (10 - 15 * u + 6 * u * u), 30 * (u * (1 - u)) ** 2
+
+
+def dot(a, b):
+    return np.einsum("ik,ik->i", a, b)
+
+
+def path_axes(v):
+    """The speed, and unit vectors along, right of and below each velocity."""
+    level = np.hypot(v[:, 0], v[:, 1])
+    speed = np.hypot(level, v[:, 2])
+    forward = v / speed[:, None]
+    cos, sin = v[:, 0] / level, v[:, 1] / level
+    right, down = np.zeros_like(v), np.empty_like(v)
+    right[:, 0], right[:, 1] = -sin, cos
+    down[:, 0], down[:, 1], down[:, 2] = -forward[:, 2] * cos, -forward[:, 2] * sin, level / speed
+    return speed, forward, right, down
+
+
+class Script:
+    """The state is the center's six numbers, then a row an aircraft: p, v, r̂, v̂, ∫, wake."""
+
+    def __init__(self, scenario, initial_states):
+        self.scenario, self.frame = scenario, scenario.airframe_of()
+        self.n = n = len(scenario.aircraft)
+        self.slots = self.frame.span * np.array([entry.slot for entry in scenario.aircraft])
+        self.laplacian = np.zeros((n, n))
+        for one, other in scenario.links:
+            i, j = scenario.names.index(one), scenario.names.index(other)
+            self.laplacian[i, j] = self.laplacian[j, i] = -1
+        self.laplacian -= np.diag(self.laplacian.sum(axis=1))
+        self.filter, self.law = (
+            [np.array(getattr(section, gain)) for gain in ("kp", "kv", "cp", "cv")]
+            for section in (scenario.filter, scenario.law)
+        )
+        self.time_constant = np.array(scenario.estimator.time_constant)
+        center = scenario.center
+        self.maneuvers = [
+            (
+                m.start,
+                m.end,
+                center.ramp_of(m),
+                np.array(
+                    [m.acceleration, *np.radians([m.flight_path_rate_deg, m.heading_rate_deg])]
+                ),
+            )
+            for m in center.maneuvers
+        ]
+        start = np.array(initial_states)
+        columns = [start, start, start[:, 3:]]
+        self.has_wake = scenario.wake.type != "none"
+        if self.has_wake:
+            columns += [np.tile([1.0, 0.0], (n, 1)), start[:, 3:], np.zeros((n, 2))]
+            self.core, self.lag = scenario.wake.core * self.frame.span, scenario.wake.lag
+            count = scenario.wake.stations
+            self.eta = np.cos((np.arange(count) + 0.5) * np.pi / count)
+        angles = np.radians([center.flight_path_deg, center.heading_deg])
+        self.x0 = np.concatenate(
+            [center.position, [center.speed], angles, np.hstack(columns).ravel()]
+        )
+
+    def reference(self, t, center, middle):
+        """ẋ of the center, and r, ṙ, r̈. ``middle`` is a time between the nearest switches."""
+        rates, spin = np.zeros(3), 0.0
+        for start, end, ramp, amounts in self.maneuvers:
+            if not ramp:
+                if start < middle < end:
+                    rates = rates + amounts
+            elif start < t < end + ramp:
+                rise, fall = quintic((t - start) / ramp), quintic((t - end) / ramp)
+                rates = rates + amounts * (rise[0] - fall[0])
+                spin += amounts[2] * (rise[1] - fall[1]) / ramp
+        speed, gamma, psi = center[3:]
+        cg, sg, cp, sp = np.cos(gamma), np.sin(gamma), np.cos(psi), np.sin(psi)
+        axes = np.array([[cg * cp, cg * sp, -sg], [-sg * cp, -sg * sp, -cg], [-sp, cp, 0.0]])
+        velocity = speed * axes[0]
+        acceleration = (rates * (1.0, speed, speed * cg)) @ axes
+        arm = self.slots @ np.array([[cp, sp, 0.0], [-sp, cp, 0.0], [0.0, 0.0, 1.0]])
+        turn = np.array([[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 0.0, 0.0]])
+        swing = arm @ turn
+        acceleration = acceleration + rates[2] ** 2 * (swing @ turn) + spin * swing
+        return (velocity, rates), center[:3] + arm, velocity + rates[2] * swing, acceleration
+
+    def feedback(self, gains, ep, ev):
+        kp, kv, cp, cv = gains
+        return -kp * ep - kv * ev - self.laplacian @ (cp * ep + cv * ev)
+
+    def wake(self, p, v, lagged, axes, rho):
+        """ΔL, ΔD, ΔY, their bank, and the bend. Pairs are indexed [leader, follower]."""
+        speed, forward, right, down = axes
+        frame, s = self.frame, self.frame.span / 2
+        load = np.hypot(lagged[:, 0], lagged[:, 1])
+        cos, sin = lagged[:, 0] / load, lagged[:, 1] / load
+        wing_right = cos[:, None] * right + sin[:, None] * down
+        wing_down = cos[:, None] * down - sin[:, None] * right
+        strength = load * frame.mass * G / (rho * speed)
+        change = (v - lagged[:, 2:5]) / self.lag
+        bend = dot(change, right), dot(change, down)
+        mean = lagged[:, 5], lagged[:, 6]
+
+        local = p - p[0]
+        behind = dot(forward, local)[:, None] - forward @ local.T
+        age2 = np.square(np.maximum(behind, 0) / speed[:, None])
+        now = 0.5 * age2 / (1 + np.square(age2 / 1.5**2))
+        old = 0.5 * age2 - now
+        y = wing_right @ local.T - dot(wing_right, local)[:, None]
+        y -= (
+            now * (cos * bend[0] + sin * bend[1])[:, None]
+            + old * (cos * mean[0] + sin * mean[1])[:, None]
+        )
+        z = wing_down @ local.T - dot(wing_down, local)[:, None]
+        z -= (
+            now * (cos * bend[1] - sin * bend[0])[:, None]
+            + old * (cos * mean[1] - sin * mean[0])[:, None]
+        )
+        square = y * y + z * z
+        np.fill_diagonal(square, 1e30)
+        roll_cos, roll_sin = wing_right @ wing_right.T, wing_down @ wing_right.T
+
+        distance = np.sqrt(behind * behind + np.maximum(square, 1e-6))
+        a = 1 / (distance * (distance - behind))
+        zb = z * (2 * distance - behind) * a * a / distance
+        side, sink = y * zb / (4 * np.pi), (z * zb - a) / (4 * np.pi)
+        up, across = side * roll_sin - sink * roll_cos, side * roll_cos + sink * roll_sin
+
+        gap = square + np.square(np.minimum(behind, 0))
+        near = np.nonzero(gap < (8 * s) ** 2)
+        eta, c, n = self.eta, roll_cos[near][:, None], roll_sin[near][:, None]
+        ys, zs = y[near][:, None] + s * eta * c, z[near][:, None] + s * eta * n
+        height = np.sqrt(zs * zs + self.core**2)
+        zeta = ys + 1j * height
+        slope = 1 / np.sqrt(1 - (s / zeta) ** 2)
+        build_up = 1 + behind[near] / np.sqrt(behind[near] ** 2 + square[near] + s * s)
+        weight = build_up / (len(eta) * np.pi * s * s)
+        near_up = weight / s * (((zeta / slope).real - ys) @ eta)
+        near_across = weight * (
+            (-slope.imag * zs / height * c + (1 - slope.real) * n) @ (1 - eta * eta)
+        )
+        share = quintic(np.sqrt(gap[near]) / (2 * s) - 3)[0]
+        up[near] = (1 - share) * near_up + share * up[near]
+        across[near] = (1 - share) * near_across + share * across[near]
+
+        up, across = strength @ up, strength @ across
+        per_flow = 0.5 * rho * speed * frame.wing_area
+        side_force = per_flow * frame.side_force_slope * across
+        return per_flow * frame.lift_slope * up, -rho * strength * up, side_force, (cos, sin), bend
+
+    def allocate(self, u, p, v):
+        """Thrust, lift and the lift's parts up and right, with the axes, density and q S."""
+        frame, axes, rho = self.frame, path_axes(v), density(p[:, 2])
+        qs = 0.5 * rho * axes[0] ** 2 * frame.wing_area
+        force = frame.mass * (u - G * DOWN)
+        up, right = -dot(force, axes[3]), dot(force, axes[2])
+        lift = np.hypot(up, right)
+        drag = qs * frame.zero_lift_drag + frame.induced_drag_factor * lift**2 / qs
+        return dot(force, axes[1]) + drag, lift, up, right, axes, rho, qs
+
+    def rates(self, t, x, middle):
+        rows = x[6:].reshape(self.n, -1)
+        p, v, leader, leader_v = rows[:, 0:3], rows[:, 3:6], rows[:, 6:9], rows[:, 9:12]
+        center_rates, r, r_dot, r_ddot = self.reference(t, x[:6], middle)
+        u0 = r_ddot + self.feedback(self.law, p - leader, v - leader_v)
+        u = u0 - (v - rows[:, 12:15]) / self.time_constant
+        out = np.empty_like(rows)
+        out[:, 0:3], out[:, 3:6], out[:, 6:9], out[:, 12:15] = v, u, leader_v, u0
+        out[:, 9:12] = r_ddot + self.feedback(self.filter, leader - r, leader_v - r_dot)
+        if self.has_wake:
+            out[:, 3:6], out[:, 15:] = self.in_wake(u, p, v, rows[:, 15:])
+        return np.concatenate([*center_rates, out.ravel()])
+
+    def in_wake(self, u, p, v, lagged):
+        """v̇ and the wake's rates. Allocation inverts the plant, so v̇ is u plus the wake's part."""
+        frame = self.frame
+        _, lift, up, right, axes, rho, qs = self.allocate(u, p, v)
+        more_lift, more_drag, side, (cos, sin), bend = self.wake(p, v, lagged, axes, rho)
+        more_up, more_right = more_lift * cos - side * sin, more_lift * sin + side * cos
+        total = lift + (more_up * up + more_right * right) / lift
+        more_drag = more_drag + frame.induced_drag_factor * (total**2 - lift**2) / qs
+        force = more_right[:, None] * axes[2] - more_up[:, None] * axes[3]
+        force -= more_drag[:, None] * axes[1]
+        now = np.empty_like(lagged)
+        now[:, 0] = (up + more_lift * cos) / (frame.mass * G)
+        now[:, 1] = (right + more_lift * sin) / (frame.mass * G)
+        now[:, 2:5], (now[:, 5], now[:, 6]) = v, bend
+        return u + force / frame.mass, (now - lagged) / (*[self.lag] * 5, 5.0, 5.0)
+
+    def segments(self):
+        """Each stretch between steps in the rates, with the times that are logged in it."""
+        duration, period = self.scenario.duration, self.scenario.simulation.log_period
+        times = np.minimum(np.arange(round(duration / period) + 1) * period, duration)
+        steps = {t for start, end, ramp, _ in self.maneuvers if not ramp for t in (start, end)}
+        edges = sorted({0.0, duration} | {t for t in steps if t < duration})
+        for start, end in pairwise(edges):
+            inside = times[((times > start + 1e-9) | (start == 0)) & (times < end + 1e-9)]
+            yield start, end, np.minimum(inside, end)
+
+    def fly(self, tolerance, method="RK45"):
+        """Position, thrust, lift and bank at each logged time."""
+        x, states, references = self.x0, [], []
+        for start, end, times in self.segments():
+            middle = (start + end) / 2
+            solution = solve_ivp(
+                self.rates,
+                (start, end),
+                x,
+                method,
+                np.union1d(times, end),
+                args=(middle,),
+                rtol=1e-12,
+                atol=tolerance,
+            )
+            x = solution.y[:, -1]
+            for t, state in zip(times, solution.y.T, strict=False):
+                states.append(state)
+                references.append(self.reference(t, state[:6], middle)[3])
+        return self.outputs(np.array(states), np.array(references))
+
+    def outputs(self, states, r_ddot):
+        rows = states[:, 6:].reshape(len(states), self.n, -1)
+        p, v = rows[..., 0:3], rows[..., 3:6]
+        u = r_ddot + self.feedback(self.law, p - rows[..., 6:9], v - rows[..., 9:12])
+        u -= (v - rows[..., 12:15]) / self.time_constant
+        thrust, lift, up, right, *_ = self.allocate(*(a.reshape(-1, 3) for a in (u, p, v)))
+        return p, *(a.reshape(-1, self.n) for a in (thrust, lift, np.arctan2(right, up)))

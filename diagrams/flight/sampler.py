@@ -1,0 +1,61 @@
+"""Logs the times that fall between the integrator's steps."""
+
+from typing import Any
+
+import numpy as np
+
+from ...systems.signals import Vector
+from ..wiring.formation import Formation
+from .recording import SAME_TIME, log_times
+
+
+class Sampler:
+    """Lets the integrator take long steps, and still logs at the log's own period.
+
+    Landing on every log time would take twice the work. So after each step the state is put,
+    for a moment, at each log time inside it, and the logger is told to publish. The state there
+    is the cubic through both ends and their slopes, which is as accurate as the step itself.
+    Every signal is still computed by its own block.
+    """
+
+    def __init__(self, formation: Formation, simulator: Any) -> None:
+        self._simulator, self._context = simulator, simulator.get_mutable_context()
+        self._formation, self._logger = formation, formation.logger
+        self._logger_context = self._logger.GetMyContextFromRoot(self._context)
+        self._times = log_times(formation.scenario).tolist()
+        self._next = 0
+        self._updates = 0
+        self._start: tuple[float, Vector, Vector | None] | None = None
+        self.complete_until = 0.0
+        """No log time before this is missing, even if Ctrl-C cut a step's samples short."""
+
+    def step_taken(self) -> None:
+        context = self._context
+        time, state = context.get_time(), context.get_continuous_state_vector().CopyToVector()
+        inside = []
+        while self._next < len(self._times) and self._times[self._next] < time + SAME_TIME:
+            if self._times[self._next] < time - SAME_TIME:
+                inside.append(self._times[self._next])
+            self._next += 1
+        updates, slope = self._simulator.get_num_discrete_updates(), None
+        if inside and self._start:
+            slope = self._slope()
+            start, start_state, start_slope = self._start
+            # A discrete update at the start of the step changes the slope there.
+            if start_slope is None or updates != self._updates:
+                context.SetTimeAndContinuousState(start, start_state)
+                start_slope = self._slope()
+            step = time - start
+            terms = np.array([state - start_state, step * start_slope, step * slope])
+            for when in inside:
+                u = (when - start) / step
+                weights = (u * u * (3 - 2 * u), u * (1 - u) ** 2, u * u * (u - 1))
+                context.SetTimeAndContinuousState(when, start_state + np.dot(weights, terms))
+                self._logger.ForcedPublish(self._logger_context)
+            context.SetTimeAndContinuousState(time, state)
+        self._start, self._updates = (time, state, slope), updates
+        self.complete_until = time + SAME_TIME
+
+    def _slope(self) -> Vector:
+        slope: Vector = self._formation.EvalTimeDerivatives(self._context).CopyToVector()
+        return slope
