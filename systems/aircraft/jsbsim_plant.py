@@ -11,7 +11,7 @@ from pydrake.systems.framework import EventStatus, LeafSystem
 from ..geometry import Triple, add, banked, out_of, path_frame, scale, subtract, triple
 from ..lifetime import make_collectable, weak_callback
 from ..signals import POSITION, SIGNALS, STATE_SIZE, VELOCITY, Vector
-from .flight_data import ANGLES, HIGHEST_INPUTS, LOWEST_INPUTS, MASS, SAMPLE_PERIOD
+from .flight_data import HIGHEST_INPUTS, LOWEST_INPUTS, SAMPLE_PERIOD
 from .jsbsim_f16 import JsbsimF16
 from .jsbsim_trim import trim
 
@@ -20,7 +20,7 @@ _INPUTS = ("pilot_inputs", "wind", "gust", "wake", "disturbance")
 # The groups of the discrete state. The first three are outputs. The last holds the time that
 # JSBSim has reached, the state there, and the state's mean rate of change on the way.
 _HELD = ("flight_data", "actual_acceleration", "fuel_flow")
-_FLIGHT_DATA, _SEGMENT = 0, 3
+_SEGMENT = len(_HELD)
 _TIME, _END, _RATE = 0, slice(1, 1 + STATE_SIZE), slice(1 + STATE_SIZE, None)
 
 
@@ -135,14 +135,12 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
     def _surroundings(self, context: Any) -> tuple[Triple, Triple, Triple]:
         """The air's velocity in JSBSim's frame, and the force and the moment from outside."""
         wind, gust, wake, disturbance = (self._or_zeros(name, context) for name in _INPUTS[1:])
-        data = self._latest[_FLIGHT_DATA]
-        bank = data[ANGLES][0]
+        *_, bank, rolling_moment, upwash, sidewash = wake
         wing = banked(path_frame(self._f16.velocity()), math.cos(bank), math.sin(bank))
-        *_, rolling_moment, upwash, sidewash = wake
         air = add(add(wind, gust), out_of(wing, (0.0, sidewash, -upwash)))
         return (
             subtract(air, self._drift),
-            scale(data[MASS], disturbance),
+            scale(self._f16.mass, disturbance),
             scale(rolling_moment, wing.forward),
         )
 

@@ -6,13 +6,14 @@ from pydrake.systems.analysis import Simulator
 from pydrake.systems.framework import DiagramBuilder
 from pydrake.systems.primitives import LogVectorOutput
 
-from upwash.systems import FLIGHT_DATA, F16InnerLoop, JsbsimPlant
+from upwash.systems import FLIGHT_DATA, SIGNALS, F16InnerLoop, JsbsimPlant
 
 WEIGHT = 91.4e3
 
 
-def fly(controls, *, speed=120.0, wake=(0.0,) * 6, duration=4.0, **tuning):
+def fly(controls, *, speed=120.0, wake=(), duration=4.0, **tuning):
     """The history of each element of the flight data, and what was delivered at the end."""
+    wake = [dict(wake).get(name, 0.0) for name in SIGNALS["wake"].elements]
     builder = DiagramBuilder()
     plant = builder.AddSystem(JsbsimPlant([0, 0, -5000, speed, 0, 0]))
     loop = builder.AddSystem(F16InnerLoop(**tuning))
@@ -42,14 +43,14 @@ def test_delivers_a_turn_without_sideslip(speed, bank):
 
 
 def test_holds_the_wings_level_against_a_rolling_moment():
-    history, _ = fly((11.5e3, WEIGHT, 0.0), wake=(0, 0, 0, 12e3, 0, 0))
+    history, _ = fly((11.5e3, WEIGHT, 0.0), wake={"rolling_moment": 12e3})
     assert np.degrees(np.abs(history["bank"])).max() < 1.0
     assert history["bank"][-1] == pytest.approx(0, abs=1e-3)
     assert history["aileron"][-1] < -0.1
 
 
 def test_the_wakes_lift_comes_on_top_of_what_is_delivered():
-    history, delivered = fly((10e3, 80e3, 0.0), wake=(10e3, 0, 0, 0, 2.4, 0))
+    history, delivered = fly((10e3, 80e3, 0.0), wake={"lift": 10e3, "upwash": 2.4})
     assert delivered[1] == pytest.approx(80e3, rel=2e-3)
     assert history["lift"][-1] == pytest.approx(90e3, rel=2e-3)
     assert history["angle_of_attack"][-1] - delivered[3] == pytest.approx(2.4 / 120, rel=0.02)

@@ -137,8 +137,9 @@ def test_wind_gust_and_wake_are_the_same_air():
     air = (-2.0, 0.0, -1.0)
     by_wake = flown(eastward, SAMPLE, wake=wake(sidewash=2.0, upwash=1.0))
     assert data(by_wake).sideslip == pytest.approx(-2.0 / 120, rel=0.03)
-    for port in ("wind", "gust"):
-        other = read(flown(eastward, SAMPLE, **{port: air}), "actual_acceleration")
+    on_edge = wake(bank=np.pi / 2, sidewash=-1.0, upwash=2.0)
+    for port, value in {"wind": air, "gust": air, "wake": on_edge}.items():
+        other = read(flown(eastward, SAMPLE, **{port: value}), "actual_acceleration")
         assert other == pytest.approx(read(by_wake, "actual_acceleration"), abs=1e-3)
 
 
