@@ -1,5 +1,51 @@
 """``upwash analyze``."""
 
+from pathlib import Path
+from typing import Annotated
 
-def analyze() -> None:
-    raise NotImplementedError
+import typer
+
+from .common import PluginOption, ScenarioArgument, SetOption, load, print_table
+
+
+def analyze(
+    scenario: ScenarioArgument,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write analysis.json and analysis.png here.")
+    ] = None,
+    settings: SetOption = None,
+    linearize: Annotated[
+        bool | None, typer.Option(help="Linearise the real Diagram. Default: up to 30 aircraft.")
+    ] = None,
+    plugins: PluginOption = None,
+) -> None:
+    """Find the loop's modes, poles, frequency response and error bound, without flying."""
+    loaded = load(scenario, settings, plugins)
+
+    from ...diagrams.folders import check_output_folder
+
+    if out:
+        check_output_folder(out, ["analysis.json", "analysis.png"])
+
+    from ... import diagrams
+    from .. import analysis_report as report
+
+    analysis = diagrams.analyze(loaded, linearize=linearize)
+    frequencies = report.frequencies_for(analysis)
+    gains = analysis.worst_gain(frequencies)
+    print(report.verdict(analysis), *analysis.notes, sep="\n")
+    print(f"\n{report.spectrum(analysis)}\n")
+    if analysis.modes:
+        print_table(list(report.mode_rows(analysis)))
+        print()
+    if analysis.stable:
+        print("Position error in m for a disturbance of 1 m/s², in its worst pattern:\n")
+        print_table(list(report.response_rows(frequencies, gains)))
+    if analysis.ultimate_bound is not None:
+        print(
+            f"\nThe paper's ultimate bound on the fleet's error is {analysis.ultimate_bound:.3g} m"
+            " for each m/s³ at which the disturbances change."
+        )
+    if out:
+        report.save_analysis(analysis, frequencies, gains, out)
+        print(f"\nSaved analysis.json and analysis.png in {out}")

@@ -25,7 +25,7 @@ _PLANNERS = ("navigation", "schedule", "structure")
 
 def cast(fleet: Fleet, swaps: Mapping[str, Any]) -> Netlist:
     """An unconnected part for each role that is filled. Sets the fleet's initial states."""
-    _check_swaps(fleet, swaps)
+    check_swaps(fleet, swaps)
     netlist = Netlist()
     used: set[int] = set()
 
@@ -60,7 +60,7 @@ def _count(subject: Aircraft | Fleet) -> int:
     return len(subject.neighbors if isinstance(subject, Aircraft) else subject)
 
 
-def _check_swaps(fleet: Fleet, swaps: Mapping[str, Any]) -> None:
+def check_swaps(fleet: Fleet, swaps: Mapping[str, Any]) -> None:
     names = fleet.scenario.names
     for role, swap in swaps.items():
         if role not in ROLES:

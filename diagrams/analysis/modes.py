@@ -1,0 +1,176 @@
+"""The paper's modal analysis: one small loop for each eigenvalue of the Laplacian and each axis."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy import linalg
+
+from ...systems.airframe import drag, force_scale, weight
+from ...systems.equations import per_axis
+from ...systems.signals import Vector
+from ..fleet import Fleet
+from ..scenario.choices import Choice
+from ..scenario.model import Scenario
+from ..wiring.casting import make_system
+
+AXES = ("north", "east", "down")
+
+_S, _ONE = Polynomial([0.0, 1.0]), Polynomial([1.0])
+_KNOWN_TYPES = {
+    "filter": ("cooperative", "none"),
+    "law": ("cooperative", "independent"),
+    "estimator": ("ude", "ude_printed", "eso", "none"),
+    "allocation": ("inverse",),
+    "actuators": ("first_order", "none"),
+    "plant": ("point_mass",),
+}
+
+
+def damping_of(poles: Vector) -> float:
+    """The least damping ratio among ``poles``: 1 if all are real and stable."""
+    return float(np.min(-poles.real / np.maximum(np.abs(poles), 1e-300), initial=1.0))
+
+
+def settling_time_of(poles: Vector) -> float:
+    """Seconds for the slowest of ``poles`` to decay to 2 %. Infinite if it does not decay."""
+    slowest = -float(np.max(poles.real, initial=-np.inf))
+    return math.log(50) / slowest if slowest > 1e-7 else math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """The loop along one axis, for one eigenvalue of the Laplacian."""
+
+    eigenvalue: float
+    axis: str
+    poles: Vector
+    """Of the tracking error: the law's, with the actuator's lag."""
+    filter_poles: Vector
+    estimator_poles: Vector
+    """Empty for the printed estimator, whose pole is among ``poles``."""
+    bound: float | None
+    """The paper's ultimate bound on this mode's error, per m/s³ of its disturbance's rate."""
+    _transfer: tuple[Polynomial, Polynomial] = field(repr=False)
+
+    @property
+    def damping(self) -> float:
+        return damping_of(self.poles)
+
+    @property
+    def settling_time(self) -> float:
+        return settling_time_of(self.poles)
+
+    def response(self, frequencies: Vector) -> Vector:
+        """Position error over disturbance, complex and in s², at ``frequencies`` in rad/s."""
+        s = 1j * np.asarray(frequencies)
+        return np.asarray(self._transfer[0](s) / self._transfer[1](s))
+
+
+def laplacian_of(scenario: Scenario) -> Vector:
+    """The degree matrix less the adjacency matrix."""
+    neighbors = scenario.neighbors()
+    adjacency = np.array([[other in own for other in neighbors] for own in neighbors.values()], float)
+    return np.asarray(np.diag(adjacency.sum(axis=1)) - adjacency)
+
+
+def why_not_modal(scenario: Scenario, swapped: list[str]) -> str | None:
+    """Why the loop does not split into the paper's modes, or None if it does."""
+    for role, types in _KNOWN_TYPES.items():
+        if role in swapped or scenario.choice_of(role).type not in types:
+            return f"the {role} is not one that the formula covers"
+        if any(scenario.choice_of(role, e) != scenario.choice_of(role) for e in scenario.aircraft):
+            return f"the aircraft differ in their {role}"
+    if scenario.plant.mass_scale != 1 or scenario.plant.drag_scale != 1:
+        return "the plant differs from the controller's model"
+    if scenario.actuators.type != "none":
+        if any(scenario.airframe_of(e) != scenario.airframe_of() for e in scenario.aircraft):
+            return "the aircraft differ in their airframe"
+        gains = np.array([_gains(scenario.law, axis) for axis in (0, 1)])
+        estimators = [per_axis(value)[:2] for value in scenario.estimator.parameters().values()]
+        same = (gains[0] == gains[1]).all() and all(one == other for one, other in estimators)
+        if abs(math.sin(2 * _air_heading(scenario))) > 1e-9 and not same:
+            return "on this heading the lags mix north and east, whose gains differ"
+    return None
+
+
+def modes_of(scenario: Scenario, eigenvalues: Vector) -> tuple[Mode, ...]:
+    lags = _lags(scenario)
+    return tuple(
+        _mode(scenario, float(eigenvalue), axis, *lags[axis])
+        for eigenvalue in eigenvalues
+        for axis in range(3)
+    )
+
+
+def _air_velocity(scenario: Scenario) -> Vector:
+    heading = math.radians(scenario.center.heading_deg)
+    ground = scenario.center.speed * np.array([math.cos(heading), math.sin(heading), 0.0])
+    return np.asarray(ground - getattr(scenario.wind, "steady", 0.0))
+
+
+def _air_heading(scenario: Scenario) -> float:
+    north, east, _ = _air_velocity(scenario)
+    return math.atan2(east, north)
+
+
+def _lags(scenario: Scenario) -> list[tuple[float, float]]:
+    """For each axis, the lag that acts on it in level flight, and ∂D/∂V over the mass."""
+    if scenario.actuators.type == "none":
+        return [(0.0, 0.0)] * 3
+    limits = make_system("actuators", Fleet(scenario)[0]).equations.parameters["limits"]
+    airframe, speed = scenario.airframe_of(), float(np.linalg.norm(_air_velocity(scenario)))
+    qs = force_scale(airframe, scenario.center.position[2], (speed, 0.0, 0.0))
+    # Parasite drag grows with V², and induced drag falls with it.
+    slope = 2 * (2 * drag(airframe, qs, 0.0) - drag(airframe, qs, weight(airframe))) / speed
+    level = [(limits.thrust_lag, slope / airframe.mass), (limits.bank_lag, 0.0)]
+    northward = abs(math.cos(_air_heading(scenario))) > 0.5
+    return [*(level if northward else level[::-1]), (limits.lift_lag, 0.0)]
+
+
+def _gains(section: Choice, axis: int) -> list[float]:
+    return [per_axis(getattr(section, name, 0.0))[axis] for name in ("kp", "kv", "cp", "cv")]
+
+
+def _feedback(section: Choice, eigenvalue: float, axis: int) -> Polynomial:
+    """(Kv + λ Cv) s + (Kp + λ Cp)."""
+    kp, kv, cp, cv = _gains(section, axis)
+    return Polynomial([kp + eigenvalue * cp, kv + eigenvalue * cv])
+
+
+def _mode(scenario: Scenario, eigenvalue: float, axis: int, lag: float, drag_slope: float) -> Mode:
+    estimator, law = scenario.estimator, _feedback(scenario.law, eigenvalue, axis)
+    actuator = lag * _S + 1
+    plant = (actuator + drag_slope * lag) * _S**2  # plant · e = u + actuator · d
+    time_constant = per_axis(getattr(estimator, "time_constant", 0.0))[axis]
+    if estimator.type == "ude_printed":
+        loop = time_constant * _S * plant + _S**2 + law * (time_constant * _S + 1)
+        numerator, low_pass = time_constant * _S * actuator, _ONE
+    else:  # d̂ = d / low_pass, whatever the actuators do.
+        loop, low_pass = plant + law, time_constant * _S + 1
+        if estimator.type == "eso":
+            low_pass = (_S / per_axis(estimator.bandwidth)[axis] + 1) ** 2
+        numerator = actuator * low_pass - (0.0 if estimator.type == "none" else 1.0)
+    filter_loop = _S**2 + _feedback(scenario.filter, eigenvalue, axis)
+    covered = time_constant > 0 and lag == 0 and (law.coef > 0).all()
+    return Mode(
+        eigenvalue,
+        AXES[axis],
+        _roots(loop),
+        _roots(_ONE if scenario.filter.type == "none" else filter_loop),
+        _roots(low_pass),
+        time_constant * _bound_factor(law) if covered else None,
+        (numerator, loop * low_pass),
+    )
+
+
+def _roots(polynomial: Polynomial) -> Vector:
+    return np.sort_complex(polynomial.trim().roots())[::-1]
+
+
+def _bound_factor(law: Polynomial) -> float:
+    """2 λ_max(P)² / λ_min(P), where P A + Aᵀ P = -I."""
+    system = np.array([[0.0, 1.0], -law.coef])
+    least, most = linalg.eigvalsh(linalg.solve_continuous_lyapunov(system.T, -np.eye(2)))
+    return float(2 * most**2 / least)
