@@ -138,14 +138,14 @@ class Script:
         np.fill_diagonal(square, 1e30)
         roll_cos, roll_sin = wing_right @ wing_right.T, wing_down @ wing_right.T
 
-        distance = np.sqrt(behind * behind + np.maximum(square, 1e-6))
+        distance = np.sqrt(behind * behind + np.maximum(square, 1e-4))
         a = 1 / (distance * (distance - behind))
         zb = z * (2 * distance - behind) * a * a / distance
         side, sink = y * zb / (4 * np.pi), (z * zb - a) / (4 * np.pi)
         up, across = side * roll_sin - sink * roll_cos, side * roll_cos + sink * roll_sin
 
         gap = square + np.square(np.minimum(behind, 0))
-        near = np.nonzero(gap < (8 * s) ** 2)
+        near = np.nonzero(gap < (6 * s) ** 2)
         eta, c, n = self.eta, roll_cos[near][:, None], roll_sin[near][:, None]
         ys, zs = y[near][:, None] + s * eta * c, z[near][:, None] + s * eta * n
         height = np.sqrt(zs * zs + self.core**2)
@@ -157,7 +157,7 @@ class Script:
         near_across = weight * (
             (-slope.imag * zs / height * c + (1 - slope.real) * n) @ (1 - eta * eta)
         )
-        share = quintic(np.sqrt(gap[near]) / (2 * s) - 3)[0]
+        share = quintic((gap[near] / (2 * s) ** 2 - 4) / 5)[0]
         up[near] = (1 - share) * near_up + share * up[near]
         across[near] = (1 - share) * near_across + share * across[near]
 
@@ -215,8 +215,11 @@ class Script:
             inside = times[((times > start + 1e-9) | (start == 0)) & (times < end + 1e-9)]
             yield start, end, np.minimum(inside, end)
 
-    def fly(self, tolerance, method="RK45"):
-        """Position, thrust, lift and bank at each logged time."""
+    def fly(self, tolerance, method="RK45", *, log_wake=False):
+        """Position, thrust, lift and bank at each logged time.
+
+        With ``log_wake`` also the acceleration that the wake causes, as upwash logs it.
+        """
         x, states, references = self.x0, [], []
         for start, end, times in self.segments():
             middle = (start + end) / 2
@@ -234,12 +237,14 @@ class Script:
             for t, state in zip(times, solution.y.T, strict=False):
                 states.append(state)
                 references.append(self.reference(t, state[:6], middle)[3])
-        return self.outputs(np.array(states), np.array(references))
 
-    def outputs(self, states, r_ddot):
-        rows = states[:, 6:].reshape(len(states), self.n, -1)
+        rows = np.array(states)[:, 6:].reshape(len(states), self.n, -1)
         p, v = rows[..., 0:3], rows[..., 3:6]
-        u = r_ddot + self.feedback(self.law, p - rows[..., 6:9], v - rows[..., 9:12])
+        u = np.array(references) + self.feedback(self.law, p - rows[..., 6:9], v - rows[..., 9:12])
         u -= (v - rows[..., 12:15]) / self.time_constant
         thrust, lift, up, right, *_ = self.allocate(*(a.reshape(-1, 3) for a in (u, p, v)))
-        return p, *(a.reshape(-1, self.n) for a in (thrust, lift, np.arctan2(right, up)))
+        log = [p, *(a.reshape(-1, self.n) for a in (thrust, lift, np.arctan2(right, up)))]
+        if log_wake:
+            samples = zip(u, p, v, rows[..., 15:], strict=True)
+            log.append(np.array([self.in_wake(*sample)[0] for sample in samples]) - u)
+        return log

@@ -8,6 +8,7 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Idle BLAS threads would count against the script.
 
+import gc
 import subprocess
 import sys
 import tempfile
@@ -33,14 +34,12 @@ print(built, peak / (2**20 if sys.platform == "darwin" else 2**10))
 """
 
 
-def timed(fly, truth, repeats):
-    """The least CPU seconds that ``fly`` takes, and its largest error in position."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        positions = fly()
-        times.append(time.process_time() - start)
-    return min(times), np.linalg.norm(positions - truth, axis=-1).max()
+def timed(fly, truth):
+    """The CPU seconds that ``fly`` takes, and its largest error in position."""
+    gc.collect()
+    start = time.process_time()
+    positions = fly()
+    return time.process_time() - start, np.linalg.norm(positions - truth, axis=-1).max()
 
 
 def compare(name, repeats, *, small):
@@ -48,27 +47,30 @@ def compare(name, repeats, *, small):
     starts = [aircraft.initial_state for aircraft in build_formation(scenario).fleet]
     truth = Script(scenario, starts).fly(1e-6)[0]
 
-    def script(tolerance, method):
-        return Script(scenario, starts).fly(tolerance, method)[0]
+    def script(tolerance, method, log_wake=False):
+        return Script(scenario, starts).fly(tolerance, method, log_wake=log_wake)[0]
 
     adequate = []
     for method in ("RK23", "RK45", "DOP853"):
         for tolerance in (3e-3, 1e-3, 5e-4, 2e-4, 1e-4, 5e-5, 2e-5, 1e-5):
-            seconds, error = timed(partial(script, tolerance, method), truth, 1)
+            seconds, error = timed(partial(script, tolerance, method), truth)
             if error < MILLIMETRE:
                 adequate.append((seconds, tolerance, method))
                 break
     _, *settings = min(adequate)
 
     flights = {
-        f"NumPy script ({settings[1]}, atol {settings[0]:g})": partial(script, *settings),
+        f"NumPy script ({settings[1]}, atol {settings[0]:g})": partial(script, *settings, True),
+        "NumPy script, not logging the wake": partial(script, *settings),
         "upwash, compiled": lambda: simulate(scenario).position,
     }
     if small:
         plain = load_scenario(scenario, {"simulation.compiled": False})
         flights["upwash, plain"] = lambda: simulate(plain).position
         flights["python-control"] = lambda: fly_with_control(Script(scenario, starts), *settings)[0]
-    results = {label: timed(fly, truth, repeats) for label, fly in flights.items()}
+    # Taking turns spreads the machine's slow spells over all of them.
+    rounds = [{label: timed(fly, truth) for label, fly in flights.items()} for _ in range(repeats)]
+    results = {label: min(each[label] for each in rounds) for label in flights}
     base = next(iter(results.values()))[0]
     print(f"\n{name:<40}{'CPU s':>8}{'time / script':>15}{'speed-up':>10}{'error, mm':>11}")
     for label, (seconds, error) in results.items():
@@ -84,13 +86,15 @@ def in_new_process(name, **environment):
 
 
 def main():
-    compare("paper", 5, small=True)
-    compare("v100", 2, small=False)
-    print(f"\nPeak memory of a process that flies v100: {in_new_process('v100')[1]:.0f} MiB")
+    # These come first, since a new process's peak memory starts from its parent's.
+    in_new_process("v25")
+    print(f"Peak memory of a process that flies v100: {in_new_process('v100')[1]:.0f} MiB")
     for name in ("paper", "realistic"):
         with tempfile.TemporaryDirectory() as cache:
             cold, warm = (in_new_process(name, UPWASH_CACHE_DIR=cache)[0] for _ in range(2))
         print(f"First build of {name} in a new process: {cold:.1f} s cold, {warm:.1f} s cached")
+    compare("paper", 5, small=True)
+    compare("v100", 5, small=False)
 
 
 if __name__ == "__main__":

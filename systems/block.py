@@ -71,7 +71,9 @@ def Block_(T: type) -> type:
                     tickets.add(self.xc_ticket())
                 elif origin is Origin.MEMORY:
                     tickets.add(self.xd_ticket())
-                elif origin is not Origin.PARAMETER:
+                elif origin is Origin.OUTPUT:
+                    tickets |= self._prerequisites(self.equations.outputs[name])
+                elif origin is Origin.INPUT:
                     tickets.add(self._ports[name].ticket())
             return tickets
 

@@ -37,6 +37,8 @@ class CompiledSystem(LeafSystem):  # type: ignore[misc]
         self._places = [slice(*ends[i : i + 2]) for i in range(len(inputs))]
         self._inputs = np.zeros(ends[-1])
         self._done = np.append(np.zeros_like(program.slots), 1)
+        self._last_point: object = None
+        self._last_derivatives = _NOTHING
         self._has_memory = bool(program.initial_memory.size)
         self.DeclareContinuousState(BasicVector(program.initial_state))
         if self._has_memory:
@@ -55,30 +57,35 @@ class CompiledSystem(LeafSystem):  # type: ignore[misc]
             )
 
     def DoCalcTimeDerivatives(self, context: Any, derivatives: Any) -> None:
-        derivatives.SetFromVector(self._evaluate(self._program.derivatives, context))
+        schedule = self._program.derivatives
+        time, x, xd = self._read(schedule, context)
+        # Drake asks again at the start of each step for what it had at the end of the last.
+        point = (time, x.tobytes(), xd.tobytes(), self._inputs.tobytes())
+        if point != self._last_point:
+            self._last_derivatives, self._last_point = self._evaluate(schedule, time, x, xd), point
+        derivatives.SetFromVector(self._last_derivatives)
 
     def _output(self, schedule: Schedule, context: Any, output: Any) -> None:
-        output.SetFromVector(self._evaluate(schedule, context))
+        output.SetFromVector(self._evaluate(schedule, *self._read(schedule, context)))
 
     def _update(self, schedule: Schedule, places: Vector, context: Any, memory: Any) -> Any:
-        memory.get_mutable_value()[places] = self._evaluate(schedule, context)
+        memory.get_mutable_value()[places] = self._evaluate(schedule, *self._read(schedule, context))
         return EventStatus.Succeeded()
 
-    def _evaluate(self, schedule: Schedule, context: Any) -> Vector:
+    def _read(self, schedule: Schedule, context: Any) -> tuple[float, Vector, Vector]:
         # Evaluating an input can call back into this system, so all are read before the run.
         for index in schedule.inputs:
             self._inputs[self._places[index]] = self._ports[index].Eval(context)
-        program, result = self._program, np.empty(schedule.size)
-        failed = self._run(
+        return (
             context.get_time(),
             context.get_continuous_state_vector().CopyToVector(),
             context.get_discrete_state_vector().CopyToVector() if self._has_memory else _NOTHING,
-            self._inputs,
-            program.memory,
-            schedule.table,
-            program.slots,
-            self._done,
-            result,
+        )
+
+    def _evaluate(self, schedule: Schedule, time: float, x: Vector, xd: Vector) -> Vector:
+        program, result = self._program, np.empty(schedule.size)
+        failed = self._run(
+            time, x, xd, self._inputs, program.memory, schedule.table, program.slots, self._done, result
         )
         if failed >= 0:
             self._raise_from(schedule.steps[failed])

@@ -9,6 +9,11 @@ from ..wiring.formation import Formation
 from .recording import SAME_TIME, log_times
 
 
+def _hermite(u: float, step: float) -> tuple[float, float, float, float]:
+    """At the share ``u`` of a step, the weights of its start, its change and its two slopes."""
+    return 1.0, u * u * (3 - 2 * u), step * u * (1 - u) ** 2, step * u * u * (u - 1)
+
+
 class Sampler:
     """Lets the integrator take long steps, and still logs at the log's own period.
 
@@ -46,11 +51,10 @@ class Sampler:
                 context.SetTimeAndContinuousState(start, start_state)
                 start_slope = self._slope()
             step = time - start
-            terms = np.array([state - start_state, step * start_slope, step * slope])
-            for when in inside:
-                u = (when - start) / step
-                weights = (u * u * (3 - 2 * u), u * (1 - u) ** 2, u * u * (u - 1))
-                context.SetTimeAndContinuousState(when, start_state + np.dot(weights, terms))
+            terms = np.array([start_state, state - start_state, start_slope, slope])
+            weights = [_hermite((when - start) / step, step) for when in inside]
+            for when, between in zip(inside, np.dot(weights, terms), strict=True):
+                context.SetTimeAndContinuousState(when, between)
                 self._logger.ForcedPublish(self._logger_context)
             context.SetTimeAndContinuousState(time, state)
         self._start, self._updates = (time, state, slope), updates

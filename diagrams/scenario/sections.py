@@ -10,7 +10,7 @@ from .limits import MAX_EVENTS
 STEEPEST_DEG = 89.0
 """The model has no heading on a vertical path, so this is as steep as a flight may get."""
 
-DEFAULT_ACCURACY = 1e-3
+DEFAULT_ACCURACY = 2e-3
 
 FlightPath = Annotated[Number, Field(gt=-STEEPEST_DEG, lt=STEEPEST_DEG)]
 

@@ -1,4 +1,4 @@
-"""What one wing meets in the wake of another.
+"""What each wing meets in the wakes of the others.
 
 A wake model is its cross flow far behind the wing: a function of (y, z, half-span, core), with
 y to the right of and z below the wake's axis. It gives the stream function ψ, whose slope along
@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry import Frame, Triple, add, dot, length, scalars, scale, smooth_step, subtract
+from ..geometry import Frame, Triple, dot, length, scalars, smooth_step, subtract
 from ..signals import Vector
 
 CrossFlow = Callable[[float, float, float, float], Triple]
 
-NEAR, FAR = 3.0, 4.0
+NEAR, FAR = 2.0, 3.0
 """Between these distances from a wake, in spans, it blends into its far field."""
 
 _QUARTER_OVER_PI = 0.25 / np.pi
@@ -46,26 +46,36 @@ def station_table(count: int) -> Vector:
     return np.cos((np.arange(count) + 0.5) * np.pi / count)
 
 
-def _relative_bank(leader: Wing, follower: Wing) -> tuple[float, float]:
-    return dot(follower.axes.right, leader.axes.right), dot(follower.axes.right, leader.axes.down)
+def _place_in_wake(leader: Wing, position: Triple, gust: Triple) -> Triple:
+    """How far ``position`` is behind the leader, and right of and below its wake's axis."""
+    offset = subtract(position, leader.position)
+    behind = -dot(offset, leader.axes.forward)
+    # The air here passed the leader `age` ago. Its path has curved since, and the wake has
+    # drifted with the gust and sunk.
+    age = max(behind, 0.0) * (1.0 / leader.speed)
+    # An old wake follows the mean bend, or every twitch would whip it across the formation.
+    curve, oldness = 0.5 * age * age, age * age * (1.0 / (_YOUNG * _YOUNG))
+    now = curve / (1.0 + oldness * oldness)
+    bend, mean = leader.bend, leader.mean_bend
+    from_axis = (
+        offset[0] - now * bend[0] - (curve - now) * mean[0] - age * gust[0],
+        offset[1] - now * bend[1] - (curve - now) * mean[1] - age * gust[1],
+        offset[2] - now * bend[2] - (curve - now) * mean[2] - age * gust[2],
+    )
+    _, right, down = leader.axes
+    return behind, dot(from_axis, right), dot(from_axis, down) - age * leader.sink_rate
 
 
-def _across_span(
-    cross_flow: CrossFlow,
-    behind: float,
-    y: float,
-    z: float,
-    leader: Wing,
-    follower: Wing,
-    core: float,
-    stations: Vector,
+def _near_field(
+    cross_flow: CrossFlow, leader: Wing, follower: Wing, core: float, stations: Vector
 ) -> Triple:
     """The elliptically weighted means of upwash, sidewash and η · upwash along the span η.
 
     The upwash is integrated by parts, as ψ. That is smooth where the upwash peaks at a tip, so
     a dozen stations do what would take a hundred.
     """
-    cos, sin = _relative_bank(leader, follower)
+    behind, y, z = _place_in_wake(leader, follower.position, follower.gust)
+    cos, sin = dot(follower.axes.right, leader.axes.right), dot(follower.axes.right, leader.axes.down)
     reach, half_span = follower.half_span, leader.half_span
     upwash, sidewash, moment = 0.0, 0.0, 0.0
     for eta in scalars(stations):
@@ -80,44 +90,63 @@ def _across_span(
     return weight * upwash / reach, weight * sidewash, weight * moment / reach
 
 
-def _far_field(behind: float, y: float, z: float, leader: Wing, follower: Wing) -> Triple:
-    """The same means for a leader shrunk to a point, whose potential is z / 4π R (R - behind)."""
-    cos, sin = _relative_bank(leader, follower)
-    distance = (behind * behind + y * y + z * z) ** 0.5
+def _far_field(
+    leader: Wing, position: Triple, gust: Triple, wing: Triple, per_span_squared: float
+) -> Triple:
+    """The upwash and sidewash on a ``wing`` at mid-span, and the share that they are to have.
+
+    The leader is shrunk to a point, whose potential is z / 4π R (R - behind).
+    """
+    behind, y, z = _place_in_wake(leader, position, gust)
+    ahead, square = min(behind, 0.0), y * y + z * z
+    spans_squared = (ahead * ahead + square) * per_span_squared
+    share = smooth_step((spans_squared - NEAR * NEAR) * (1.0 / (FAR * FAR - NEAR * NEAR)))[0]
+    distance = (behind * behind + max(square, 1e-4)) ** 0.5  # On the axis its share is zero.
     a = 1.0 / (distance * (distance - behind))
     b = (2.0 * distance - behind) * (distance - behind) * a * a * a
     right, down = _QUARTER_OVER_PI * y * z * b, _QUARTER_OVER_PI * (z * z * b - a)
-    return right * sin - down * cos, right * cos + down * sin, 0.0
+    cos, sin = dot(wing, leader.axes.right), dot(wing, leader.axes.down)
+    return right * sin - down * cos, right * cos + down * sin, share
 
 
-def encounter(
-    cross_flow: CrossFlow, leader: Wing, follower: Wing, core: float, stations: Vector
-) -> Triple:
-    """The mean upwash, sidewash and η · upwash that ``leader`` induces on ``follower``, m/s."""
-    offset = subtract(follower.position, leader.position)
-    behind = -dot(offset, leader.axes.forward)
+def _columns(wings: list[Wing], like: Vector) -> Vector:
+    """What the far field needs of each follower, as a row for each number."""
+    table = np.empty((10, len(wings)), like.dtype)
+    for i in range(len(wings)):
+        wing = wings[i]
+        numbers = (*wing.position, *wing.gust, *wing.axes.right, 0.25 / wing.half_span**2)
+        for k in range(10):
+            table[k, i] = numbers[k]
+    return table
 
-    # The air here passed the leader `age` ago. Its path has curved since, and the wake has
-    # drifted with the gust and sunk.
-    age = max(behind, 0.0) / leader.speed
-    # An old wake follows the mean bend, or every twitch would whip it across the formation.
-    curve, oldness = 0.5 * age * age, age * age * (1.0 / (_YOUNG * _YOUNG))
-    now = curve / (1.0 + oldness * oldness)
-    bend, mean, gust = leader.bend, leader.mean_bend, follower.gust
-    from_axis = (
-        offset[0] - now * bend[0] - (curve - now) * mean[0] - age * gust[0],
-        offset[1] - now * bend[1] - (curve - now) * mean[1] - age * gust[1],
-        offset[2] - now * bend[2] - (curve - now) * mean[2] - age * gust[2],
-    )
-    y = dot(from_axis, leader.axes.right)
-    z = dot(from_axis, leader.axes.down) - age * leader.sink_rate
 
-    ahead, span = min(behind, 0.0), 2.0 * max(leader.half_span, follower.half_span)
-    if ahead * ahead + y * y + z * z >= FAR * FAR * span * span:
-        return scale(leader.strength, _far_field(behind, y, z, leader, follower))
-    flow = _across_span(cross_flow, behind, y, z, leader, follower, core, stations)
-    spans = length(ahead, y, z) / span
-    if spans > NEAR:
-        share = smooth_step((spans - NEAR) / (FAR - NEAR))[0]
-        flow = add(flow, scale(share, subtract(_far_field(behind, y, z, leader, follower), flow)))
-    return scale(leader.strength, flow)
+def induced_flows(
+    cross_flow: CrossFlow, wings: list[Wing], core: float, stations: Vector, like: Vector
+) -> tuple[Vector, Vector, Vector]:
+    """On each wing, the mean upwash, sidewash and η · upwash of all the others' wakes, m/s."""
+    count = len(wings)
+    x, y, z, gust_x, gust_y, gust_z, wing_x, wing_y, wing_z, sizes = scalars(_columns(wings, like))
+    upwash, sidewash, moment, shares = scalars(np.zeros((4, count), like.dtype))
+    for j in range(count):
+        leader = wings[j]
+        size = sizes[j]
+        # Nearly all pairs are far. With no branch here, the compiler does several at a time.
+        for i in range(count):
+            up, side, share = _far_field(
+                leader,
+                (x[i], y[i], z[i]),
+                (gust_x[i], gust_y[i], gust_z[i]),
+                (wing_x[i], wing_y[i], wing_z[i]),
+                min(size, sizes[i]),
+            )
+            upwash[i] += share * leader.strength * up
+            sidewash[i] += share * leader.strength * side
+            shares[i] = share
+        for i in range(count):
+            if shares[i] < 1.0 and i != j:
+                up, side, roll = _near_field(cross_flow, leader, wings[i], core, stations)
+                weight = (1.0 - shares[i]) * leader.strength
+                upwash[i] += weight * up
+                sidewash[i] += weight * side
+                moment[i] += weight * roll
+    return upwash, sidewash, moment

@@ -27,8 +27,9 @@ def sheet_flow(y: float, z: float, half_span: float, core: float) -> Triple:
         b = (0.5 * (modulus - real)) ** 0.5
         a = y * height / b
     w0 = 1.0 / (np.pi * half_span * half_span)
-    upwash = (y * a + height * b) / modulus - 1.0
-    sidewash = (y * b - height * a) / modulus * z / height
+    inverse = 1.0 / (modulus * height)
+    upwash = (y * a + height * b) * height * inverse - 1.0
+    sidewash = (y * b - height * a) * z * inverse
     return w0 * (a - y), w0 * sidewash, -w0 * upwash
 
 

@@ -25,7 +25,7 @@ from ..geometry import (
     triple,
 )
 from ..signals import CONTROLS_SIZE, POSITION, STATE_SIZE, VELOCITY, WAKE_SIZE, Vector
-from .encounter import CrossFlow, Wing, encounter, station_table
+from .encounter import CrossFlow, Wing, induced_flows, station_table
 
 # Each aircraft's state here is lagged: its load factor, up and to the right of its path; its
 # velocity, whose lag gives its acceleration; and that acceleration, right of and below its path.
@@ -118,15 +118,11 @@ def fleet_wakes(
         )
         for i in range(count)
     ]
+    flows = induced_flows(cross_flow, wings, settings.core, stations, x)
     wakes = np.empty(count * WAKE_SIZE, x.dtype)
     for i in range(count):
         wing, airframe = wings[i], _constants(airframes, i)
-        upwash, sidewash, moment = 0.0, 0.0, 0.0
-        for j in range(count):
-            if j != i:
-                flow = encounter(cross_flow, wings[j], wing, settings.core, stations)
-                upwash, sidewash, moment = upwash + flow[0], sidewash + flow[1], moment + flow[2]
-
+        upwash, sidewash, moment = flows[0][i], flows[1][i], flows[2][i]
         density = air_density(-wing.position[2])
         per_flow = 0.5 * density * wing.speed * airframe.wing_area  # q S / V
         # An antisymmetric loading induces twice the downwash that a symmetric one does.
