@@ -19,7 +19,7 @@ from .result import Result, Stop
 from .sampler import Sampler
 from .watchdog import Watchdog
 
-_LONGEST_STEP = 0.5
+_LONGEST_STEP = 0.3
 _SHORTEST_STEP = 1e-9
 
 

@@ -19,5 +19,9 @@ actuators:
 wind: {steady: [3, -4, 0], turbulence: light}
 sensors: {rate: 20, delay: 0.05, position_noise: 0.02, velocity_noise: 0.02, position_bias_spread: 0.02}
 network: {rate: 10, delay: 0.2, loss: 0.1}
+
+# The paper's filter asks for a join-up that these actuators cannot fly, so this one is softer.
+filter: {kp: 0.08, kv: 0.55, cp: 0.01, cv: 0.05}
+law: {kp: 0.5, kv: 1.5, cp: 0.1, cv: 0.2}
 estimator: {time_constant: 0.4}
 simulation: {compiled: true, join_up: 30}

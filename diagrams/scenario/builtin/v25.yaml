@@ -4,7 +4,9 @@ format: 1
 description: 25 aircraft in a V join up, turn 30 degrees and climb.
 duration: 120
 formation: {shape: v, count: 25}
-scatter: {position: 2, speed: 0.5, heading_deg: 0.2}
+scatter: {position: 1, speed: 0.1, heading_deg: 0.1}
+# Soft enough that the join-up needs no reverse thrust.
+filter: {kp: 0.08, kv: 0.55, cp: 0.01, cv: 0.05}
 center:
   ramp: 20
   maneuvers:
