@@ -5,8 +5,8 @@ from .comparison import compare as compare
 from .figures.catalog import FIGURES as FIGURES
 from .figures.catalog import draw_figure as draw_figure
 from .figures.catalog import save_figures as save_figures
-from .graphs import Graph as Graph
-from .graphs import graph as graph
+from .graphs.picture import Graph as Graph
+from .graphs.picture import graph as graph
 from .runs import save_run as save_run
 from .tuning import Tuning as Tuning
 from .tuning import TuningInterrupted as TuningInterrupted

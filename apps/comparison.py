@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import html
 import os
 import sys
 from collections.abc import Callable, Mapping
@@ -15,8 +14,8 @@ import numpy as np
 
 from ..diagrams.errors import InputError, suggestion
 from ..diagrams.flight.metrics import METRICS
-from ..diagrams.flight.result import Result, _html_row
-from ..diagrams.flight.summary import metric_text
+from ..diagrams.flight.result import Result
+from ..diagrams.flight.tables import html_table, metric_text
 from ..diagrams.folders import check_output_folder, replacing_files
 from ..diagrams.scenario.loading import ScenarioSource
 from ..diagrams.spreadsheets import text_cell
@@ -100,12 +99,7 @@ class Comparison:
         return "\n".join([*lines, "", *verdict_lines(self)])
 
     def _repr_html_(self) -> str:
-        head, *body = comparison_table(self)
-        rows = [_html_row("th", head), *(_html_row("td", row) for row in body)]
-        text = "".join(f"<p>{html.escape(line)}</p>" for line in verdict_lines(self))
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><table>{"".join(rows)}</table>{text}</div>'
-        )
+        return html_table(comparison_table(self), verdict_lines(self))
 
     def _verdict(self, name: str) -> str:
         result, baseline = self.results[name], self.results[BASELINE]

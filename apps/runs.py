@@ -8,16 +8,15 @@ from typing import Any
 
 from ..diagrams.flight.result import Result
 from ..diagrams.flight.storage import write_result
-from ..diagrams.folders import check_output_folder, replacing_files
+from ..diagrams.folders import RUN_FILES, check_output_folder, replacing_files
 from .figures.catalog import FIGURES
 
-_DATA = ("scenario.yaml", "summary.json", "log.csv")
 _PAGES = ("report.html", "replay.html", "formation.svg", "aircraft.svg")
 
 
 def run_file_names(*, report: bool = True) -> list[str]:
     """Every file that `save_run` may write, so that a folder can be checked before the flight."""
-    return [*_DATA, *_PAGES, *(f"{stem}.png" for stem in FIGURES)] if report else [*_DATA]
+    return [*RUN_FILES, *_PAGES, *(f"{stem}.png" for stem in FIGURES)] if report else [*RUN_FILES]
 
 
 def save_run(
@@ -38,7 +37,7 @@ def save_run(
         with replacing_files(folder) as draft:
             write_result(result, draft)
             # Open files stay ours, even if another process saves here between the two steps.
-            data = {name: files.enter_context((draft / name).open("rb")) for name in _DATA}
+            data = {name: files.enter_context((draft / name).open("rb")) for name in RUN_FILES}
         if report:
             try:
                 from .report.page import write_report  # Data alone needs no Matplotlib.

@@ -19,7 +19,9 @@ from .errors import InputError
 _MANIFEST = ".upwash-files.json"
 _DRAFT = ".upwash-draft"
 _READY = ".upwash-ready"
-_RUN_FILES = ("scenario.yaml", "summary.json", "log.csv")
+_MARK_WITHIN = 1000
+
+RUN_FILES = ("scenario.yaml", "summary.json", "log.csv")
 
 
 def check_output_folder(folder: str | os.PathLike[str], names: Iterable[str] = ()) -> None:
@@ -44,6 +46,39 @@ def check_output_folder(folder: str | os.PathLike[str], names: Iterable[str] = (
                 )
     except OSError as error:
         raise InputError(f"cannot write to {path}: {error.strerror}") from None
+
+
+def check_output_file(path: Path, mark: bytes) -> None:
+    """Refuses a file that cannot be written, or that has content but not our ``mark``."""
+    check_output_folder(path.parent)
+    try:
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if path.exists() and not (path.is_file() and _is_empty_or_marked(path, mark)):
+            raise InputError(
+                f"cannot write {path}: it holds something that upwash did not write;"
+                " move that, or choose another name"
+            )
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _is_empty_or_marked(path: Path, mark: bytes) -> bool:
+    with path.open("rb") as file:
+        top = file.read(_MARK_WITHIN)
+    return not top or mark in top
+
+
+def replace_file(path: Path, data: bytes, mark: bytes) -> None:
+    """Writes one file whole, where it joins others' files. ``data`` holds ``mark`` near its top."""
+    check_output_file(path, mark)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=_DRAFT) as folder:
+            Path(folder, path.name).write_bytes(data)
+            Path(folder, path.name).replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 @contextmanager
@@ -103,7 +138,7 @@ def _ours(folder: Path) -> set[str]:
     with suppress(OSError, ValueError, TypeError, KeyError):
         summary = json.loads((folder / "summary.json").read_bytes())
         if not (folder / _MANIFEST).exists() and "upwash" in summary["versions"]:
-            return set(_RUN_FILES)
+            return set(RUN_FILES)
     return _listed(folder)
 
 

@@ -7,7 +7,7 @@ from .geometry import Triple, dot
 
 
 class Airframe(NamedTuple):
-    """The constants of an aircraft. The defaults are the paper's F-16; docs/models.md has sources."""
+    """An aircraft's constants. The defaults are the paper's F-16; docs/models.md has sources."""
 
     mass: float = 9295.44
     """kg"""

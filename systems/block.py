@@ -122,7 +122,7 @@ def Block_(T: type) -> type:
     return Impl
 
 
-class Block(Block_[float]):  # type: ignore[misc]
+class Block(Block_[float]):  # type: ignore[misc, valid-type]
     """A Drake system made of pure functions, which converts to AutoDiffXd and can be compiled.
 
     Each function names what it needs in its arguments: ``time``, the continuous state ``x``,

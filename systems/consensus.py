@@ -16,7 +16,11 @@ def gain_table(kp: ArrayLike, kv: ArrayLike, cp: ArrayLike, cv: ArrayLike) -> Ve
 def consensus_feedback(error: Vector, neighbor_errors: Vector, gains: Vector) -> Triple:
     """-Kp eₚᵢ - Kv eᵥᵢ - Σⱼ [Cp (eₚᵢ - eₚⱼ) + Cv (eᵥᵢ - eᵥⱼ)], over the neighbors j."""
     own, others, table = scalars(error), scalars(neighbor_errors), scalars(gains)
-    return _along(0, own, others, table), _along(1, own, others, table), _along(2, own, others, table)
+    return (
+        _along(0, own, others, table),
+        _along(1, own, others, table),
+        _along(2, own, others, table),
+    )
 
 
 def _along(axis: int, own: Vector, others: Vector, gains: Vector) -> float:

@@ -97,7 +97,7 @@ def per_axis(value: ArrayLike) -> Vector:
     gain = np.asarray(value, dtype=float)
     if gain.shape not in ((), (3,)):
         raise ValueError(f"expected one number or one for each of three axes, got {value!r}")
-    return gain * np.ones(3)
+    return np.full(3, gain)
 
 
 def flattened(result: Any, equation: Equation) -> Any:

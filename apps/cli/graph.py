@@ -27,16 +27,16 @@ def graph(
         hint = suggestion(aircraft, loaded.names, listed=False)
         raise InputError(f"there is no aircraft named '{aircraft}'.{hint}")
 
-    from ..graph_files import check_graph_file
+    from ..graphs.files import check_graph_file
 
     check_graph_file(out)
 
     from ...diagrams import build_formation
-    from .. import graphs
+    from ..graphs import picture
 
     if compiled:
         diagram = build_formation(loaded, on_compile=note)
     else:
-        diagram = graphs.plain_formation(loaded, {})
-    graphs.graph(diagram, aircraft, compiled=compiled).save(out)
+        diagram = picture.plain_formation(loaded, {})
+    picture.graph(diagram, aircraft, compiled=compiled).save(out)
     print(f"Saved the graph in {out}")

@@ -34,7 +34,7 @@ def run(
     """Fly a scenario, print its summary, and save the log, figures and report."""
     loaded = load(scenario, settings, plugins, compiled=compiled)
 
-    from ...diagrams.flight.summary import summary_table
+    from ...diagrams.flight.tables import summary_table
     from ...diagrams.folders import check_output_folder
     from ..runs import run_file_names, save_run
 
@@ -57,10 +57,19 @@ def run(
         print(f"Warning: {warning}")
     # After Ctrl-C nobody wants to wait for figures.
     report = not no_report and result.status != "interrupted"
-    save_run(result, folder, diagram, report=report)
-    print(f"\nSaved the log and the summary in {folder}")
+    print(
+        f"\nSaving the log{', the figures and the report' if report else ''} in {folder}",
+        flush=True,
+    )
+    try:
+        save_run(result, folder, diagram, report=report)
+    except KeyboardInterrupt as interruption:
+        note(
+            " ".join(["interrupted.", *getattr(interruption, "__notes__", ["Nothing was saved."])])
+        )
+        raise typer.Exit(STOPPED) from None
     if report:
-        print(f"The figures are there too. Open {folder / 'report.html'}")
+        print(f"Open {folder / 'report.html'}")
     if result.stop:
         note(f"stopped: {result.stop}")
         raise typer.Exit(STOPPED)

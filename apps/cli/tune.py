@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 import shlex
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...diagrams.errors import InputError
-from ...diagrams.folders import check_output_folder
+from ...diagrams.folders import check_output_file, replace_file
 from .campaign import keyed
 from .common import (
     STOPPED,
@@ -62,7 +60,7 @@ def tune(
     bounds = keyed("--gain", gains, "law.kp=0.1,2")
     loaded = load(scenario, settings, plugins, compiled=True)
     file = out or default_folder(scenario, "-tuned.yaml")
-    _check_file(file)
+    check_output_file(file, _MARK)
 
     from .. import tuning
     from ..campaign.criteria import parse_conditions, parse_cost
@@ -82,7 +80,7 @@ def tune(
         raise typer.Exit(STOPPED) from None
 
     if found.after.feasible:
-        _write(file, found.scenario.to_yaml())
+        replace_file(file, _MARK + found.scenario.to_yaml().encode(), _MARK)
     conditions = parse_conditions(limits or ())
     _print_comparison(found, list(parse_cost(cost)), conditions)
     print(f"\n{_verdict(found, conditions)}")
@@ -96,24 +94,6 @@ def tune(
         note(f"interrupted after {len(found.trials)} of {budget} flights")
     if interrupted or not found.after.feasible:
         raise typer.Exit(STOPPED)
-
-
-def _check_file(file: Path) -> None:
-    check_output_folder(file.parent)
-    try:
-        if file.exists() and not (file.is_file() and file.read_bytes().startswith(_MARK)):
-            raise InputError(f"cannot write {file}: it exists, and upwash tune did not write it")
-    except OSError as error:
-        raise InputError(f"cannot write {file}: {error.strerror}") from None
-
-
-def _write(file: Path, text: str) -> None:
-    _check_file(file)
-    file.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=file.parent, prefix=".upwash-") as folder:
-        draft = Path(folder, file.name)
-        draft.write_bytes(_MARK + text.encode())
-        draft.replace(file)
 
 
 def _gain_text(value: Any) -> str:

@@ -14,7 +14,9 @@ def draw_loop(analysis: Analysis, frequencies: Vector, gains: Vector) -> Figure:
     plane, response = figure.subplots(1, 2)
     if analysis.modes:
         poles = analysis.modal_poles
-        plane.plot(poles.real, poles.imag, "o", mfc="none", color=MUTED, ms=5, label="modal formula")
+        plane.plot(
+            poles.real, poles.imag, "o", mfc="none", color=MUTED, ms=5, label="modal formula"
+        )
     if analysis.linearization:
         poles = analysis.linearization.poles
         plane.plot(poles.real, poles.imag, "x", color="#d55e00", ms=3.5, label="linearised Diagram")

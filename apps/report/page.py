@@ -8,9 +8,9 @@ from typing import Any
 from ...diagrams.errors import InputError
 from ...diagrams.flight.metrics import METRICS
 from ...diagrams.flight.result import Result
-from ...diagrams.flight.summary import metric_text, summary_table
+from ...diagrams.flight.tables import metric_text, summary_table
 from ..figures.catalog import FIGURES, save_figures
-from ..graphs import graph, is_compiled, plain_formation, uncompiled
+from ..graphs.picture import graph, is_compiled, plain_formation, uncompiled
 from .poses import replayed_samples
 from .replay import replay_page
 from .templates import fill

@@ -50,7 +50,7 @@ class Linearization:
     @cached_property
     def poles(self) -> Vector:
         """In 1/s, slowest first. A sampled loop's are those with the same decay and frequency."""
-        poles = linalg.eigvals(self.A)
+        poles: Vector = linalg.eigvals(self.A)
         if self.period:
             steps = 1 + self.period * poles
             poles = np.log(steps[np.abs(steps) > 1e-5]) / self.period  # A held value has no pole.
@@ -63,7 +63,9 @@ class Linearization:
             s = np.expm1(s * self.period) / self.period
         triangle, basis = linalg.schur(self.A, output="complex")
         inputs, outputs, identity = basis.conj().T @ self.B, self.C @ basis, np.eye(len(self.A))
-        return np.array([outputs @ linalg.solve_triangular(at * identity - triangle, inputs) for at in s])
+        return np.array(
+            [outputs @ linalg.solve_triangular(at * identity - triangle, inputs) for at in s]
+        )
 
 
 def cruise_of(scenario: Scenario) -> Scenario:
@@ -124,7 +126,9 @@ class _Layout:
 
     def __init__(self, diagram: Formation) -> None:
         self.diagram, self.context = diagram, diagram.CreateDefaultContext()
-        leaves = [(leaf, leaf.GetMyMutableContextFromRoot(self.context)) for leaf in _leaves(diagram)]
+        leaves = [
+            (leaf, leaf.GetMyMutableContextFromRoot(self.context)) for leaf in _leaves(diagram)
+        ]
         self._held = []
         for leaf, context in leaves:
             sampled = context.num_discrete_state_groups() and leaf.get_name() != "navigation"
@@ -146,7 +150,11 @@ class _Layout:
         self.set(np.arange(len(self.start), dtype=float))
 
         def indices(*names: str) -> Vector:
-            own = [c.get_continuous_state_vector() for leaf, c in leaves if leaf.get_name().rstrip("_") in names]
+            own = [
+                c.get_continuous_state_vector()
+                for leaf, c in leaves
+                if leaf.get_name().rstrip("_") in names
+            ]
             return np.concatenate([vector.CopyToVector() for vector in own]).astype(int)
 
         self.probes, self.drivers = indices("disturbance"), indices("navigation", "wind")

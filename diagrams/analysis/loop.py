@@ -69,7 +69,9 @@ class Analysis:
         """
         if self.linearization:
             response = self.linearization.response(frequencies)
-            return np.column_stack([np.linalg.norm(response[..., i::3], 2, (1, 2)) for i in range(3)])
+            return np.column_stack(
+                [np.linalg.norm(response[..., i::3], 2, (1, 2)) for i in range(3)]
+            )
         gains = np.abs([mode.response(frequencies) for mode in self.modes])
         return np.asarray(gains.reshape(-1, len(AXES), len(frequencies)).max(axis=0).T)
 
@@ -91,7 +93,7 @@ def analyze(
     if isinstance(source, Formation):
         if not source._can_rebuild():
             raise InputError("analyze builds the Diagram anew, so it needs factories, not systems")
-        source, roles = source.scenario, source.swaps | roles
+        roles, source = source.swaps | roles, source.scenario
     scenario = load_scenario(source)
     check_swaps(Fleet(scenario), roles)
     laplacian = laplacian_of(scenario)
@@ -102,7 +104,9 @@ def analyze(
     if reason := why_not_modal(scenario, list(roles)):
         notes.append(f"There are no modal formulas, because {reason}.")
     for role in ("sensors", "network"):
-        if role in roles or any(scenario.choice_of(role, e).type != "none" for e in scenario.aircraft):
+        if role in roles or any(
+            scenario.choice_of(role, e).type != "none" for e in scenario.aircraft
+        ):
             notes.append(f"The sampling and delay of the {role} are left out.")
     linearization = None
     if linearize or (linearize is None and (reason or len(eigenvalues) <= _MOST_LINEARISED)):

@@ -71,7 +71,9 @@ class Mode:
 def laplacian_of(scenario: Scenario) -> Vector:
     """The degree matrix less the adjacency matrix."""
     neighbors = scenario.neighbors()
-    adjacency = np.array([[other in own for other in neighbors] for own in neighbors.values()], float)
+    adjacency = np.array(
+        [[other in own for other in neighbors] for own in neighbors.values()], float
+    )
     return np.asarray(np.diag(adjacency.sum(axis=1)) - adjacency)
 
 
@@ -153,7 +155,7 @@ def _mode(scenario: Scenario, eigenvalue: float, axis: int, lag: float, drag_slo
             low_pass = (_S / per_axis(estimator.bandwidth)[axis] + 1) ** 2
         numerator = actuator * low_pass - (0.0 if estimator.type == "none" else 1.0)
     filter_loop = _S**2 + _feedback(scenario.filter, eigenvalue, axis)
-    covered = time_constant > 0 and lag == 0 and (law.coef > 0).all()
+    covered = time_constant > 0 and lag == 0 and min(law.coef) > 0
     return Mode(
         eigenvalue,
         AXES[axis],
@@ -166,7 +168,7 @@ def _mode(scenario: Scenario, eigenvalue: float, axis: int, lag: float, drag_slo
 
 
 def _roots(polynomial: Polynomial) -> Vector:
-    return np.sort_complex(polynomial.trim().roots())[::-1]
+    return np.sort(polynomial.trim().roots().astype(complex))[::-1]
 
 
 def _bound_factor(law: Polynomial) -> float:

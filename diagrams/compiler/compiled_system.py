@@ -69,7 +69,9 @@ class CompiledSystem(LeafSystem):  # type: ignore[misc]
         output.SetFromVector(self._evaluate(schedule, *self._read(schedule, context)))
 
     def _update(self, schedule: Schedule, places: Vector, context: Any, memory: Any) -> Any:
-        memory.get_mutable_value()[places] = self._evaluate(schedule, *self._read(schedule, context))
+        memory.get_mutable_value()[places] = self._evaluate(
+            schedule, *self._read(schedule, context)
+        )
         return EventStatus.Succeeded()
 
     def _read(self, schedule: Schedule, context: Any) -> tuple[float, Vector, Vector]:
@@ -85,7 +87,15 @@ class CompiledSystem(LeafSystem):  # type: ignore[misc]
     def _evaluate(self, schedule: Schedule, time: float, x: Vector, xd: Vector) -> Vector:
         program, result = self._program, np.empty(schedule.size)
         failed = self._run(
-            time, x, xd, self._inputs, program.memory, schedule.table, program.slots, self._done, result
+            time,
+            x,
+            xd,
+            self._inputs,
+            program.memory,
+            schedule.table,
+            program.slots,
+            self._done,
+            result,
         )
         if failed >= 0:
             self._raise_from(schedule.steps[failed])

@@ -6,6 +6,7 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba import types
+from numba.extending import intrinsic
 
 from .cache import cached
 
@@ -43,7 +44,7 @@ def ENTRY(time, x, xd, inputs, memory, steps, slots, done, result):
 _driver: list[Any] = []
 
 
-@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def _call(_, address, memory, slots):  # type: ignore[no-untyped-def]
     def generate(_: Any, builder: Any, __: Any, args: Any) -> Any:
         word = ir.IntType(64)

@@ -1,8 +1,8 @@
 """Compiles each equation by itself, behind one C signature.
 
-A kernel is ``kernel(memory, slots)``, which returns zero unless it fails. All numbers live in ``memory``, and ``slots``
-gives the offset and shape of each argument and then of the result. So one kernel serves every
-aircraft, gain and fleet size, and a new combination of blocks compiles nothing.
+A kernel is ``kernel(memory, slots)``, and returns zero unless it fails. All numbers live in
+``memory``, and ``slots`` gives the offset and shape of each argument and then of the result. So
+one kernel serves every aircraft, gain and fleet size, and a new mix of blocks compiles nothing.
 """
 
 import re

@@ -11,6 +11,7 @@ from .result import Result
 TOLERANCE = 0.1
 """In spans. Further from its slot than this, a follower loses much of its saving."""
 FINAL_SECONDS = 10.0
+"""What "at the end" means, or the second half of a flight that is short."""
 
 _FUEL_ENERGY = 43.0e6  # J/kg of kerosene.
 
@@ -63,7 +64,8 @@ def measure(result: Result) -> Measures:
     """Every one of `METRICS`, for a result with at least one sample. NaN where there is none."""
     time, scenario = result.time, result.scenario
     airframes = [scenario.airframe_of(entry) for entry in scenario.aircraft]
-    joined, final = time >= join_up_end(result) - 1e-9, time >= time[-1] - FINAL_SECONDS - 1e-9
+    joined = time >= join_up_end(result) - 1e-9
+    final = time >= max(time[-1] - FINAL_SECONDS, time[-1] / 2) - 1e-9
     distance = result.distance_to_slot
     in_slot = distance <= TOLERANCE * np.array([airframe.span for airframe in airframes])
     distances, distance_times = closest_approaches(time, result.position)

@@ -1,6 +1,5 @@
 """A flight's log as named arrays."""
 
-import html
 import os
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -141,20 +140,10 @@ class Result:
         return load_result(folder)
 
     def _repr_html_(self) -> str:
-        from .summary import summary_table
+        from .tables import html_table, summary_table
 
-        head, *body = summary_table(self.summary)
-        rows = [_html_row("th", head), *(_html_row("td", row) for row in body)]
-        notes = [self.summary["verdict"], *self.summary["warnings"]]
-        text = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
-        # The classes keep Jupyter from reading a name's dollar signs as mathematics.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore">{text}<table>{"".join(rows)}</table></div>'
-        )
-
-
-def _html_row(tag: str, cells: list[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+        summary = self.summary
+        return html_table(summary_table(summary), [summary["verdict"], *summary["warnings"]])
 
 
 COLUMNS: dict[str, tuple[str, ...]] = {

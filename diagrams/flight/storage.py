@@ -1,7 +1,5 @@
 """A result as a folder of files, and back."""
 
-import csv
-import io
 import json
 import os
 import warnings
@@ -39,11 +37,8 @@ def write_result(result: Result, folder: Path) -> None:
 
 
 def _quoted(text: str) -> str:
-    cell = io.StringIO()
     # Some spreadsheets split a line at semicolons too.
-    quoting = csv.QUOTE_ALL if ";" in text else csv.QUOTE_MINIMAL
-    csv.writer(cell, lineterminator="", quoting=quoting).writerow([text])
-    return cell.getvalue()
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',;"') else text
 
 
 def save_result(result: Result, folder: str | os.PathLike[str]) -> Path:

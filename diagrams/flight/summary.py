@@ -12,6 +12,7 @@ import numpy as np
 from ..scenario.checks import cautions
 from .metrics import METRICS, Measures, measure
 from .result import Result
+from .tables import force_text, length_text
 
 FORMAT = 1
 _MOST_NAMED = 5
@@ -87,8 +88,8 @@ def _listed(names: list[str]) -> str:
 
 def _warnings(result: Result, measures: Measures | None, near: list[Any]) -> Iterator[str]:
     for pair in near[:_MOST_NAMED]:
-        names = " and ".join(pair["aircraft"])
-        yield f"Near collision: {names} were {pair['distance']:.2f} m apart at {pair['time']:.2f} s."
+        names, distance, time = " and ".join(pair["aircraft"]), pair["distance"], pair["time"]
+        yield f"Near collision: {names} were {distance:.2f} m apart at {time:.2f} s."
     if len(near) > _MOST_NAMED:
         yield f"{len(near) - _MOST_NAMED} more pairs came within a span."
     for caution in cautions(result.scenario):
@@ -99,7 +100,7 @@ def _warnings(result: Result, measures: Measures | None, near: list[Any]) -> Ite
         yield "The saving is unknown: the flight could not be repeated with the wake off."
     for reason in dict.fromkeys(result.uncompiled.values()):
         labels = [label for label, own in result.uncompiled.items() if own == reason]
-        yield f"Not compiled, because {reason}: {_listed(labels)}."
+        yield f"Not compiled, and run as an ordinary Drake system ({reason}): {_listed(labels)}."
 
 
 def _beyond_ratings(result: Result, measures: Measures) -> Iterator[str]:
@@ -127,62 +128,3 @@ def _beyond_ratings(result: Result, measures: Measures) -> Iterator[str]:
             f" {math.degrees(each['max_bank'][beyond].max()):.0f}° of bank."
             " The `actuators` section sets limits."
         )
-
-
-def _scaled(value: float | None, units: dict[str, float]) -> str:
-    """``value`` to three digits, in the largest of ``units`` that it reaches."""
-    if value is None:
-        return "-"
-    unit = next((unit for unit, size in units.items() if abs(value) >= size), list(units)[-1])
-    number = value / units[unit]
-    digits = 0 if abs(number) >= 99.95 or not number else 1 if abs(number) >= 9.995 else 2
-    return (
-        f"{round(number, digits) + 0.0:.{digits}f} {unit}"
-        if abs(number) < 1e6
-        else f"{number:.2e} {unit}"
-    )
-
-
-def length_text(metres: float | None) -> str:
-    return _scaled(metres, {"m": 1.0, "cm": 1e-2, "mm": 1e-3})
-
-
-def force_text(newtons: float | None) -> str:
-    return _scaled(newtons, {"kN": 1e3, "N": 1.0})
-
-
-def metric_text(name: str, value: float | None) -> str:
-    """One of `METRICS`, with a unit that suits it."""
-    unit = METRICS[name].unit
-    if value is None or not math.isfinite(value):
-        return "-"
-    if unit == "1":
-        return f"{round(100 * value, 1) + 0.0:.1f} %"
-    if unit == "rad":
-        return f"{math.degrees(value):.0f}°"
-    if unit == "J":
-        return _scaled(value, {"GJ": 1e9, "MJ": 1e6, "kJ": 1e3, "J": 1.0})
-    return {"m": length_text, "N": force_text}.get(unit, lambda v: _scaled(v, {unit: 1.0}))(value)
-
-
-def summary_table(summary: dict[str, Any]) -> list[list[str]]:
-    """The headings, a row for each aircraft, and last the fleet's row."""
-    fleet = summary["fleet"]
-    columns = {
-        "rms_error": "RMS error",
-        "final_error": "Final error",
-        "time_in_slot": "In slot",
-        "closest_approach": "Closest",
-        "min_thrust": "Least thrust",
-        "max_thrust": "Most thrust",
-        "max_load_factor": "Peak load",
-        "max_bank": "Peak bank",
-        **({"saturation_time": "Saturated"} if fleet["saturation_time"] else {}),
-        "thrust_saved": "Thrust saved",
-        **(
-            {"fuel_saved": "Fuel saved"} if fleet["fuel_used"] else {"energy_saved": "Energy saved"}
-        ),
-    }
-    rows = [*summary["aircraft"].items(), ("Fleet", fleet)]
-    body = [[name, *(metric_text(key, own[key]) for key in columns)] for name, own in rows]
-    return [["Aircraft", *columns.values()], *body]

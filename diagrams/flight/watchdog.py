@@ -102,7 +102,9 @@ class Watchdog:
             "the integrator stalled, with steps below simulation.min_step;"
             " look for a discontinuous law, a very high gain or a very short lag"
         )
-        return Stop(time, cause, self._formation.fleet[int(roughness.sum(axis=(0, 2)).argmax())].name)
+        return Stop(
+            time, cause, self._formation.fleet[int(roughness.sum(axis=(0, 2)).argmax())].name
+        )
 
     def _look_ahead(self, context: Any) -> Stop | None:
         """Looks at the present and a little beyond it for a signal that is not finite."""

@@ -8,8 +8,9 @@ import numpy as np
 from ...systems.geometry import smooth_step
 from ..errors import suggestion
 from ..proximity import closest_approaches
+from .choices import checked_choice
 from .limits import MAX_EVENTS, MAX_LOG_ROWS
-from .model import Scenario
+from .model import AircraftEntry, Scenario
 from .schedule import closest_while_moving, slot_moves
 from .sections import STEEPEST_DEG
 from .tree import Path, Problem
@@ -36,12 +37,20 @@ def cautions(scenario: Scenario) -> Iterator[str]:
             f"the graph is disconnected: it has {len(groups)} parts, and {groups[1][0]} has no path"
             f" to {groups[0][0]}. Each part holds its slots, but they do not cooperate"
         )
+    if any(_is_untuned_jsbsim(scenario, entry) for entry in scenario.aircraft):
+        yield "the paper's filter is too quick for JSBSim's F-16; start from `extends: jsbsim`"
     slots = np.array([[entry.slot for entry in scenario.aircraft]])
     distance, _ = closest_approaches(np.zeros(1), slots)
     i, j = np.unravel_index(np.argmin(distance), distance.shape)
     if distance[i, j] < 1.0 - 1e-9:
         names = scenario.names
         yield f"the slots of {names[i]} and {names[j]} are only {distance[i, j]:.2f} spans apart"
+
+
+def _is_untuned_jsbsim(scenario: Scenario, entry: AircraftEntry) -> bool:
+    if scenario.choice_of("plant", entry).type != "jsbsim":
+        return False
+    return scenario.choice_of("filter", entry) == checked_choice("filter", None, ())
 
 
 def _connected_groups(scenario: Scenario) -> list[list[str]]:

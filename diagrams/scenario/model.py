@@ -55,7 +55,7 @@ class Scenario(Section):
     description: str = ""
     duration: Annotated[Positive, Field(le=MAX_DURATION)] = 120.0
     seed: Annotated[Whole, Field(ge=0)] = 0
-    airframe: AirframeSection = Field(default_factory=dict, validate_default=True)  # type: ignore[arg-type]
+    airframe: AirframeSection = Field(default_factory=dict, validate_default=True)
     center: Center = Field(default_factory=Center)
     formation: GeneratedFormation | None = None
     aircraft: Annotated[tuple[AircraftEntry, ...], Field(max_length=MAX_AIRCRAFT)] = ()
@@ -101,7 +101,7 @@ class Scenario(Section):
     def choice_of(self, role: str, entry: AircraftEntry | None = None) -> Choice:
         """The block that fills ``role`` in one of ``aircraft``, or in the scenario."""
         own = getattr(entry, role, None)
-        return self._over_common(role, own, (role,)) if own else getattr(self, role)  # type: ignore[no-any-return]
+        return self._over_common(role, own, (role,)) if own else getattr(self, role)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data with every default filled in, which loads as an equal scenario."""

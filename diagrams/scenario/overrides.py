@@ -22,8 +22,8 @@ def parse_override(text: str) -> tuple[str, Any]:
 
 def layered(base: Tree, layer: Mapping[str, Any]) -> Tree:
     """``layer`` over ``base``, where a fleet given one way replaces one given the other."""
-    replaced = ("aircraft", "links") if layer.get("formation") and base.get("aircraft") else ()
-    replaced += ("formation",) if layer.get("aircraft") else ()  # type: ignore[assignment]
+    replaced = ["aircraft", "links"] if layer.get("formation") and base.get("aircraft") else []
+    replaced += ["formation"] if layer.get("aircraft") else []
     return merged({key: value for key, value in base.items() if key not in replaced}, layer)
 
 
@@ -85,9 +85,9 @@ def _set(node: Any, steps: list[Text], value: Any) -> Any:
         node = {}
     if not rest:
         return {**node, step: None} if value is None else merged(node, {step: value})
-    if len(rest) == 1 and not rest[0].isdigit() and value is not None:
-        if not isinstance(spelled_out(step, node.get(step)), list):
-            return merged(node, {step: {rest[0]: value}})
+    is_section = not isinstance(spelled_out(step, node.get(step)), list)
+    if is_section and len(rest) == 1 and not rest[0].isdigit() and value is not None:
+        return merged(node, {step: {rest[0]: value}})
     child = node.get(step) if rest[0].isdigit() else spelled_out(step, node.get(step))
     return {**node, step: _set(child, rest, value)}
 

@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -83,7 +84,7 @@ class _Parser:
 
     def document(self) -> Any:
         try:
-            trees = []
+            trees: list[Any] = []
             for event in self._events:
                 if isinstance(event, yaml.NodeEvent):
                     tree = self._node(event, ())
@@ -123,6 +124,7 @@ class _Parser:
             self._fail(event, path[:2], f"nested deeper than the limit of {MAX_NESTING}")
 
     def _node(self, event: Any, path: tuple[Any, ...]) -> Any:
+        where = self._where(event.start_mark.line)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 self._fail(event, path, f"the alias *{event.anchor} has no finished anchor")
@@ -137,7 +139,7 @@ class _Parser:
             # A name is text whatever it spells.
             is_name = bool(event.value) and (path[-1:] == ("name",) or path[:1] == ("links",))
             is_null = not event.style and event.value in _NULLS and not (is_name and path[1:])
-            value = None if is_null else Text(event.value, self._where(event.start_mark.line))
+            value = None if is_null else Text(event.value, where)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self._sequence(path)
         else:
@@ -152,12 +154,13 @@ class _Parser:
             yield event
 
     def _sequence(self, path: tuple[Any, ...]) -> list[Any]:
-        events, items = [], []
+        events: list[Any] = []
+        items = []
         for event in self._until_end():
             items.append(self._node(event, (*path, len(events))))
             events.append(event)
         # In [1,5, 2] the commas are of two kinds. In [1,5,2] they can only be separators.
-        pairs = list(zip(events, events[1:], strict=False))
+        pairs = list(pairwise(events))
         tight = [pair for pair in pairs if _joined_by_comma(*pair)]
         if tight and any(b.start_mark.index - a.end_mark.index > 1 for a, b in pairs):
             self._refuse_comma(*tight[0], path)

@@ -58,12 +58,12 @@ def closest_while_moving(
     edges = np.array(sorted({start, end, *inner}))
     times = np.unique(np.linspace(edges[:-1], edges[1:], _SAMPLES))
     paths = np.empty((len(times), len(slots), 3))
-    for i, own in enumerate(moves):
-        paths[:, i] = last = np.array(slots[i])
+    for index, own in enumerate(moves):
+        paths[:, index] = last = np.array(slots[index])
         for move in own:
             fractions = (times - move.start) / (move.end - move.start)
             share = [geometry.smooth_step(fraction)[0] for fraction in fractions.tolist()]
-            paths[:, i] += np.outer(share, move.slot - last)
+            paths[:, index] += np.outer(share, move.slot - last)
             last = np.array(move.slot)
     distance, when = closest_approaches(times, paths)
     distance[distance >= closest_approaches(times[:1], paths[:1])[0] - 1e-9] = np.inf

@@ -65,7 +65,7 @@ def _as_key(key: Any) -> str:
 
 
 def spelled_out(key: str, value: Any) -> Any:
-    """A section in full, where it was given in short: ``wake: none``, ``disturbance: [0, 1, 0]``."""
+    """A section in full, from its short form: ``wake: none``, ``disturbance: [0, 1, 0]``."""
     if isinstance(value, str) and (key in ROLES or key == "airframe"):
         return {Text("type", getattr(value, "where", "")): value}
     if isinstance(value, list | tuple) and key == "disturbance":

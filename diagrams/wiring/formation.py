@@ -84,7 +84,9 @@ class Formation(Diagram):  # type: ignore[misc]
 
     def _can_rebuild(self) -> bool:
         """A system belongs to one Diagram, and only a factory can make another."""
-        groups = (swap.values() if isinstance(swap, Mapping) else [swap] for swap in self.swaps.values())
+        groups = (
+            swap.values() if isinstance(swap, Mapping) else [swap] for swap in self.swaps.values()
+        )
         return not any(isinstance(each, System) for group in groups for each in group)
 
     def _compiled(self, netlist: Netlist, on_compile: Callable[[str], None] | None) -> Netlist:

@@ -61,7 +61,10 @@ class Source(NamedTuple):
     signal: str
 
     def size(self) -> int:
-        if isinstance(system := self.part.system, Block) and self.signal in system.equations.outputs:
+        if (
+            isinstance(system := self.part.system, Block)
+            and self.signal in system.equations.outputs
+        ):
             return system.equations.outputs[self.signal].size
         return int(self.part.system.get_output_port(self.port).size())
 

@@ -89,9 +89,9 @@ class Switchboard:
     def _on_board(self, owner: str | None, name: str) -> Source | None:
         """What the controller knows of a signal: through its sensors and radio, if it has them."""
         known_as = "measurement" if name == "state" else name.replace("neighbor_", "received_")
-        if name == "neighbor_states" and (owner, "received_errors") in self._sources:
-            if (owner, known_as) not in self._sources:
-                raise WiringError(f"{owner}'s network must give 'received_states' for '{name}'")
+        has_network = (owner, "received_errors") in self._sources
+        if has_network and name == "neighbor_states" and (owner, known_as) not in self._sources:
+            raise WiringError(f"{owner}'s network must give 'received_states' for '{name}'")
         return self._sources.get((owner, known_as)) or self.find(owner, name)
 
     def _derive(self, owner: str | None, name: str) -> Source | None:

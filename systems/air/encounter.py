@@ -75,7 +75,10 @@ def _near_field(
     a dozen stations do what would take a hundred.
     """
     behind, y, z = _place_in_wake(leader, follower.position, follower.gust)
-    cos, sin = dot(follower.axes.right, leader.axes.right), dot(follower.axes.right, leader.axes.down)
+    cos, sin = (
+        dot(follower.axes.right, leader.axes.right),
+        dot(follower.axes.right, leader.axes.down),
+    )
     reach, half_span = follower.half_span, leader.half_span
     upwash, sidewash, moment = 0.0, 0.0, 0.0
     for eta in scalars(stations):

@@ -8,7 +8,9 @@ from ..geometry import Triple, add, triple
 from ..signals import ACCELERATION, Vector
 
 
-def _acceleration(reference: Vector, error: Vector, neighbor_errors: Vector, gains: Vector) -> Triple:
+def _acceleration(
+    reference: Vector, error: Vector, neighbor_errors: Vector, gains: Vector
+) -> Triple:
     return add(triple(reference[ACCELERATION]), consensus_feedback(error, neighbor_errors, gains))
 
 

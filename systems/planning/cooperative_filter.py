@@ -10,7 +10,11 @@ from ..signals import ACCELERATION, VELOCITY, Vector
 
 
 def _derivative(
-    x: Vector, reference: Vector, filter_error: Vector, neighbor_filter_errors: Vector, gains: Vector
+    x: Vector,
+    reference: Vector,
+    filter_error: Vector,
+    neighbor_filter_errors: Vector,
+    gains: Vector,
 ) -> tuple[Triple, Triple]:
     feedback = consensus_feedback(filter_error, neighbor_filter_errors, gains)
     return triple(x[VELOCITY]), add(triple(reference[ACCELERATION]), feedback)

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..diagrams.errors import InputError
-from ..diagrams.folders import check_output_folder
+from ...diagrams.errors import InputError
+from ...diagrams.folders import check_output_file, replace_file
 
 _FORMATS = ("svg", "png", "dot")
 _MARK = "Drawn by upwash"
@@ -26,36 +26,12 @@ def check_graph_file(path: Path) -> str:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _FORMATS:
         raise InputError(f"cannot write {path}: a graph's name must end in .svg, .png or .dot")
-    check_output_folder(path.parent)
-    try:
-        if path.is_dir():
-            raise InputError(f"cannot write {path}: it is a folder")
-        if path.exists() and not (path.is_file() and _is_replaceable(path)):
-            raise InputError(
-                f"cannot write {path}: it holds something that upwash did not draw;"
-                " move that, or choose another name"
-            )
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    check_output_file(path, _MARK.encode())
     return kind
 
 
-def _is_replaceable(path: Path) -> bool:
-    with path.open("rb") as file:
-        top = file.read(1000)
-    return not top or _MARK.encode() in top
-
-
 def save_graph(dot: Any, path: Path) -> None:
-    data = render(dot, check_graph_file(path))
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".upwash-") as folder:
-            draft = Path(folder, path.name)
-            draft.write_bytes(data)
-            draft.replace(path)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    replace_file(path, render(dot, check_graph_file(path)), _MARK.encode())
 
 
 def render(dot: Any, kind: str) -> bytes:

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from pydrake.systems.framework import Diagram
 from pydrake.systems.primitives import ConstantVectorSource, VectorLogSink
 
-from ..diagrams.errors import InputError, suggestion
-from ..diagrams.wiring.formation import Formation
-from ..diagrams.wiring.netlist import is_plumbing
-from .graph_reading import Box, Wire, Wiring, box_of, read
+from ...diagrams.errors import InputError, suggestion
+from ...diagrams.wiring.formation import Formation
+from ...diagrams.wiring.netlist import is_plumbing
+from .reading import Box, Wire, Wiring, box_of, read
 
 _MOST_DRAWN = 8
 """In a larger fleet, aircraft with the same blocks are drawn as one stack."""

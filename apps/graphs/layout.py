@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from pygraphviz import AGraph
 
-from ..diagrams.wiring.ports import output_names
-from .graph_files import render
-from .graph_reading import Box, Wiring
-from .graph_views import View
+from ...diagrams.wiring.ports import output_names
+from .files import render
+from .reading import Box, Wiring
+from .views import View
 
 _ORDER = {
     "center": False,

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydrake.systems.framework import Diagram, System
+from pydrake.systems.framework import Diagram
 
-from ..diagrams.errors import InputError
-from ..diagrams.fleet import Fleet
-from ..diagrams.scenario.model import Scenario
-from ..diagrams.wiring.formation import Formation
-from .graph_files import render, save_graph
-from .graph_layout import lay_out
-from .graph_views import View, aircraft_view, whole_view
+from ...diagrams.errors import InputError
+from ...diagrams.fleet import Fleet
+from ...diagrams.scenario.model import Scenario
+from ...diagrams.wiring.formation import Formation
+from .files import render, save_graph
+from .layout import lay_out
+from .views import View, aircraft_view, whole_view
 
 
 class Graph:
@@ -62,12 +62,8 @@ def plain_formation(scenario: Scenario, swaps: Mapping[str, Any]) -> Formation:
 
 def uncompiled(diagram: Any) -> Any:
     """The plain twin of a compiled formation, if factories can make one. Else ``diagram``."""
-    if not is_compiled(diagram):
+    if not (is_compiled(diagram) and diagram._can_rebuild()):
         return diagram
-    for swap in diagram.swaps.values():
-        each = swap.values() if isinstance(swap, Mapping) else [swap]
-        if any(isinstance(factory, System) for factory in each):
-            return diagram  # A system belongs to one Diagram.
     try:
         return plain_formation(diagram.scenario, diagram.swaps)
     except RuntimeError:

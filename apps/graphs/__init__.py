@@ -1,0 +1,1 @@
+"""Block diagrams, read from a real Diagram and drawn by Graphviz."""

@@ -1,0 +1,79 @@
+"""Metrics as text and tables."""
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .metrics import METRICS
+
+
+def _scaled(value: float | None, units: dict[str, float]) -> str:
+    """``value`` to three digits, in the largest of ``units`` that it reaches."""
+    if value is None:
+        return "-"
+    unit = next((unit for unit, size in units.items() if abs(value) >= size), list(units)[-1])
+    number = value / units[unit]
+    digits = 0 if abs(number) >= 99.95 or not number else 1 if abs(number) >= 9.995 else 2
+    return (
+        f"{round(number, digits) + 0.0:.{digits}f} {unit}"
+        if abs(number) < 1e6
+        else f"{number:.2e} {unit}"
+    )
+
+
+def length_text(metres: float | None) -> str:
+    return _scaled(metres, {"m": 1.0, "cm": 1e-2, "mm": 1e-3})
+
+
+def force_text(newtons: float | None) -> str:
+    return _scaled(newtons, {"kN": 1e3, "N": 1.0})
+
+
+def metric_text(name: str, value: float | None) -> str:
+    """One of `METRICS`, with a unit that suits it."""
+    unit = METRICS[name].unit
+    if value is None or not math.isfinite(value):
+        return "-"
+    if unit == "1":
+        return f"{round(100 * value, 1) + 0.0:.1f} %"
+    if unit == "rad":
+        return f"{math.degrees(value):.0f}°"
+    if unit == "J":
+        return _scaled(value, {"GJ": 1e9, "MJ": 1e6, "kJ": 1e3, "J": 1.0})
+    return {"m": length_text, "N": force_text}.get(unit, lambda v: _scaled(v, {unit: 1.0}))(value)
+
+
+def summary_table(summary: dict[str, Any]) -> list[list[str]]:
+    """The headings, a row for each aircraft, and last the fleet's row."""
+    fleet = summary["fleet"]
+    columns = {
+        "rms_error": "RMS error",
+        "final_error": "Final error",
+        "time_in_slot": "In slot",
+        "closest_approach": "Closest",
+        "min_thrust": "Least thrust",
+        "max_thrust": "Most thrust",
+        "max_load_factor": "Peak load",
+        "max_bank": "Peak bank",
+        **({"saturation_time": "Saturated"} if fleet["saturation_time"] else {}),
+        "thrust_saved": "Thrust saved",
+        **(
+            {"fuel_saved": "Fuel saved"} if fleet["fuel_used"] else {"energy_saved": "Energy saved"}
+        ),
+    }
+    rows = [*summary["aircraft"].items(), ("Fleet", fleet)]
+    body = [[name, *(metric_text(key, own[key]) for key in columns)] for name, own in rows]
+    return [["Aircraft", *columns.values()], *body]
+
+
+def html_table(rows: Sequence[Sequence[str]], notes: Iterable[str]) -> str:
+    """Headings, rows and then paragraphs, for a notebook."""
+
+    def row(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    table = row("th", rows[0]) + "".join(row("td", cells) for cells in rows[1:])
+    text = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
+    # The classes keep Jupyter from reading a name's dollar signs as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore"><table>{table}</table>{text}</div>'
