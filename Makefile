@@ -2,13 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint benchmark clean
+.PHONY: run test lint check-install check-docs benchmark clean
 
 run: $(VENV)/.installed
 	$(BIN)/upwash run paper --out runs/paper
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 # mypy needs the folders under the name they install as.
 lint: $(VENV)/.installed-test
@@ -17,6 +17,12 @@ lint: $(VENV)/.installed-test
 	mkdir -p build/typecheck/upwash
 	ln -sfn ../../../systems ../../../diagrams ../../../apps build/typecheck/upwash/
 	$(BIN)/mypy -p upwash.systems -p upwash.diagrams -p upwash.apps
+
+check-install: $(VENV)/.installed-test
+	$(BIN)/python .ci/check_install.py
+
+check-docs: $(VENV)/.installed-test
+	$(BIN)/python .ci/snippets.py docs/*.md
 
 benchmark: $(VENV)/.installed-test
 	$(BIN)/python benchmarks/speed.py

@@ -16,10 +16,11 @@ import time
 from functools import partial
 
 import numpy as np
-from baseline import Script
-from control_blocks import fly_with_control
 
 from upwash.diagrams import build_formation, load_scenario, simulate
+
+from baseline import Script
+from control_blocks import fly_with_control
 
 MILLIMETRE = 1e-3
 PROBE = """

@@ -98,6 +98,8 @@ def replacing_files(folder: str | os.PathLike[str]) -> Iterator[Path]:
             check_output_folder(path, names)
             (draft / _MANIFEST).write_text(json.dumps(names))
             draft.rename(path / _READY)
+        except OSError as error:
+            raise InputError(f"cannot write to {path}: {error.strerror or error}") from error
         finally:
             shutil.rmtree(draft, ignore_errors=True)
         try:

@@ -1,5 +1,6 @@
 """Logs the times that fall between the integrator's steps."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,17 @@ class Sampler:
         self.complete_until = 0.0
         """No log time before this is missing, even if Ctrl-C cut a step's samples short."""
 
-    def step_taken(self) -> None:
+    def last_good(self) -> tuple[float, Vector]:
+        """The time and state after the last step that was accepted."""
+        assert self._start
+        return self._start[:2]
+
+    def step_taken(self) -> bool:
+        """Logs the times inside the step. False, and logs nothing, if it led to a NaN."""
         context = self._context
         time, state = context.get_time(), context.get_continuous_state_vector().CopyToVector()
+        if self._start and not math.isfinite(state.sum()):
+            return False
         inside = []
         while self._next < len(self._times) and self._times[self._next] < time + SAME_TIME:
             if self._times[self._next] < time - SAME_TIME:
@@ -45,6 +54,8 @@ class Sampler:
         updates, slope = self._simulator.get_num_discrete_updates(), None
         if inside and self._start:
             slope = self._slope()
+            if not math.isfinite(slope.sum()):
+                return False
             start, start_state, start_slope = self._start
             # A discrete update at the start of the step changes the slope there.
             if start_slope is None or updates != self._updates:
@@ -59,6 +70,7 @@ class Sampler:
             context.SetTimeAndContinuousState(time, state)
         self._start, self._updates = (time, state, slope), updates
         self.complete_until = time + SAME_TIME
+        return True
 
     def _slope(self) -> Vector:
         slope: Vector = self._formation.EvalTimeDerivatives(self._context).CopyToVector()

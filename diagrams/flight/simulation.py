@@ -75,8 +75,10 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
     watchdog = Watchdog(formation, simulator, recording, progress)
 
     def monitor(_: Any) -> Any:
-        sampler.step_taken()
-        watchdog.step_taken()
+        if sampler.step_taken():
+            watchdog.step_taken()
+        else:
+            watchdog.step_failed(*sampler.last_good(), context.get_time())
         return watchdog.stop and EventStatus.ReachedTermination(formation, str(watchdog.stop))
 
     simulator.set_monitor(monitor)
@@ -94,7 +96,8 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
         except RuntimeError as error:
             if not _is_integrator_failure(error):
                 raise
-            watchdog.integrator_failed(context)
+            start, state = sampler.last_good()
+            watchdog.step_failed(start, state, start + _LONGEST_STEP)
         finally:
             simulator.clear_monitor()
         watchdog.check(before=sampler.complete_until)

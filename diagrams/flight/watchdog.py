@@ -9,12 +9,13 @@ from ...systems.signals import Vector
 from ..scenario.sections import DEFAULT_ACCURACY
 from ..wiring.formation import LOGGED, Formation
 from .envelope import first_departure
-from .recording import Recording
+from .recording import SAME_TIME, Recording
 from .result import Stop
 
 _NOT_FINITE = "a value is not finite"
 _STEPS_PER_CHECK = 50
 _MOST_SAMPLES = 250
+_PROBES = 64
 _PATIENCE = 12.0
 """How many checks in a row may be slow. A very slow one counts as up to three."""
 
@@ -30,7 +31,7 @@ class Watchdog:
         progress: Callable[[float], None] | None,
     ) -> None:
         self.stop: Stop | None = None
-        self._formation, self._integrator = formation, simulator.get_integrator()
+        self._formation, self._simulator = formation, simulator
         self._recording, self._progress = recording, progress
         self._log = formation.logger.FindMutableLog(simulator.get_mutable_context())
         self._read = formation.GetOutputPort("telemetry").Eval
@@ -40,7 +41,7 @@ class Watchdog:
         # A third-order method's step shrinks with the cube root of the accuracy asked for.
         tightening = min(simulation.accuracy / DEFAULT_ACCURACY, 1.0) ** (1 / 3)
         self._least_step = simulation.min_step * tightening
-        self._steps = self._shrinkages = 0
+        self._steps = self._updates = 0
         self._slowness = 0.0
 
     def step_taken(self) -> None:
@@ -71,11 +72,11 @@ class Watchdog:
         if self._progress:
             self._progress(float(times[-1]))
 
-    def integrator_failed(self, context: Any) -> None:
-        """Finds out why no step, however small, could be taken from ``context``."""
-        self.check()
+    def step_failed(self, start: float, state: Vector, end: float) -> None:
+        """Finds out why no good step could be taken from ``state`` at ``start`` towards ``end``."""
+        self.check(before=start + SAME_TIME)
         if not self.stop:
-            self._end(self._look_ahead(context) or self._stalled(context.get_time()))
+            self._end(self._look_ahead(start, state, end) or self._stalled(start))
 
     def _end(self, stop: Stop | None) -> None:
         self.stop = stop
@@ -84,13 +85,14 @@ class Watchdog:
             self._recording.end_with(self._times[last], self._checked[last])
 
     def _stall(self) -> Stop | None:
-        """Short steps count only if error control forces them, not a fast sampled controller."""
-        shrinkages = self._integrator.get_num_step_shrinkages_from_error_control()
-        forced, self._shrinkages = shrinkages > self._shrinkages, shrinkages
-        step = (self._times[-1] - self._times[0]) / max(self._steps, 1)
-        if self._steps < _STEPS_PER_CHECK or step >= self._least_step:
+        """Short steps count only if error control forces them, not sampling or logging."""
+        simulator, span = self._simulator, self._times[-1] - self._times[0]
+        updates = simulator.get_num_discrete_updates() + simulator.get_num_unrestricted_updates()
+        planned = updates - self._updates + span / self._formation.scenario.simulation.log_period
+        self._updates, step = updates, span / max(self._steps, 1)
+        if self._steps < _STEPS_PER_CHECK or step >= self._least_step or planned > self._steps / 2:
             self._slowness = 0.0
-        elif forced or step < 1e-3 * self._least_step:
+        else:
             self._slowness += self._least_step / max(step, self._least_step / 3)
         return self._stalled(float(self._times[-1])) if self._slowness >= _PATIENCE else None
 
@@ -106,20 +108,24 @@ class Watchdog:
             time, cause, self._formation.fleet[int(roughness.sum(axis=(0, 2)).argmax())].name
         )
 
-    def _look_ahead(self, context: Any) -> Stop | None:
-        """Looks at the present and a little beyond it for a signal that is not finite."""
-        time, state = context.get_time(), context.get_continuous_state_vector().CopyToVector()
-        rates = self._formation.EvalTimeDerivatives(context).CopyToVector()
-        stop = None if np.isfinite(rates).all() else Stop(time, _NOT_FINITE)
-        for ahead in (0.0, 1e-6, 1e-4, 1e-2):
-            context.SetTime(time + ahead)
-            context.SetContinuousState(state + ahead * rates if ahead else state)
-            if not np.isfinite(sample := self._read(context)).all():
-                stop = self._not_finite(time, sample)
-                break
-        context.SetTime(time)
-        context.SetContinuousState(state)
-        return stop
+    def _look_ahead(self, start: float, state: Vector, end: float) -> Stop | None:
+        """Goes straight on from a good state, to catch a NaN where it is born, before it spreads."""
+        context = self._simulator.get_mutable_context()
+        slope = np.zeros_like(state)
+        for time in np.linspace(start, end, _PROBES).tolist():
+            guess = state + (time - start) * slope
+            context.SetTimeAndContinuousState(time, guess)
+            sample = self._read(context)
+            rates = self._formation.EvalTimeDerivatives(context).CopyToVector()
+            slope = rates if time == start else slope
+            if np.isfinite(sample).all() and not np.isfinite(rates).all():
+                context.SetContinuousState(guess + 0.0 * rates)
+                sample = self._read(context)
+                if np.isfinite(sample).all():
+                    return Stop(time, f"{_NOT_FINITE}, in the derivative of a block's state")
+            if not np.isfinite(sample).all():
+                return self._not_finite(time, sample)
+        return None
 
     def _not_finite(self, time: float, sample: Vector) -> Stop:
         """Blames the signal furthest upstream, since a NaN spreads to neighbors and the wake."""

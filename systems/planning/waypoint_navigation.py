@@ -22,7 +22,7 @@ class _Steering(NamedTuple):
     time_constant: float
 
 
-def _legs(points: Vector, turn_radius: float) -> Vector:
+def _legs(points: Vector, turn_radius: float, roll_in: float) -> Vector:
     """A row a leg: its end (3), course, slope, and how far short of the end to turn."""
     steps = np.diff(points, axis=0)
     lengths = np.hypot(steps[:, 0], steps[:, 1])
@@ -30,7 +30,7 @@ def _legs(points: Vector, turn_radius: float) -> Vector:
         raise ValueError("a waypoint lies on, above or below the point before it")
     courses = np.arctan2(steps[:, 1], steps[:, 0])
     corners = np.append(np.diff(np.unwrap(courses)), 0.0)
-    leads = np.minimum(turn_radius * np.abs(np.tan(corners / 2)), lengths / 2)
+    leads = np.minimum(turn_radius * np.abs(np.tan(corners / 2)) + roll_in, lengths / 2)
     legs = np.column_stack([points[1:], courses, -steps[:, 2] / lengths, leads])
     return np.vstack([legs, [*points[-1], courses[-1], 0.0, -np.inf]])
 
@@ -97,7 +97,7 @@ class WaypointNavigation(Block):
         time_constant: float = 1.5,
     ) -> None:
         points = np.vstack([np.asarray(position), np.asarray(waypoints)]).astype(float)
-        legs = _legs(points, speed / max_heading_rate)
+        legs = _legs(points, speed / max_heading_rate, 1.5 * speed * time_constant)
         super().__init__(
             {"center": _center},
             parameters={

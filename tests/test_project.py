@@ -1,0 +1,67 @@
+"""What holds for the project as a whole."""
+
+import ast
+import re
+import tomllib
+
+import pytest
+
+from upwash.diagrams import ROLES, Scenario
+from upwash.diagrams.flight.metrics import METRICS
+from upwash.diagrams.flight.result import COLUMNS
+from upwash.diagrams.registry import registered
+from upwash.systems import SIGNALS
+
+from support import ROOT
+
+LAYERS = ("systems", "diagrams", "apps")
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("layer", LAYERS[:2])
+def test_imports_run_one_way(layer):
+    above = set(LAYERS[LAYERS.index(layer) + 1 :])
+    for file in (ROOT / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = [getattr(node, "module", None) or "", *(alias.name for alias in node.names)]
+                words = {word for name in names for word in name.split(".")}
+                assert not words & (above | {"matplotlib", "rich", "typer"}), file
+
+
+def test_every_folder_is_packaged():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = [file.parent for layer in LAYERS for file in (ROOT / layer).rglob("__init__.py")]
+    assert set(listed) == {".".join(["upwash", *path.relative_to(ROOT).parts]) for path in folders}
+
+
+def test_the_docs_give_every_signal_with_its_size_and_units():
+    for name, signal in SIGNALS.items():
+        size = f"{len(signal.elements)}{f' per {signal.per}' if signal.per else ''}"
+        assert f"| `{name}` | {size} | {', '.join(signal.elements)} | {signal.units} |" in page(
+            "blocks.md"
+        )
+
+
+def test_the_docs_give_every_roles_ports():
+    for role in ROLES.values():
+        (row,) = re.findall(rf"^\| \*\*{role.name}\*\*.*", page("blocks.md"), re.MULTILINE)
+        assert re.findall(r"`(\w+)`", row) == [*role.owes, *role.may_give, *role.offers]
+
+
+def test_the_docs_name_every_key_metric_and_column():
+    keys = set(Scenario.model_fields)
+    for role in ROLES:
+        for name, block in registered(role).items():
+            keys |= {name, *block.parameters.model_fields} if block.built_in else set()
+    assert keys <= set(re.findall(r"\w+", page("scenarios.md") + page("jsbsim.md")))
+    assert {*METRICS, *COLUMNS} <= set(re.findall(r"\w+", page("running.md")))
+
+
+def test_links_between_the_pages_lead_somewhere():
+    for file in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\(([^)#]+)[^)]*\)", file.read_text(encoding="utf-8")):
+            assert "://" in target or (file.parent / target).exists(), (file.name, target)
