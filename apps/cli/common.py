@@ -50,11 +50,13 @@ def load(
     for plugin in plugins or ():
         load_plugin(plugin)
     overrides = dict(parse_override(setting) for setting in settings or ())
-    loaded = load_scenario(
-        scenario, overrides | ({"simulation.compiled": True} if compiled else {})
-    )
+    if compiled:
+        overrides["simulation.compiled"] = True
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ScenarioWarning)
+        loaded = load_scenario(scenario, overrides)
     warnings.simplefilter("ignore", ScenarioWarning)
-    for caution in cautions(loaded):
+    for caution in (*(each.message for each in caught), *cautions(loaded)):
         note(f"warning: {caution}")
     return loaded
 

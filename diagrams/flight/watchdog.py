@@ -109,7 +109,7 @@ class Watchdog:
         )
 
     def _look_ahead(self, start: float, state: Vector, end: float) -> Stop | None:
-        """Goes straight on from a good state, to catch a NaN where it is born, before it spreads."""
+        """Goes straight on from a good state, to catch a NaN before it spreads."""
         context = self._simulator.get_mutable_context()
         slope = np.zeros_like(state)
         for time in np.linspace(start, end, _PROBES).tolist():

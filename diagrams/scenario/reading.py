@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+import warnings
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, NoReturn
 
 import yaml
 
-from ..errors import ScenarioError
+from ..errors import ScenarioError, ScenarioWarning
 from .limits import MAX_FILE_BYTES, MAX_NESTING, MAX_VALUES
 from .tree import Text, dotted
 
@@ -36,7 +37,7 @@ def read_file(path: Path) -> Any:
     if len(data) > MAX_FILE_BYTES:
         raise ScenarioError(f"{path}: larger than the limit of {MAX_FILE_BYTES:,} bytes")
     try:
-        text = _decoded(data)
+        text = _decoded(data, path)
     except UnicodeError:
         raise ScenarioError(f"{path}: not text in a known encoding; save it as UTF-8") from None
     return _Parser(text, str(path), numbered=True).document()
@@ -47,7 +48,7 @@ def parse_value(text: str, source: str) -> Any:
     return _Parser(text, source, numbered=False).document()
 
 
-def _decoded(data: bytes) -> str:
+def _decoded(data: bytes, path: Path) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -56,7 +57,11 @@ def _decoded(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+    # Nothing in a file says which code page it has, so the guess is not made silently.
+    caution = f"{path} is not UTF-8, and was read as Windows-1252; check any accented names"
+    warnings.warn(caution, ScenarioWarning, stacklevel=2)
+    return text
 
 
 def _tidied(text: str) -> str:

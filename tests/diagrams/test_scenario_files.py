@@ -4,7 +4,7 @@ import json
 import pytest
 import yaml
 
-from upwash.diagrams import ScenarioError, load_scenario
+from upwash.diagrams import ScenarioError, ScenarioWarning, load_scenario
 
 CLEAN = """\
 duration: 30
@@ -53,6 +53,11 @@ SAME = {
 @pytest.mark.parametrize("form", SAME)
 def test_a_file_as_people_save_it_is_the_clean_file(load, form):
     assert load(SAME[form]) == load_scenario(DATA)
+
+
+def test_a_guessed_code_page_is_announced(load):
+    with pytest.warns(ScenarioWarning, match="Windows-1252"):
+        load(SAME["Windows code page"])
 
 
 @pytest.mark.parametrize("name", ["1", "no", "null", "1e3", "007", "2026-01-01", "true"])

@@ -1,0 +1,73 @@
+"""Prints the measured figures of docs/results.md that no single command gives."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from upwash.diagrams import load_scenario, simulate
+
+DATA = Path(__file__).parents[1] / "tests" / "data"
+
+
+def fly(source, overrides=()):
+    return simulate(load_scenario(source, {"simulation.compiled": True, **dict(overrides)}))
+
+
+def reference_flight():
+    result = fly("paper", {"wake": "none"})
+    with (DATA / "paper_no_wake.csv").open() as file:
+        table = np.array([[row[0], *row[2:]] for row in csv.reader(file)][1:], float).reshape(
+            -1, 5, 10
+        )
+    at = np.round(table[:, 0, 0] / 0.05).astype(int)
+    print(
+        f"Reference flight: {1e3 * np.linalg.norm(result.position[at] - table[..., 1:4], axis=-1).max():.2f} mm,",
+        f"thrust {np.abs(result.thrust[at] - table[..., 7]).max():.0f} N,",
+        f"lift {np.abs(result.lift[at] - table[..., 8]).max():.0f} N",
+    )
+
+
+def flown_drag_ratios():
+    ideal = (9295.44 * 9.80665) ** 2 / (0.5 * 0.736116 * 120**2 * np.pi * 9.144**2)
+    misses = []
+    for lateral, vertical, ratio, *_ in np.loadtxt(
+        DATA / "wake_pairs.csv", delimiter=",", skiprows=1
+    ):
+        if vertical > 0 or lateral > 1:
+            pair = [
+                {"name": "a", "slot": [0, 0, 0]},
+                {"name": "b", "slot": [-5, lateral, vertical]},
+            ]
+            scenario = {"aircraft": pair, "links": [["a", "b"]], "duration": 60}
+            extra = fly(scenario).thrust[-1, 1] - fly(scenario, {"wake": "none"}).thrust[-1, 1]
+            misses.append(abs(extra / ideal - ratio))
+    print(f"Flown drag ratio, {len(misses)} places off the sheet: within {max(misses):.3f}")
+
+
+def structures():
+    maneuvers = {
+        "level": [],
+        "turn": [{"start": 0, "end": 99, "heading_rate_deg": 3}],
+        "climb": [{"start": 0, "end": 5, "flight_path_rate_deg": 1}],
+    }
+    for structure in ("rigid", "wake_aligned"):
+        saved = {}
+        for name, entries in maneuvers.items():
+            result = fly({"structure": structure, "duration": 50, "center": {"maneuvers": entries}})
+            saved[name] = (result.solo_thrust - result.thrust)[-1, 1:].mean()
+        cells = [
+            f"{name} {value:.0f} N ({value / saved['level']:.0%})" for name, value in saved.items()
+        ]
+        own = fly("paper", {"structure": structure})
+        during = (own.time > 10) & (own.time <= 80)
+        mean = (own.solo_thrust - own.thrust)[during, 1:].mean()
+        print(
+            f"{structure}: {', '.join(cells)}, paper's maneuvers {mean:.0f} N ({mean / saved['level']:.0%})"
+        )
+
+
+if __name__ == "__main__":
+    reference_flight()
+    flown_drag_ratios()
+    structures()
