@@ -21,11 +21,9 @@ def reference_flight():
             -1, 5, 10
         )
     at = np.round(table[:, 0, 0] / 0.05).astype(int)
-    print(
-        f"Reference flight: {1e3 * np.linalg.norm(result.position[at] - table[..., 1:4], axis=-1).max():.2f} mm,",
-        f"thrust {np.abs(result.thrust[at] - table[..., 7]).max():.0f} N,",
-        f"lift {np.abs(result.lift[at] - table[..., 8]).max():.0f} N",
-    )
+    metres = np.linalg.norm(result.position[at] - table[..., 1:4], axis=-1).max()
+    newtons = np.abs([result.thrust[at] - table[..., 7], result.lift[at] - table[..., 8]]).max()
+    print(f"Reference flight: within {1e3 * metres:.2f} mm and {newtons:.0f} N")
 
 
 def flown_drag_ratios():
@@ -56,15 +54,11 @@ def structures():
         for name, entries in maneuvers.items():
             result = fly({"structure": structure, "duration": 50, "center": {"maneuvers": entries}})
             saved[name] = (result.solo_thrust - result.thrust)[-1, 1:].mean()
-        cells = [
-            f"{name} {value:.0f} N ({value / saved['level']:.0%})" for name, value in saved.items()
-        ]
         own = fly("paper", {"structure": structure})
         during = (own.time > 10) & (own.time <= 80)
-        mean = (own.solo_thrust - own.thrust)[during, 1:].mean()
-        print(
-            f"{structure}: {', '.join(cells)}, paper's maneuvers {mean:.0f} N ({mean / saved['level']:.0%})"
-        )
+        saved["paper's maneuvers"] = (own.solo_thrust - own.thrust)[during, 1:].mean()
+        for name, value in saved.items():
+            print(f"{structure}, {name}: {value:.0f} N, {value / saved['level']:.0%}")
 
 
 if __name__ == "__main__":

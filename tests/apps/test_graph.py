@@ -174,7 +174,7 @@ def test_it_replaces_its_own_file_and_no_other(paper, tmp_path, kind):
     assert graph(paper, "uav1").save(ours).read_bytes() != before
     assert list(ours.parent.iterdir()) == [ours]
     theirs.write_text("mine")
-    with pytest.raises(InputError, match="did not draw"):
+    with pytest.raises(InputError, match="did not write"):
         graph(paper).save(theirs)
     assert theirs.read_text() == "mine"
 

@@ -77,7 +77,7 @@ def test_the_verdict_warnings_and_numbers_come_first(flight, folder):
     parts = ["Completed 4 s", "graph is disconnected", "Key numbers", "Trajectories"]
     found = [text.index(part) for part in (*parts, "CooperativeLaw", "duration: 4")]
     assert found == sorted(found)
-    worst = np.linalg.norm(flight.position - flight.slot_position, axis=-1).max()
+    worst = np.linalg.norm(flight.position_error[flight.time >= 2], axis=-1).max()
     assert f"Final error {worst:.2f} m" in text
 
 

@@ -103,7 +103,7 @@ def test_ctrl_c_keeps_the_best_so_far(cli, pushed, tmp_path, monkeypatch):
 
 def test_someone_elses_file_is_kept(cli, pushed, tmp_path):
     status, _, error = cli("tune", pushed, "--gain=law.kp=0.3,4", "--out", pushed)
-    assert (status, "did not write it" in error) == (2, True)
+    assert (status, "did not write" in error) == (2, True)
     assert json.loads((tmp_path / pushed).read_text()) == PUSHED
 
 
