@@ -25,6 +25,9 @@ from .equations import (
 from .lifetime import make_collectable, weak_callback
 from .signals import SIGNALS
 
+_Plan = tuple[list[Any], list[tuple[int, Callable[[Any], Any]]]]
+"""An equation's arguments with the parameters filled in, and how to read each of the others."""
+
 
 @TemplateSystem.define("Block_", T_list=[float, AutoDiffXd])  # type: ignore[untyped-decorator]
 def Block_(T: type) -> type:
@@ -39,7 +42,7 @@ def Block_(T: type) -> type:
                 name: self.DeclareVectorInputPort(name, size)
                 for name, size in equations.inputs.items()
             }
-            self._readers: dict[int, list[Callable[[Any], Any]]] = {}
+            self._plans: dict[int, _Plan] = {}
             if equations.derivative:
                 state_index = self.DeclareContinuousState(BasicVector_[T](equations.state))
             if equations.update:
@@ -87,9 +90,6 @@ def Block_(T: type) -> type:
                 return lambda context: context.get_continuous_state_vector().CopyToVector()
             if origin is Origin.MEMORY:
                 return lambda context: context.get_discrete_state_vector().CopyToVector()
-            if origin is Origin.PARAMETER:
-                value = self.equations.parameters[name]
-                return lambda _: value
             port = self._ports[name]
             if origin is Origin.INPUT and name in SIGNALS and SIGNALS[name].optional:
                 zeros = np.full(port.size(), T(0))
@@ -102,12 +102,22 @@ def Block_(T: type) -> type:
                 return read
             return port.Eval  # type: ignore[no-any-return]
 
+        def _plan(self, equation: Equation) -> _Plan:
+            parameters = self.equations.parameters
+            constants = [parameters.get(name) for name, _ in equation.arguments]
+            readers = [
+                (index, self._reader(name, origin))
+                for index, (name, origin) in enumerate(equation.arguments)
+                if origin is not Origin.PARAMETER
+            ]
+            return self._plans.setdefault(id(equation), (constants, readers))
+
         def _calc(self, equation: Equation, context: Any, result: Any) -> None:
-            readers = self._readers.get(id(equation))
-            if readers is None:
-                readers = [self._reader(*argument) for argument in equation.arguments]
-                self._readers[id(equation)] = readers
-            values = flattened(equation.function(*[read(context) for read in readers]), equation)
+            constants, readers = self._plans.get(id(equation)) or self._plan(equation)
+            arguments = constants.copy()
+            for index, read in readers:
+                arguments[index] = read(context)
+            values = flattened(equation.function(*arguments), equation)
             result.SetFromVector(values if T is float else [T(0) + value for value in values])
 
         def _update(self, context: Any, memory: Any) -> Any:

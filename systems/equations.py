@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -104,7 +105,7 @@ def flattened(result: Any, equation: Equation) -> Any:
     """An equation's result as one vector. It may return numbers, or a tuple of vectors."""
     if type(result) is tuple:
         if result and isinstance(result[0], _SEQUENCES):
-            result = [number for piece in result for number in piece]
+            result = [*chain(*result)]
     elif not isinstance(result, _SEQUENCES):
         result = () if result is None else (result,)
     if len(result) != equation.size:

@@ -39,7 +39,7 @@ def cos_sin(angle: Any) -> tuple[float, float]:
 
 
 def triple(values: Vector) -> Triple:
-    x, y, z = scalars(values)
+    x, y, z = values.tolist()
     return x, y, z
 
 

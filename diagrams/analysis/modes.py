@@ -155,7 +155,7 @@ def _mode(scenario: Scenario, eigenvalue: float, axis: int, lag: float, drag_slo
             low_pass = (_S / per_axis(estimator.bandwidth)[axis] + 1) ** 2
         numerator = actuator * low_pass - (0.0 if estimator.type == "none" else 1.0)
     filter_loop = _S**2 + _feedback(scenario.filter, eigenvalue, axis)
-    covered = time_constant > 0 and lag == 0 and min(law.coef.tolist()) > 0
+    covered = time_constant > 0 and lag == 0 and np.min(np.real(law.coef)) > 0
     return Mode(
         eigenvalue,
         AXES[axis],

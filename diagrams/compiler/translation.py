@@ -25,8 +25,17 @@ def _cos_sin(angle: float) -> tuple[float, float]:
     return np.cos(angle), np.sin(angle)
 
 
+def _triple(values: Any) -> tuple[float, float, float]:
+    return values[0], values[1], values[2]
+
+
 # Compiled code has no Python numbers and no AutoDiffXd to convert.
-_STAND_INS = {geometry.scalars: _same, geometry.value_of: _same, geometry.cos_sin: _cos_sin}
+_STAND_INS = {
+    geometry.scalars: _same,
+    geometry.value_of: _same,
+    geometry.cos_sin: _cos_sin,
+    geometry.triple: _triple,
+}
 _translated: dict[str, Any] = {}
 
 
