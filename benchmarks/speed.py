@@ -2,6 +2,7 @@
 
 Each time is the least CPU time of a few repeats, for building and simulating, with a warm cache.
 The script gets whichever method and tolerance is quickest while it stays within 1 mm.
+upwash is timed at its loosest accuracy that does so too, and at its default.
 """
 
 import os
@@ -23,6 +24,7 @@ from baseline import Script
 from control_blocks import fly_with_control
 
 MILLIMETRE = 1e-3
+ACCURACIES = (2e-2, 1e-2, 5e-3, 2e-3, 1e-3, 5e-4)
 PROBE = """
 import resource, sys, time
 from upwash.diagrams import build_formation, load_scenario, simulate
@@ -51,6 +53,10 @@ def compare(name, repeats, *, small):
     def script(tolerance, method, log_wake=False):
         return Script(scenario, starts).fly(tolerance, method, log_wake=log_wake)[0]
 
+    def flown(**simulation):
+        variant = load_scenario(scenario, {"simulation": simulation})
+        return lambda: simulate(variant).position
+
     adequate = []
     for method in ("RK23", "RK45", "DOP853"):
         for tolerance in (3e-3, 1e-3, 5e-4, 2e-4, 1e-4, 5e-5, 2e-5, 1e-5):
@@ -61,13 +67,19 @@ def compare(name, repeats, *, small):
     _, *settings = min(adequate)
 
     flights = {
-        f"NumPy script ({settings[1]}, atol {settings[0]:g})": partial(script, *settings, True),
-        "NumPy script, not logging the wake": partial(script, *settings),
-        "upwash, compiled": lambda: simulate(scenario).position,
+        f"NumPy script ({settings[1]}, atol {settings[0]:g})": partial(script, *settings),
+        "NumPy script, logging the wake too": partial(script, *settings, True),
     }
+    loosest = next(
+        each for each in ACCURACIES if timed(flown(accuracy=each), truth)[1] < MILLIMETRE
+    )
+    for mode in ("compiled", "plain") if small else ("compiled",):
+        compiled = mode == "compiled"
+        flights[f"upwash, {mode}, accuracy {loosest:g}"] = flown(
+            compiled=compiled, accuracy=loosest
+        )
+        flights[f"upwash, {mode}, default accuracy"] = flown(compiled=compiled)
     if small:
-        plain = load_scenario(scenario, {"simulation.compiled": False})
-        flights["upwash, plain"] = lambda: simulate(plain).position
         flights["python-control"] = lambda: fly_with_control(Script(scenario, starts), *settings)[0]
     # Taking turns spreads the machine's slow spells over all of them.
     rounds = [{label: timed(fly, truth) for label, fly in flights.items()} for _ in range(repeats)]

@@ -126,5 +126,5 @@ def _beyond_ratings(result: Result, measures: Measures) -> Iterator[str]:
             f" {force_text(each['max_thrust'][beyond].max())}, up to"
             f" {each['max_load_factor'][beyond].max():.1f} g and"
             f" {math.degrees(each['max_bank'][beyond].max()):.0f}° of bank."
-            " The `actuators` section sets limits."
+            " The scenario's actuators section sets limits."
         )

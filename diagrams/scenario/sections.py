@@ -10,7 +10,8 @@ from .limits import MAX_EVENTS
 STEEPEST_DEG = 89.0
 """The model has no heading on a vertical path, so this is as steep as a flight may get."""
 
-DEFAULT_ACCURACY = 2e-3
+DEFAULT_ACCURACY = 5e-4
+"""Holds positions to 1 mm and forces to 100 N even for gains several times the paper's."""
 
 FlightPath = Annotated[Number, Field(gt=-STEEPEST_DEG, lt=STEEPEST_DEG)]
 
@@ -70,7 +71,7 @@ class Simulation(Section):
     compiled: bool = False
     accuracy: Annotated[Number, Field(ge=1e-10, le=0.1)] = DEFAULT_ACCURACY
     """The integrator's largest error in a step, in m and m/s."""
-    min_step: Positive = 2e-3
+    min_step: Positive = 1e-3
     """A flight has stalled when error control keeps its steps below this, at default accuracy."""
     join_up: NonNegative = 20.0
     """Seconds that the tracking metrics leave out, or half of a flight that is no longer."""

@@ -80,6 +80,15 @@ def test_other_fleets_gains_graphs_and_headings_match_an_independent_script(seed
     assert_same_flight(result, position, thrust, lift)
 
 
+@pytest.mark.parametrize("time_constant", [0.02, 0.05])
+def test_so_does_a_stiff_loop(time_constant):
+    scenario = random_scenario(3, "none")
+    stiff = {"law": {name: 3 * gain for name, gain in scenario["law"].items()}}
+    result = fly(scenario | stiff, {"estimator.time_constant": time_constant})
+    starts = np.hstack([result.position[0], result.velocity[0]])
+    assert_same_flight(result, *Script(result.scenario, starts).fly(1e-7)[:3])
+
+
 def test_the_formation_ends_in_its_slots_and_saves_what_the_paper_says(paper_flight):
     end = paper_flight.time >= 110
     assert paper_flight.distance_to_slot[end].max() < 0.05
