@@ -114,6 +114,6 @@ def save_analysis(analysis: Analysis, frequencies: Vector, gains: Vector, folder
         "frequencies": frequencies.tolist(),
         "worst_gain": dict(zip(AXES, gains.T.tolist(), strict=True)),
     }
-    with replacing_files(folder) as draft:
+    with replacing_files(folder, "analysis") as draft:
         (draft / "analysis.json").write_text(json.dumps(data, indent=1) + "\n", encoding="utf-8")
         write_figures(["analysis"], lambda _: draw_loop(analysis, frequencies, gains), draft, "png")

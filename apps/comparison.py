@@ -15,6 +15,7 @@ import numpy as np
 from ..diagrams.errors import InputError, suggestion
 from ..diagrams.flight.metrics import METRICS
 from ..diagrams.flight.result import Result
+from ..diagrams.flight.storage import scenario_text
 from ..diagrams.flight.tables import html_table, metric_text
 from ..diagrams.folders import check_output_folder, replacing_files
 from ..diagrams.scenario.loading import ScenarioSource
@@ -77,10 +78,10 @@ class Comparison:
 
         check_comparison_folder(folder, len(self.results), format)
         rows = [row | {"scenario": _scenario_file(i)} for i, row in enumerate(self.rows)]
-        with replacing_files(folder) as draft:
+        with replacing_files(folder, "comparison") as draft:
             write_figures(_FIGURES, self.draw_figure, draft, format)
             for row, result in zip(rows, self.results.values(), strict=True):
-                (draft / row["scenario"]).write_text(result.scenario.to_yaml(), encoding="utf-8")
+                (draft / row["scenario"]).write_text(scenario_text(result), encoding="utf-8")
                 row["variant"] = text_cell(row["variant"])
             with (draft / _TABLE).open("w", encoding="utf-8", newline="") as file:
                 # Some spreadsheets split a line at semicolons too, so all text is quoted.
@@ -164,9 +165,9 @@ def check_comparison_folder(
 ) -> None:
     """Refuses a folder that cannot take a comparison of ``count`` flights."""
     figures = (f"{name}.{format}" for name in _FIGURES)
-    check_output_folder(folder, [_TABLE, *figures, *map(_scenario_file, range(count))])
-    if all(os.path.exists(Path(folder, name)) for name in ("summary.json", "log.csv")):
-        raise InputError(f"cannot write to {folder}: a comparison would replace the run in it")
+    check_output_folder(
+        folder, [_TABLE, *figures, *map(_scenario_file, range(count))], "comparison"
+    )
 
 
 def compare(

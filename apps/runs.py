@@ -32,9 +32,9 @@ def save_run(
             scenario, unless blocks were swapped from Python.
         report: False writes the data only, as `Result.save` does.
     """
-    check_output_folder(folder, run_file_names(report=report))
+    check_output_folder(folder, run_file_names(report=report), "run")
     with ExitStack() as files:
-        with replacing_files(folder) as draft:
+        with replacing_files(folder, "run") as draft:
             write_result(result, draft)
             # Open files stay ours, even if another process saves here between the two steps.
             data = {name: files.enter_context((draft / name).open("rb")) for name in RUN_FILES}
@@ -42,7 +42,7 @@ def save_run(
             try:
                 from .report.page import write_report  # Data alone needs no Matplotlib.
 
-                with replacing_files(folder) as draft:
+                with replacing_files(folder, "run") as draft:
                     write_report(result, draft, diagram)
                     for name, source in data.items():
                         with (draft / name).open("wb") as copy:

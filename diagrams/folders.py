@@ -2,7 +2,7 @@
 
 The files are made in a hidden draft folder. Renaming that to `_READY` commits them, and they
 then move into place. If that is cut short, the next reader or writer finishes it. A hidden
-manifest lists what is ours.
+manifest gives the kind of output, such as a run, that each of our files belongs to.
 """
 
 import fcntl
@@ -24,8 +24,10 @@ _MARK_WITHIN = 1000
 RUN_FILES = ("scenario.yaml", "summary.json", "log.csv")
 
 
-def check_output_folder(folder: str | os.PathLike[str], names: Iterable[str] = ()) -> None:
-    """Refuses a folder that cannot be written, or where one of ``names`` is someone else's.
+def check_output_folder(
+    folder: str | os.PathLike[str], names: Iterable[str] = (), kind: str | None = None
+) -> None:
+    """Refuses a folder that cannot be written, or where one of ``names`` is not of this ``kind``.
 
     It leaves nothing behind, so it can be called before the work.
     """
@@ -37,11 +39,13 @@ def check_output_folder(folder: str | os.PathLike[str], names: Iterable[str] = (
         with tempfile.TemporaryDirectory(dir=existing, prefix=".upwash-probe-") as probe:
             for part in path.absolute().relative_to(existing.absolute()).parts:
                 Path(probe, part).mkdir(exist_ok=True)
-        ours = _ours(path) | _listed(path / _READY)
+        kinds = _ours(path) | _listed(path / _READY)
         for name in names:
-            if os.path.lexists(path / name) and (name not in ours or (path / name).is_dir()):
+            owner = None if (path / name).is_dir() else kinds.get(name)
+            if os.path.lexists(path / name) and (owner is None or owner != kind):
+                whose = f"that belongs to a saved {owner}" if owner else "that upwash did not write"
                 raise InputError(
-                    f"cannot write to {path}: it holds a {name} that upwash did not write;"
+                    f"cannot write to {path}: it holds a {name} {whose};"
                     " move that, or choose another folder"
                 )
     except OSError as error:
@@ -82,8 +86,8 @@ def replace_file(path: Path, data: bytes, mark: bytes) -> None:
 
 
 @contextmanager
-def replacing_files(folder: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yields a draft folder. The files put in it then replace what we last wrote to ``folder``."""
+def replacing_files(folder: str | os.PathLike[str], kind: str) -> Iterator[Path]:
+    """Yields a draft folder, whose files then replace those of this ``kind`` in ``folder``."""
     path = Path(folder)
     check_output_folder(path)
     path.mkdir(parents=True, exist_ok=True)
@@ -95,8 +99,9 @@ def replacing_files(folder: str | os.PathLike[str]) -> Iterator[Path]:
         try:
             yield draft
             names = sorted(file.name for file in draft.iterdir())
-            check_output_folder(path, names)
-            (draft / _MANIFEST).write_text(json.dumps(names))
+            check_output_folder(path, names, kind)
+            others = {name: owner for name, owner in _ours(path).items() if owner != kind}
+            (draft / _MANIFEST).write_text(json.dumps(others | dict.fromkeys(names, kind)))
             draft.rename(path / _READY)
         except OSError as error:
             raise InputError(f"cannot write to {path}: {error.strerror or error}") from error
@@ -127,20 +132,20 @@ def _locked(folder: Path) -> Iterator[None]:
         os.close(handle)
 
 
-def _listed(folder: Path) -> set[str]:
+def _listed(folder: Path) -> dict[str, str]:
     """The manifest's plain file names. It is data, and must not point outside the folder."""
-    with suppress(OSError, ValueError, TypeError):
-        names = json.loads((folder / _MANIFEST).read_bytes())
-        return {name for name in names if name == Path(name).name and name[:1] not in ("", ".")}
-    return set()
+    with suppress(OSError, ValueError, AttributeError):
+        entries = json.loads((folder / _MANIFEST).read_bytes()).items()
+        return {k: str(v) for k, v in entries if k == Path(k).name and k[:1] not in ("", ".")}
+    return {}
 
 
-def _ours(folder: Path) -> set[str]:
+def _ours(folder: Path) -> dict[str, str]:
     # Copying a run can lose its hidden manifest.
     with suppress(OSError, ValueError, TypeError, KeyError):
         summary = json.loads((folder / "summary.json").read_bytes())
         if not (folder / _MANIFEST).exists() and "upwash" in summary["versions"]:
-            return set(RUN_FILES)
+            return dict.fromkeys(RUN_FILES, "run")
     return _listed(folder)
 
 
@@ -153,7 +158,7 @@ def _finish(folder: Path) -> None:
         for name in sorted(names):
             if (ready / name).exists():
                 os.replace(ready / name, folder / name)
-        for name in _listed(folder) - names:
+        for name in _listed(folder).keys() - names:
             if (folder / name).is_file():
                 (folder / name).unlink()
         os.replace(ready / _MANIFEST, folder / _MANIFEST)

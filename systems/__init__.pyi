@@ -15,6 +15,8 @@ from .aircraft.radio import Outage as Outage
 from .aircraft.radio import Radio as Radio
 from .aircraft.sensors import Sensors as Sensors
 from .airframe import Airframe as Airframe
+from .atmosphere import GRAVITY as GRAVITY
+from .atmosphere import air_density as air_density
 from .block import Block as Block
 from .control.allocation import Allocation as Allocation
 from .control.cooperative_law import CooperativeLaw as CooperativeLaw
@@ -27,6 +29,7 @@ from .estimation.disturbance_estimator import DisturbanceEstimator as Disturbanc
 from .estimation.extended_state_observer import ExtendedStateObserver as ExtendedStateObserver
 from .estimation.nominal_model import NominalModel as NominalModel
 from .estimation.printed_estimator import PrintedEstimator as PrintedEstimator
+from .noise import Key as Key
 from .noise import stream_key as stream_key
 from .planning.cooperative_filter import CooperativeFilter as CooperativeFilter
 from .planning.filter_error import FilterError as FilterError
@@ -42,3 +45,4 @@ from .signals import ACCELERATION as ACCELERATION
 from .signals import POSITION as POSITION
 from .signals import SIGNALS as SIGNALS
 from .signals import VELOCITY as VELOCITY
+from .signals import Signal as Signal

@@ -63,6 +63,8 @@ def Block_(T: type) -> type:
                     )
 
         def _construct_copy(self, other: Any, converter: Any = None) -> None:
+            if isinstance(other, Block) and not other._is_only_equations():
+                raise TypeError(f"{type(other).__name__} adds to its equations, and cannot convert")
             Impl._construct(self, other.equations, converter=converter)
 
         def _prerequisites(self, equation: Equation) -> set[Any]:
@@ -153,6 +155,7 @@ class Block(Block_[float]):  # type: ignore[misc, valid-type]
     """
 
     equations: Equations
+    _declared_more = False
 
     def __init__(
         self,
@@ -188,8 +191,12 @@ class Block(Block_[float]):  # type: ignore[misc, valid-type]
             arguments = []
             for name, default in signature_of(function).items():
                 is_port = name in SIGNALS or name in (sizes or {})
-                if default is not inspect.Parameter.empty and not is_port:
-                    constants.setdefault(name, frozen(default))
+                if not (
+                    default is inspect.Parameter.empty or is_port or name in (parameters or {})
+                ):
+                    first = constants.setdefault(name, frozen(default))
+                    if first is not default and not np.array_equal(first, default):
+                        raise ValueError(f"the equations have two defaults for '{name}'")
                 if name in RESERVED:
                     origin = RESERVED[name]
                 elif name in constants:
@@ -217,6 +224,27 @@ class Block(Block_[float]):  # type: ignore[misc, valid-type]
                 times,
             )
         )
+        self._declared_more = False
+
+    def _is_only_equations(self) -> bool:
+        """False for a subclass with ports, state, events or overrides that `equations` lacks."""
+        subclasses = type(self).__mro__[: type(self).__mro__.index(Block)]
+        overrides = any(name.startswith("Do") for each in subclasses for name in vars(each))
+        return not (overrides or self._declared_more)
+
+
+def _noting(declare: Callable[..., Any]) -> Callable[..., Any]:
+    def noted(self: Block, *args: Any, **kwargs: Any) -> Any:
+        self._declared_more = True
+        return declare(self, *args, **kwargs)
+
+    return noted
+
+
+# Drake cannot list a system's events, so a Block notes what is declared after its equations.
+for _name in dir(LeafSystem_[float]):
+    if _name.startswith("Declare"):
+        setattr(Block, _name, _noting(getattr(LeafSystem_[float], _name)))
 
 
 class UnknownSignalError(ValueError):

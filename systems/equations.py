@@ -39,6 +39,14 @@ class Equation(NamedTuple):
     arguments: tuple[tuple[str, Origin], ...]
     size: int
 
+    @property
+    def is_built_in(self) -> bool:
+        return str(getattr(self.function, "__module__", "")).startswith(f"{__package__}.")
+
+    @property
+    def uses_time(self) -> bool:
+        return ("time", Origin.TIME) in self.arguments
+
 
 class Trigger(NamedTuple):
     """The times ``offset + k·period`` at which a block updates its memory."""

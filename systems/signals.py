@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from numpy.typing import NDArray
 
@@ -43,6 +43,22 @@ def _view_type(elements: tuple[str, ...]) -> Any:
     from pydrake.common.containers import namedview
 
     return namedview("SignalView", list(elements))
+
+
+class WakeLoads(NamedTuple):
+    """The elements of the ``wake`` signal, in a form that compiled code can use too."""
+
+    lift: Any
+    drag: Any
+    side_force: Any
+    bank: Any
+    rolling_moment: Any
+    upwash: Any
+    sidewash: Any
+
+
+def wake_loads(wake: Vector) -> WakeLoads:
+    return WakeLoads(wake[0], wake[1], wake[2], wake[3], wake[4], wake[5], wake[6])
 
 
 _XYZ = ("x", "y", "z")
@@ -94,7 +110,7 @@ SIGNALS: dict[str, Signal] = {
     "gust": Signal("Velocity of the air here, less the steady wind", _XYZ, "m/s", optional=True),
     "wake": Signal(
         "ΔL, ΔD, ΔY, the moment (right wing down) and the mean flow, on a wing at this bank",
-        ("lift", "drag", "side_force", "bank", "rolling_moment", "upwash", "sidewash"),
+        WakeLoads._fields,
         "N, N, N, rad, N·m, m/s, m/s",
         optional=True,
     ),

@@ -5,7 +5,6 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ...diagrams.errors import InputError
 from ...diagrams.folders import check_output_folder, replacing_files
 from ...diagrams.spreadsheets import text_cell
 from .results import Campaign
@@ -15,13 +14,11 @@ _NAMES = ("scenario.yaml", "runs.csv", "campaign.json", "distributions.png", "tr
 
 
 def check_campaign_folder(folder: Path) -> None:
-    check_output_folder(folder, _NAMES)
-    if (folder / "summary.json").exists() and (folder / "log.csv").exists():
-        raise InputError(f"{folder} holds a saved run; choose another folder")
+    check_output_folder(folder, _NAMES, "campaign")
 
 
 def save_campaign(campaign: Campaign, *, figures: bool) -> None:
-    with replacing_files(campaign.folder) as draft:
+    with replacing_files(campaign.folder, "campaign") as draft:
         (draft / "scenario.yaml").write_text(campaign.scenario.to_yaml(), encoding="utf-8")
         (draft / "campaign.json").write_text(json.dumps(campaign.summary, indent=2) + "\n")
         with (draft / "runs.csv").open("w", encoding="utf-8", errors="replace", newline="") as file:

@@ -25,7 +25,7 @@ def analyze(
     from ...diagrams.folders import check_output_folder
 
     if out:
-        check_output_folder(out, ["analysis.json", "analysis.png"])
+        check_output_folder(out, ["analysis.json", "analysis.png"], "analysis")
 
     from ... import diagrams
     from .. import analysis_report as report

@@ -39,7 +39,7 @@ def run(
     from ..runs import run_file_names, save_run
 
     folder = out or default_folder(scenario)
-    check_output_folder(folder, run_file_names(report=not no_report))
+    check_output_folder(folder, run_file_names(report=not no_report), "run")
 
     from ...diagrams import FlightInterrupted, build_formation, simulate
 

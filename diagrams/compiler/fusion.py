@@ -74,16 +74,7 @@ def _kernels(part: Part, on_miss: Callable[[], None]) -> dict[int, int]:
     if not isinstance(system, Block):
         raise NotCompilable("it is not a Block")
     equations = system.equations
-    ancestors = type(system).__mro__
-    if (
-        any(
-            name.startswith("Do")
-            for cls in ancestors[: ancestors.index(Block)]
-            for name in vars(cls)
-        )
-        or system.num_input_ports() != len(equations.inputs)
-        or system.num_output_ports() != len(equations.outputs)
-    ):
+    if not system._is_only_equations():
         raise NotCompilable("it does more than its equations say")
     return {
         id(equation): kernel_address(equations, equation, on_miss)

@@ -16,11 +16,11 @@ import numpy as np
 from numba import types
 from numba.core.errors import NumbaError, NumbaWarning
 
-from ... import systems
 from ...systems.equations import Equation, Equations, Origin
 from .access import ACCESSORS
 from .cache import cached
 from .translation import NotCompilable, fingerprint, translated
+from .trial import agrees
 
 SIGNATURE = types.int64(types.CPointer(types.float64), types.CPointer(types.int64))
 
@@ -64,7 +64,7 @@ def kernel_address(equations: Equations, equation: Equation, on_miss: Callable[[
     """Where the machine code for ``equation`` is, compiling or loading it if need be."""
     function = equation.function
     # A user's function gets copies and bounds checks, so a slip cannot corrupt other signals.
-    trusted = str(getattr(function, "__module__", "")).startswith(f"{systems.__name__}.")
+    trusted = equation.is_built_in
     identity = _built_in_fingerprint(function) if trusted else fingerprint(function)
     kinds = tuple(
         _kind(name, equations.parameters[name])
@@ -80,6 +80,8 @@ def kernel_address(equations: Equations, equation: Equation, on_miss: Callable[[
             _kernels[key] = _reason(error)
     if isinstance(_kernels[key], str):
         raise NotCompilable(_kernels[key])
+    if not trusted and not agrees(equations, equation, _kernels[key].ctypes):
+        raise NotCompilable("numba gives other numbers than Python does")
     return int(_kernels[key].address)
 
 

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...systems.signals import ACCELERATION, HEADING, POSITION, SIGNALS, VELOCITY, Vector
+from ...systems.atmosphere import GRAVITY
+from ...systems.signals import ACCELERATION, HEADING, POSITION, SIGNALS, VELOCITY, Vector, WakeLoads
 from ..scenario.model import Scenario
 from ..wiring.formation import Formation
 from .result import Result
@@ -75,6 +76,13 @@ class Recording:
         solo = signal("solo_thrust", controls[..., :1] if "wake" not in self._layout else np.nan)
         fuel_flow = signal("fuel_flow", per_thrust * np.maximum(controls[..., :1], 0.0))
         solo_fuel_flow = per_thrust * np.maximum(solo, 0.0) if "wake" in self._layout else fuel_flow
+        if "fuel_flow" in self._layout and "wake" in self._layout:
+            solo_fuel_flow[:, self._layout["fuel_flow"][0]] = np.nan  # Only that engine knows.
+        acceleration = signal("actual_acceleration", differenced)
+        felt = acceleration - signal("disturbance") - (0.0, 0.0, GRAVITY)
+        air = velocity - signal("wind")
+        across = np.linalg.norm(np.cross(felt, air), axis=-1) / np.linalg.norm(air, axis=-1)
+        loads = WakeLoads(*np.moveaxis(wake, -1, 0))
         return Result(
             self._formation.scenario,
             time,
@@ -87,6 +95,7 @@ class Recording:
             lift=controls[..., 1],
             bank=controls[..., 2],
             angle_of_attack=controls[..., 3],
+            load_factor=across / GRAVITY,
             velocity=velocity,
             slot_velocity=reference[..., VELOCITY],
             slot_acceleration=reference[..., ACCELERATION],
@@ -95,16 +104,16 @@ class Recording:
             measured_position=measured[..., POSITION],
             measured_velocity=measured[..., VELOCITY],
             baseline_acceleration=signal("acceleration"),
-            disturbance=signal("actual_acceleration", differenced) - signal("applied_acceleration"),
+            disturbance=acceleration - signal("applied_acceleration"),
             disturbance_estimate=signal("disturbance_estimate"),
             commanded_thrust=command[..., 0],
             commanded_lift=command[..., 1],
             commanded_bank=command[..., 2],
             saturation=signal("saturation"),
-            wake_lift=wake[..., 0],
-            wake_drag=wake[..., 1],
-            wake_side_force=wake[..., 2],
-            wake_rolling_moment=wake[..., 4],
+            wake_lift=loads.lift,
+            wake_drag=loads.drag,
+            wake_side_force=loads.side_force,
+            wake_rolling_moment=loads.rolling_moment,
             wind=signal("wind") + signal("gust"),
             center_heading=signal("center")[..., HEADING.start],
             solo_thrust=solo[..., 0],

@@ -8,7 +8,6 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ...systems.airframe import weight
 from ...systems.signals import Vector
 from ..scenario.model import Scenario
 
@@ -58,6 +57,8 @@ class Result:
     lift: Vector = _logged("lift")
     bank: Vector = _logged("bank")
     angle_of_attack: Vector = _logged("angle_of_attack")
+    load_factor: Vector = _logged("load_factor")
+    """The aerodynamic force across the path, wake and gust included, over the weight."""
     velocity: Vector = _xyz("v")
     slot_velocity: Vector = _xyz("slot_v")
     slot_acceleration: Vector = _xyz("slot_a")
@@ -112,12 +113,6 @@ class Result:
     @property
     def airspeed(self) -> Vector:
         return np.asarray(np.linalg.norm(self.velocity - self.wind, axis=-1))
-
-    @property
-    def load_factor(self) -> Vector:
-        """Lift, the wake's included, over the nominal weight."""
-        weights = [weight(self.scenario.airframe_of(entry)) for entry in self.scenario.aircraft]
-        return np.asarray((self.lift + self.wake_lift) / weights)
 
     @cached_property
     def summary(self) -> dict[str, Any]:

@@ -19,7 +19,6 @@ from .result import Result, Stop
 from .sampler import Sampler
 from .watchdog import Watchdog
 
-_LONGEST_STEP = 0.3
 _SHORTEST_STEP = 1e-9
 
 
@@ -50,7 +49,7 @@ def simulate(
         raise InputError("simulate needs a Diagram from build_formation; run others in a Simulator")
     formation = diagram if isinstance(diagram, Formation) else build_formation(diagram)
     result = _fly(formation, progress)
-    if result.status == "completed" and np.isnan(result.solo_thrust).any():
+    if result.status == "completed" and np.isnan(result.solo_thrust + result.solo_fuel_flow).any():
         try:
             _add_solo_flight(formation, result, progress)
         except KeyboardInterrupt:
@@ -62,10 +61,13 @@ def simulate(
 
 def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Result:
     scenario = formation.scenario
+    # Error control cannot see a gust that falls between the stages of a step.
+    gusts = scenario.wind.gusts if scenario.wind.type == "weather" else ()
+    longest_step = min([scenario.simulation.max_step, *(gust.duration / 4 for gust in gusts)])
     simulator = Simulator(formation)
     config = SimulatorConfig(
         integration_scheme="runge_kutta3",
-        max_step_size=_LONGEST_STEP,
+        max_step_size=longest_step,
         accuracy=scenario.simulation.accuracy,
     )
     ApplySimulatorConfig(config, simulator)
@@ -82,9 +84,8 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
         return watchdog.stop and EventStatus.ReachedTermination(formation, str(watchdog.stop))
 
     simulator.set_monitor(monitor)
-    # Another kind of system may make its state jump, which no cubic follows. Then each log time
-    # ends a step.
-    targets = [scenario.duration] if formation._only_blocks else log_times(scenario).tolist()
+    # Where that is not safe, each log time ends a step, and the sampler has nothing to do.
+    targets = [scenario.duration] if formation._is_smooth else log_times(scenario).tolist()
     interrupted = False
     with np.errstate(all="ignore"):
         try:
@@ -97,7 +98,7 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
             if not _is_integrator_failure(error):
                 raise
             start, state = sampler.last_good()
-            watchdog.step_failed(start, state, start + _LONGEST_STEP)
+            watchdog.step_failed(start, state, start + longest_step)
         finally:
             simulator.clear_monitor()
         watchdog.check(before=sampler.complete_until)
@@ -129,6 +130,6 @@ def _add_solo_flight(
     if solo.status == "interrupted":
         raise KeyboardInterrupt
     if solo.status == "completed":
-        unknown = np.isnan(result.solo_thrust)
-        result.solo_thrust = np.where(unknown, solo.thrust, result.solo_thrust)
+        result.solo_thrust = np.where(np.isnan(result.solo_thrust), solo.thrust, result.solo_thrust)
+        unknown = np.isnan(result.solo_fuel_flow)
         result.solo_fuel_flow = np.where(unknown, solo.fuel_flow, result.solo_fuel_flow)

@@ -12,6 +12,7 @@ from ...systems.signals import Vector
 from ..errors import InputError
 from ..folders import finish_writing, replacing_files
 from ..scenario.loading import load_saved_scenario
+from ..scenario.reading import SWAPPED_NOTE
 from ..spreadsheets import text_cell
 from .result import COLUMNS, Result, Stop
 from .summary import FORMAT
@@ -19,9 +20,15 @@ from .summary import FORMAT
 _NUMBER_COLUMNS = [column for columns in COLUMNS.values() for column in columns]
 
 
+def scenario_text(result: Result) -> str:
+    """The result's scenario as YAML, with a first line that says if it cannot repeat the flight."""
+    note = f"{SWAPPED_NOTE}{', '.join(result.swapped)}\n" if result.swapped else ""
+    return note + result.scenario.to_yaml()
+
+
 def write_result(result: Result, folder: Path) -> None:
     """Writes the three files of a run straight into ``folder``."""
-    (folder / "scenario.yaml").write_text(result.scenario.to_yaml(), encoding="utf-8")
+    (folder / "scenario.yaml").write_text(scenario_text(result), encoding="utf-8")
     summary = result.summary | {"samples": len(result.time)}
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
@@ -42,7 +49,7 @@ def _quoted(text: str) -> str:
 
 
 def save_result(result: Result, folder: str | os.PathLike[str]) -> Path:
-    with replacing_files(folder) as draft:
+    with replacing_files(folder, "run") as draft:
         write_result(result, draft)
     return Path(folder)
 

@@ -31,7 +31,9 @@ def checked_choice(role: str, section: Any, path: Path, *, lenient: bool = False
 
     ``lenient`` lets an unregistered block pass, so that a saved run opens without its plugin.
     """
-    if not section:
+    if not section or (isinstance(section, dict) and all(v is None for v in section.values())):
+        if section:  # Its keys are all empty, but they may still be misspelt.
+            checked_choice(role, section | {"type": ROLES[role].default}, path, lenient=lenient)
         section = {"type": "none"} if ROLES[role].opt_in else {}
     section = spelled_out(role, section)
     if not isinstance(section, dict):

@@ -1,13 +1,14 @@
 """From a name, a file or plain data to a checked scenario."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from ..errors import ScenarioError, suggestion
+from ..errors import ScenarioError, ScenarioWarning, suggestion
 from .checks import check
 from .fields import as_written, brief
 from .limits import MAX_EXTENDS
@@ -53,7 +54,8 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
 
 def load_saved_scenario(path: Path) -> Scenario:
     """The scenario of a saved run, which may name blocks whose plugin is not loaded."""
-    return _checked(_read(path, ()), lenient=True)
+    with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
+        return _checked(_read(path, ()), lenient=True)
 
 
 def _find(source: str | os.PathLike[str], folder: Path, where: str) -> Path:

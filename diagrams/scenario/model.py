@@ -13,7 +13,7 @@ from .fields import Name, Number, Position, Positive, Section, Triple, Whole
 from .limits import MAX_AIRCRAFT, MAX_DURATION, MAX_LINKS
 from .sections import Center, FlightPath, Scatter, Simulation
 from .shapes import GeneratedFormation
-from .tree import Path, Problem, merged
+from .tree import Path, Problem, merged, spelled_out
 
 FORMAT = 1
 
@@ -165,7 +165,7 @@ class Scenario(Section):
         for role in ROLES:
             if own := getattr(entry, role, None):
                 choice = self._over_common(role, own, ("aircraft", index, role), lenient=lenient)
-                given = merged({}, {role: own})[role]
+                given = spelled_out(role, own)
                 sections[role] = choice.model_dump(mode="json", include=set(given))
                 if role == "disturbance" and isinstance(own, list | tuple):
                     sections[role] = sections[role]["acceleration"]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..errors import ScenarioError, suggestion
+from ..roles import ROLES
 from .reading import parse_value
 from .tree import Text, located, merged, spelled_out
 
@@ -34,6 +35,10 @@ def overridden(tree: Tree, overrides: Mapping[str, Any], resolve: Callable[[Tree
         where = getattr(key, "where", "override")
         steps = [Text(step, where) for step in re.sub(r"\[(\w+)\]", r".\1", key).split(".")]
         value = located(overrides[key], where)
+        section = key.rpartition(".")[0]
+        turned_off = "none" in (str(overrides.get(section)), str(overrides.get(f"{section}.type")))
+        if turned_off and steps[-1] != "type" and steps[-2] in ROLES:
+            raise ScenarioError(f"{where}: {key}: another override sets {section} to none")
         try:
             tree = _set_top(tree, steps, value)
         except _NoSuchEntry:

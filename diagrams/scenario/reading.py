@@ -15,6 +15,8 @@ from ..errors import ScenarioError, ScenarioWarning
 from .limits import MAX_FILE_BYTES, MAX_NESTING, MAX_VALUES
 from .tree import Text, dotted
 
+SWAPPED_NOTE = "# That flight had systems from Python, which this file lacks, as its: "
+
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN_TAGS = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|seq|map)")
@@ -40,6 +42,9 @@ def read_file(path: Path) -> Any:
         text = _decoded(data, path)
     except UnicodeError:
         raise ScenarioError(f"{path}: not text in a known encoding; save it as UTF-8") from None
+    if text.startswith(SWAPPED_NOTE):
+        caution = f"{path}: {text.splitlines()[0].lstrip('# '):.200}"
+        warnings.warn(caution, ScenarioWarning, stacklevel=2)
     return _Parser(text, str(path), numbered=True).document()
 
 

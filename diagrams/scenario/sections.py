@@ -71,6 +71,7 @@ class Simulation(Section):
     compiled: bool = False
     accuracy: Annotated[Number, Field(ge=1e-10, le=0.1)] = DEFAULT_ACCURACY
     """The integrator's largest error in a step, in m and m/s."""
+    max_step: Annotated[Number, Field(ge=1e-5)] = 0.3
     min_step: Positive = 1e-3
     """A flight has stalled when error control keeps its steps below this, at default accuracy."""
     join_up: NonNegative = 20.0
@@ -79,7 +80,7 @@ class Simulation(Section):
 
 class DiscreteGust(Section):
     start: NonNegative
-    duration: Positive
+    duration: Annotated[Number, Field(ge=0.02)]
     velocity: Triple
     """The peak: north, east, down, m/s."""
 

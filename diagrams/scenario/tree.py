@@ -81,7 +81,10 @@ def merged(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
             result.setdefault(key, None)  # Kept, so that a misspelt one is still reported.
             continue
         new, old = spelled_out(key, value), spelled_out(key, result.pop(key, None))
-        if isinstance(new, dict) and isinstance(old, dict) and _same_type(key, old, new):
+        both = (
+            isinstance(new, dict) and isinstance(old, dict) and not isinstance(value, list | tuple)
+        )
+        if both and _same_type(key, old, new):
             new = merged(old, new)
         result[key] = new
     return result
@@ -89,8 +92,7 @@ def merged(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
 
 def _same_type(key: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
     """One type's keys mean nothing to another, so a section that changes type starts afresh."""
-    default = ROLES[key].default if key in ROLES else None
-    old_type = old.get("type") or default
+    old_type = old.get("type") or (ROLES[key].default if key in ROLES else "f16")
     if not new.get("type"):
         return not (old_type == "none" and key in ROLES and ROLES[key].opt_in)
     return bool(new["type"] == old_type)

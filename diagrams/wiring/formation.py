@@ -9,7 +9,7 @@ from pydrake.systems.primitives import VectorLogSink
 
 from ...systems.block import Block
 from ...systems.lifetime import make_collectable
-from ..errors import ScenarioWarning
+from ..errors import InputError, ScenarioWarning, suggestion
 from ..fleet import Fleet
 from ..scenario.checks import cautions
 from ..scenario.loading import ScenarioSource, load_scenario
@@ -24,6 +24,7 @@ LOGGED = (
     "virtual_leader",
     "measurement",
     "gust",
+    "disturbance",
     "acceleration",
     "disturbance_estimate",
     "command",
@@ -75,12 +76,20 @@ class Formation(Diagram):  # type: ignore[misc]
         self.logger = VectorLogSink(telemetry.size())
         netlist.add(self.logger, "logger", None).inputs[0] = telemetry
         board.check_loops()
-        self._only_blocks = all(isinstance(p.system, Block) for p in netlist.parts if p.role)
+        self._is_smooth = all(_is_smooth(part.system) for part in netlist.parts if part.role)
 
         if self.scenario.simulation.compiled:
             netlist = self._compiled(netlist, on_compile)
         assemble(netlist, self)
         self.set_name("formation")
+
+    def telemetry_slice(self, signal: str, aircraft: str | None = None) -> slice:
+        """Where an aircraft's signal, or ``center`` or ``wind``, lies in ``telemetry``."""
+        index = None if aircraft is None else self.fleet[aircraft].index
+        places = {name: place for owner, name, place in self._layout if owner == index}
+        if signal not in places:
+            raise InputError(f"'{signal}' is not in the telemetry.{suggestion(signal, places)}")
+        return places[signal]
 
     def _can_rebuild(self) -> bool:
         """A system belongs to one Diagram, and only a factory can make another."""
@@ -94,6 +103,13 @@ class Formation(Diagram):  # type: ignore[misc]
 
         fused, self.uncompiled = fuse(netlist, on_compile)
         return fused
+
+
+def _is_smooth(system: Any) -> bool:
+    """Whether a step may span log times: its state cannot jump, and it hides no pulse."""
+    if not (isinstance(system, Block) and system._is_only_equations()):
+        return False
+    return all(each.is_built_in or not each.uses_time for each in system.equations.all())
 
 
 def _telemetry(board: Switchboard, fleet: Fleet) -> tuple[LogLayout, Source]:

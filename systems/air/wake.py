@@ -24,7 +24,16 @@ from ..geometry import (
     subtract,
     triple,
 )
-from ..signals import CONTROLS_SIZE, POSITION, STATE_SIZE, VELOCITY, WAKE_SIZE, Vector
+from ..signals import (
+    CONTROLS_SIZE,
+    POSITION,
+    STATE_SIZE,
+    VELOCITY,
+    WAKE_SIZE,
+    Vector,
+    WakeLoads,
+    wake_loads,
+)
 from .encounter import CrossFlow, Wing, induced_flows, station_table
 
 # Each aircraft's state here is lagged: its load factor, up and to the right of its path; its
@@ -129,14 +138,14 @@ def fleet_wakes(
         induced = airframe.lift_slope * airframe.wing_area / (np.pi * airframe.span**2)
         roll_slope = airframe.lift_slope / (1.0 + induced)
         load = _part(x, i, _LAGGED_SIZE)[_LOAD]
-        loads = (
-            per_flow * airframe.lift_slope * upwash,
-            -density * wing.strength * upwash,  # The lift tilts forward by w / V.
-            per_flow * airframe.side_force_slope * sidewash,
-            np.arctan2(load[1], load[0]),
-            -per_flow * roll_slope * wing.half_span * moment,
-            upwash,
-            sidewash,
+        loads = WakeLoads(
+            lift=per_flow * airframe.lift_slope * upwash,
+            drag=-density * wing.strength * upwash,  # The lift tilts forward by w / V.
+            side_force=per_flow * airframe.side_force_slope * sidewash,
+            bank=np.arctan2(load[1], load[0]),
+            rolling_moment=-per_flow * roll_slope * wing.half_span * moment,
+            upwash=upwash,
+            sidewash=sidewash,
         )
         for k in range(WAKE_SIZE):
             wakes[i * WAKE_SIZE + k] = loads[k]
@@ -155,10 +164,10 @@ def _derivative(
     rates = np.empty_like(x)
     for i in range(len(airframes)):
         _, lift, bank, _ = scalars(_part(fleet_controls, i, CONTROLS_SIZE))
-        wake_lift, _, _, wake_bank = scalars(_part(wakes, i, WAKE_SIZE)[:4])
-        own, extra, gravity_force = cos_sin(bank), cos_sin(wake_bank), airframes[i, 0]
-        load_up = (lift * own[0] + wake_lift * extra[0]) / gravity_force
-        load_right = (lift * own[1] + wake_lift * extra[1]) / gravity_force
+        wake = wake_loads(scalars(_part(wakes, i, WAKE_SIZE)))
+        own, extra, gravity_force = cos_sin(bank), cos_sin(wake.bank), airframes[i, 0]
+        load_up = (lift * own[0] + wake.lift * extra[0]) / gravity_force
+        load_right = (lift * own[1] + wake.lift * extra[1]) / gravity_force
         lagged, state = _part(x, i, _LAGGED_SIZE), _part(states, i, STATE_SIZE)
         vx, vy, vz = triple(state[VELOCITY])
         _, right, down = _flight(lagged, state, wind, settings.lag)[2]

@@ -8,7 +8,7 @@ import numpy as np
 from ..atmosphere import GRAVITY
 from ..block import Block
 from ..geometry import clamp, scalars, triple, wrapped
-from ..signals import SIGNALS, Vector
+from ..signals import Vector, wake_loads
 from .flight_data import (
     AIRSPEED,
     ANGLE_RATES,
@@ -44,8 +44,6 @@ _DAMPING = 0.8
 _MAX_BANK_ERROR = 0.4
 """Keeps the roll slow enough for the ailerons to stop it."""
 
-_WAKE_LIFT, _UPWASH = map(SIGNALS["wake"].elements.index, ("lift", "upwash"))
-
 
 class _Tuning(NamedTuple):
     bank_frequency: float
@@ -56,8 +54,8 @@ class _Tuning(NamedTuple):
 
 def _delivered(flight_data: Vector, wake: Vector) -> tuple[float, float, float, float]:
     bank, alpha, _ = triple(flight_data[ANGLES])
-    own_alpha = alpha - wake[_UPWASH] / flight_data[AIRSPEED]
-    return flight_data[THRUST], flight_data[LIFT] - wake[_WAKE_LIFT], bank, own_alpha
+    own_alpha = alpha - wake_loads(wake).upwash / flight_data[AIRSPEED]
+    return flight_data[THRUST], flight_data[LIFT] - wake_loads(wake).lift, bank, own_alpha
 
 
 def _errors(

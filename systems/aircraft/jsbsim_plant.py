@@ -10,7 +10,7 @@ from pydrake.systems.framework import EventStatus, LeafSystem
 
 from ..geometry import Triple, add, banked, out_of, path_frame, scale, subtract, triple
 from ..lifetime import make_collectable, weak_callback
-from ..signals import POSITION, SIGNALS, STATE_SIZE, VELOCITY, Vector
+from ..signals import POSITION, SIGNALS, STATE_SIZE, VELOCITY, Vector, wake_loads
 from .flight_data import HIGHEST_INPUTS, LOWEST_INPUTS, SAMPLE_PERIOD
 from .jsbsim_f16 import JsbsimF16
 from .jsbsim_trim import trim
@@ -135,13 +135,13 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
     def _surroundings(self, context: Any) -> tuple[Triple, Triple, Triple]:
         """The air's velocity in JSBSim's frame, and the force and the moment from outside."""
         wind, gust, wake, disturbance = (self._or_zeros(name, context) for name in _INPUTS[1:])
-        *_, bank, rolling_moment, upwash, sidewash = wake
-        wing = banked(path_frame(self._f16.velocity()), math.cos(bank), math.sin(bank))
-        air = add(add(wind, gust), out_of(wing, (0.0, sidewash, -upwash)))
+        loads = wake_loads(wake)
+        wing = banked(path_frame(self._f16.velocity()), math.cos(loads.bank), math.sin(loads.bank))
+        air = add(add(wind, gust), out_of(wing, (0.0, loads.sidewash, -loads.upwash)))
         return (
             subtract(air, self._drift),
             scale(self._f16.mass, disturbance),
-            scale(rolling_moment, wing.forward),
+            scale(loads.rolling_moment, wing.forward),
         )
 
     def _or_zeros(self, name: str, context: Any) -> Any:

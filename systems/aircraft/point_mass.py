@@ -6,15 +6,16 @@ from ..airframe import Airframe, drag, force_scale
 from ..block import Block
 from ..equations import whole_state
 from ..geometry import Triple, add, cos_sin, length, scalars, subtract, triple
-from ..signals import VELOCITY, Vector
+from ..signals import VELOCITY, Vector, wake_loads
 from .dynamics import point_mass_acceleration
 
 
 def _on_wing(wake: Vector, controls: Vector) -> Triple:
     """(ΔL, ΔD, ΔY), turned from the bank that the wake gave them for to the present one."""
-    lift, extra_drag, side_force, wake_bank = scalars(wake[:4])
-    cos, sin = cos_sin(controls[2] - wake_bank)
-    return lift * cos + side_force * sin, extra_drag, side_force * cos - lift * sin
+    loads = wake_loads(scalars(wake))
+    cos, sin = cos_sin(controls[2] - loads.bank)
+    lift, side_force = loads.lift, loads.side_force
+    return lift * cos + side_force * sin, loads.drag, side_force * cos - lift * sin
 
 
 def _derivative(

@@ -24,8 +24,8 @@ class DisturbanceEstimator(Block):
 
         d̂ = (v - v(0) - ∫ (u_applied + d̂) dt) / T
 
-    With ideal actuators u_applied + d̂ = u₀, and this is the paper's equation. With real ones
-    it does not take their limits and lags for a disturbance, so it does not wind up.
+    The integrand reduces to the paper's u₀ whenever the command is delivered in full. When it
+    is not, the shortfall is in u_applied and so stays out of d̂, which cannot wind up.
 
     Ports: ``state``, ``applied_acceleration`` → ``disturbance_estimate``.
     """

@@ -193,11 +193,12 @@ def test_the_command_refuses_bad_variants(cli, flights, tmp_path, variants, mess
     assert message in err
 
 
-def test_the_command_does_not_replace_a_run(cli, comparison, flights, tmp_path):
+def test_the_command_does_not_replace_a_run(cli, comparison, tmp_path):
     comparison.results["baseline"].save(tmp_path)
-    status, _, err = cli(*ARGUMENTS, "--variant", "law=lqr", "--out", tmp_path)
-    assert (status, flights) == (2, [])
-    assert "would replace the run" in err
+    before = {file: file.read_bytes() for file in tmp_path.glob("[!.]*")}
+    assert cli(*ARGUMENTS, "--variant", "law=lqr", "--out", tmp_path)[0] == 0
+    assert len(before) == 3
+    assert {file: file.read_bytes() for file in before} == before
 
 
 def test_ctrl_c_prints_the_flights_that_finished(cli, monkeypatch, tmp_path):

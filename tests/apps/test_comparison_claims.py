@@ -6,14 +6,8 @@ import pytest
 from upwash.apps import compare
 from upwash.diagrams import load_scenario
 
-ACTUATORS = {
-    "thrust": [1000, 70000],
-    "max_load_factor": 2,
-    "max_bank_deg": 60,
-    "thrust_lag": 1,
-    "lift_lag": 0.3,
-    "bank_lag": 0.3,
-}
+from support import ACTUATORS
+
 COUNT, PERIOD, AMPLITUDE = 8, 15.0, 0.2
 KP, KV, CP, CV, TIME_CONSTANT = 0.4, 1.75, 0.15, 0.55, 0.2  # The paper's, for the east axis.
 S = 2j * np.pi / PERIOD

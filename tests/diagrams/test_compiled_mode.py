@@ -11,6 +11,7 @@ from upwash.diagrams import Fleet, build_formation, from_function, load_scenario
 from upwash.diagrams.compiler import kernels
 from upwash.diagrams.flight.result import COLUMNS
 from upwash.diagrams.wiring.casting import cast
+from upwash.systems import Block
 
 from support import fly
 
@@ -82,6 +83,7 @@ def test_both_ways_give_the_same_log(name, duration):
         fly(name, {"duration": duration, "simulation.compiled": c}) for c in (False, True)
     )
     assert (plain.time == compiled.time).all()
+    assert compiled.uncompiled == {}
     for array in COLUMNS:
         expected = getattr(plain, array)
         scale = 1e-5 * np.abs(expected).max() if np.abs(expected).max() > 1e4 else 1e-4
@@ -136,6 +138,34 @@ def test_a_function_that_numba_cannot_compile_still_flies_and_is_named():
     )
 
 
+def test_a_function_that_numba_would_get_wrong_is_left_in_python():
+    def law(time, base=2):
+        return base**-2, 0.0, 0.0
+
+    result = fly(SHORT, law=from_function(law))
+    assert "other numbers" in result.uncompiled["uav1's law"]
+    assert (result.baseline_acceleration[..., 0] == 0.25).all()
+
+
+def test_a_subclass_with_an_event_of_its_own_is_left_as_it_is():
+    class Resetting(Block):
+        def __init__(self):
+            super().__init__(
+                {"acceleration": lambda x: x}, state=[0] * 3, derivative=lambda x: x * 0 + 1
+            )
+            self.DeclarePeriodicUnrestrictedUpdateEvent(
+                0.2,
+                0.0,
+                lambda _, state: state.get_mutable_continuous_state().SetFromVector([0] * 3),
+            )
+
+    result = fly(SHORT, law=lambda _: Resetting())
+    assert len(result.uncompiled) == 5
+    np.testing.assert_allclose(
+        result.baseline_acceleration[1:, 0, 0], ([0.05, 0.1, 0.15, 0.2] * 3)[:10]
+    )
+
+
 def test_a_compiled_function_cannot_harm_other_signals():
     def scribbles(error):
         error *= -1.0
@@ -148,6 +178,7 @@ def test_a_compiled_function_cannot_harm_other_signals():
         fly(SHORT, {"simulation.compiled": flag}, law={"uav2": from_function(scribbles)})
         for flag in (True, False)
     )
+    assert compiled.uncompiled == {}
     np.testing.assert_allclose(compiled.position, plain.position, atol=1e-9)
     with pytest.raises(IndexError) as caught:
         fly(SHORT, law=from_function(overruns))

@@ -5,8 +5,17 @@ import os
 import numpy as np
 import pytest
 
-from upwash.diagrams import InputError, Result, from_function, load_result, load_scenario, register
+from upwash.diagrams import (
+    InputError,
+    Result,
+    ScenarioWarning,
+    from_function,
+    load_result,
+    load_scenario,
+    register,
+)
 from upwash.diagrams.flight.result import COLUMNS
+from upwash.diagrams.folders import check_output_folder, replacing_files
 from upwash.diagrams.registry import registered
 
 from support import DATA, fly
@@ -75,11 +84,29 @@ def test_someone_elses_file_of_the_same_name_is_not_overwritten(result, tmp_path
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {name: "mine"}
 
 
+def test_one_kind_of_output_never_removes_or_replaces_another(result, tmp_path):
+    result.save(tmp_path)
+    with replacing_files(tmp_path, "analysis") as draft:
+        (draft / "analysis.json").write_text("{}")
+    with pytest.raises(InputError, match="belongs to a saved run"):
+        check_output_folder(tmp_path, ["scenario.yaml"], "campaign")
+    assert_same(load_result(tmp_path), result)
+    assert (result.save(tmp_path) / "analysis.json").exists()
+
+
+def test_a_run_with_a_swapped_block_warns_that_its_scenario_is_not_enough(tmp_path):
+    fly("paper", {"duration": 0.1}, law=from_function(lambda error: -error[3:])).save(tmp_path)
+    with pytest.warns(ScenarioWarning, match="systems from Python.*law"):
+        load_scenario(tmp_path)
+
+
 def test_a_manifest_cannot_steer_a_removal(result, tmp_path):
     (tmp_path / "precious").touch()
     manifest = result.save(tmp_path / "run") / ".upwash-files.json"
     outside = ["../precious", str(tmp_path / "precious")]
-    manifest.write_text(json.dumps(json.loads(manifest.read_text()) + outside))
+    manifest.write_text(
+        json.dumps(json.loads(manifest.read_text()) | dict.fromkeys(outside, "run"))
+    )
     result.save(tmp_path / "run")
     assert (tmp_path / "precious").exists()
 

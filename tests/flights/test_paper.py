@@ -135,4 +135,5 @@ def test_it_flies_in_a_users_own_diagram_and_simulator(paper_flight):
     simulator.AdvanceTo(1.0)
     states = logger.FindLog(simulator.get_context()).data()[:, -1].reshape(5, 6)
     np.testing.assert_allclose(states[:, :3], paper_flight.position[20], atol=1e-3)
-    assert formation.logger.FindLog(simulator.get_context()).sample_times()[-1] == 1.0
+    last = formation.logger.FindLog(simulator.get_context()).data()[:, -1]
+    assert (last[formation.telemetry_slice("state", "uav2")] == states[1]).all()

@@ -59,6 +59,12 @@ def test_memory_updates_at_its_triggers():
         (lambda: Block({"error": lambda x: x}, state=[1]), "needs a derivative"),
         (lambda: Block({"error": lambda error: error}), "algebraic loop"),
         (lambda: output_of(Block({"acceleration": lambda: (1, 2)}), "acceleration"), "3 numbers"),
+        (
+            lambda: Block(
+                {"error": lambda x, k=1: k * x}, state=[0] * 6, derivative=lambda x, k=2: x
+            ),
+            "two defaults for 'k'",
+        ),
         (lambda: systems.IndependentLaw(kp=[1, 2], kv=1), "three axes"),
     ],
 )

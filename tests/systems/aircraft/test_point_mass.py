@@ -98,3 +98,11 @@ def test_small_gusts_act_through_the_lift_slope_the_fin_and_the_dynamic_pressure
     assert response([0, 0, -1])[2] == pytest.approx(-per_flow * (3.57 + drag), rel=1e-3)
     assert response([0, 1, 0])[1] == pytest.approx(per_flow * (0.5 + drag), rel=1e-3)
     assert response([-1, 0, 0])[2] == pytest.approx(-2 * G / 120, rel=1e-3)
+
+
+def test_solo_thrust_is_what_the_same_acceleration_takes_with_no_wake():
+    plant = systems.PointMass(F16, level())
+    inputs = {"controls": [9e3, 8e4, 0.3, 0], "wake": [15e3, -3e3, 8e3, 0.2, 0, 0, 0]}
+    acceleration = output_of(plant, "actual_acceleration", **inputs)
+    alone = output_of(systems.Allocation(F16), "command", acceleration=acceleration, state=level())
+    assert output_of(plant, "solo_thrust", **inputs) == pytest.approx(alone[0])

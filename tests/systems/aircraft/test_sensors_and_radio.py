@@ -66,6 +66,13 @@ def test_a_late_first_message_fades_in_from_the_aircrafts_own_error():
     np.testing.assert_allclose(heard, 7 - 5 * np.exp(-np.maximum(times - 2, 0) / 0.5), atol=2e-3)
 
 
+def test_a_neighbors_state_is_carried_forward_on_its_velocity():
+    times = np.arange(0.43, 2, 0.17)
+    sources = {"neighbor_states": lambda time: (120 * time, -3 * time, 0, 120, -3, 0)}
+    heard = history(radio(rate=2, delay=0.4), sources, times)["received_states"]
+    np.testing.assert_allclose(heard[:, :2], np.outer(times, [120, -3]))
+
+
 def test_a_link_times_out_and_returns():
     block = radio(delay=0.2, timeout=0.95, fade=0.05, outages=[Outage(0, 2, 5)])
     weights = history(block, {}, [1.9, 3.05, 3.6, 5.15, 5.7])["link_weights"]

@@ -80,4 +80,4 @@ wind:
     duration: 2.0
     velocity: [0.0, 1.0, -1.0]
 wake: {type: lifting_line, core: 0.02, stations: 12, lag: 0.2}
-simulation: {log_period: 0.5, compiled: true, accuracy: 1.0e-05, min_step: 0.002, join_up: 20.0}
+simulation: {log_period: 0.5, compiled: true, accuracy: 1.0e-05, max_step: 0.3, min_step: 0.001, join_up: 20.0}
