@@ -7,7 +7,9 @@ import typer
 
 from ...diagrams.errors import InputError
 from . import analyze, campaign, compare, graph, run, scenarios, tune
-from .common import BAD_INPUT, complain
+from .common import BAD_INPUT, STOPPED, complain, note
+
+_TYPER_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Design and test close-formation flight of fixed-wing aircraft.",
@@ -40,3 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except InputError as error:
         complain(str(error))
         sys.exit(BAD_INPUT)
+    except SystemExit as ending:
+        if ending.code != _TYPER_INTERRUPTED:
+            raise
+        note("interrupted")
+        sys.exit(STOPPED)

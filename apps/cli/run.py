@@ -1,5 +1,7 @@
 """``upwash run``."""
 
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +19,21 @@ from .common import (
     print_table,
     progress_bar,
 )
+
+_PATIENT_SECONDS = 20.0
+
+
+def _with_tip(progress: Callable[[float], None]) -> Callable[[float], None]:
+    """``progress``, which also points to compiled mode once a flight proves slow."""
+    due = [time.monotonic() + _PATIENT_SECONDS]
+
+    def report(flown: float) -> None:
+        progress(flown)
+        if due and time.monotonic() > due[0]:
+            due.clear()
+            note("With --compiled this flight would be many times quicker.")
+
+    return report
 
 
 def run(
@@ -43,10 +60,10 @@ def run(
 
     from ...diagrams import FlightInterrupted, build_formation, simulate
 
-    diagram = build_formation(loaded, on_compile=note)
+    diagram, is_compiled = build_formation(loaded, on_compile=note), loaded.simulation.compiled
     try:
         with progress_bar("Flying", loaded.duration, "s") as progress:
-            result = simulate(diagram, progress=progress)
+            result = simulate(diagram, progress=progress if is_compiled else _with_tip(progress))
     except FlightInterrupted as interruption:
         result = interruption.result
 

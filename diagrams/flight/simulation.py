@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..fleet import Fleet
 from ..scenario.loading import ScenarioSource
 from ..wiring.formation import Formation, build_formation
+from .interrupts import deferred_interrupt
 from .recording import Recording, log_times
 from .result import Result, Stop
 from .sampler import Sampler
@@ -81,13 +82,15 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
             watchdog.step_taken()
         else:
             watchdog.step_failed(*sampler.last_good(), context.get_time())
+        if pressed.is_set():
+            raise KeyboardInterrupt
         return watchdog.stop and EventStatus.ReachedTermination(formation, str(watchdog.stop))
 
     simulator.set_monitor(monitor)
-    # Where that is not safe, each log time ends a step, and the sampler has nothing to do.
+    # Unless a step may span log times, each of them ends one, and the sampler has nothing to do.
     targets = [scenario.duration] if formation._is_smooth else log_times(scenario).tolist()
     interrupted = False
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), deferred_interrupt() as pressed:
         try:
             for target in targets:
                 if not watchdog.stop:
@@ -104,7 +107,7 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
         watchdog.check(before=sampler.complete_until)
         stop, now = watchdog.stop, context.get_time()
         result = recording.result()
-    if interrupted:
+    if interrupted or pressed.is_set():
         result.status, result.stop = "interrupted", stop or Stop(now, "interrupted")
     elif stop:
         result.status, result.stop = "stopped", stop

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...systems.signals import Vector
+from ...systems.signals import VELOCITY, Vector
 from ..scenario.sections import DEFAULT_ACCURACY
 from ..wiring.formation import LOGGED, Formation
 from .envelope import first_departure
@@ -97,9 +97,13 @@ class Watchdog:
         return self._stalled(float(self._times[-1])) if self._slowness >= _PATIENCE else None
 
     def _stalled(self, time: float) -> Stop:
-        """Blames the aircraft whose acceleration jumps about the most."""
+        """Blames the aircraft whose velocity or acceleration is the least smooth between steps."""
         applied = self._checked[:, self._recording.columns_of("applied_acceleration")]
-        roughness = np.abs(np.diff(applied, n=2, axis=0) if len(applied) > 2 else applied)
+        velocity = self._checked[:, self._recording.columns_of("state")][..., VELOCITY]
+        steps = np.maximum(np.diff(self._times), SAME_TIME)[:, None, None]
+        # What the ends of a step do not explain of its change is steady, unless a command jumps.
+        unexplained = np.diff(velocity, axis=0) / steps - (applied[1:] + applied[:-1]) / 2
+        roughness = np.abs(np.diff(unexplained, axis=0)) if len(steps) > 1 else np.abs(applied)
         cause = (
             "the integrator stalled, with steps below simulation.min_step;"
             " look for a discontinuous law, a very high gain or a very short lag"

@@ -9,7 +9,7 @@ from ...systems.geometry import smooth_step
 from ..errors import suggestion
 from ..proximity import closest_approaches
 from .choices import checked_choice
-from .limits import MAX_EVENTS, MAX_LOG_ROWS
+from .limits import MAX_DELAYED_SAMPLES, MAX_EVENTS, MAX_LOG_ROWS
 from .model import AircraftEntry, Scenario
 from .schedule import closest_while_moving, slot_moves
 from .sections import STEEPEST_DEG
@@ -21,6 +21,7 @@ def check(scenario: Scenario) -> None:
     _check_fleet(scenario)
     _check_log_size(scenario)
     _check_outages(scenario)
+    _check_delays(scenario)
     if scenario.navigation.type == "maneuvers":
         _check_climb(scenario)
     if scenario.navigation.type == "waypoints":
@@ -39,6 +40,11 @@ def cautions(scenario: Scenario) -> Iterator[str]:
         )
     if any(_is_untuned_jsbsim(scenario, entry) for entry in scenario.aircraft):
         yield "the paper's filter is too quick for JSBSim's F-16; start from `extends: jsbsim`"
+    if any(_has_stale_estimate(scenario, entry) for entry in scenario.aircraft):
+        yield (
+            "the sensors' fixes are old for so quick an estimator, which may go unstable;"
+            " make its lag at least twice their delay plus one period"
+        )
     slots = np.array([[entry.slot for entry in scenario.aircraft]])
     distance, _ = closest_approaches(np.zeros(1), slots)
     i, j = np.unravel_index(np.argmin(distance), distance.shape)
@@ -53,6 +59,19 @@ def _is_untuned_jsbsim(scenario: Scenario, entry: AircraftEntry) -> bool:
     return scenario.choice_of("filter", entry) == checked_choice("filter", None, ())
 
 
+def _has_stale_estimate(scenario: Scenario, entry: AircraftEntry) -> bool:
+    """An estimator takes the acceleration that an old fix has not seen yet for a disturbance."""
+    sensors, estimator = (scenario.choice_of(role, entry) for role in ("sensors", "estimator"))
+    if sensors.type != "sampled" or estimator.type not in ("ude", "ude_printed", "eso"):
+        return False
+    lag = (
+        2 / np.max(estimator.bandwidth)
+        if estimator.type == "eso"
+        else np.min(estimator.time_constant)
+    )
+    return bool(lag < 2 * sensors.delay + 1 / sensors.rate)
+
+
 def _connected_groups(scenario: Scenario) -> list[list[str]]:
     unseen, groups = scenario.neighbors(), []
     while unseen:
@@ -63,10 +82,10 @@ def _connected_groups(scenario: Scenario) -> list[list[str]]:
     return groups
 
 
-def _check_name(scenario: Scenario, name: str, path: Path) -> None:
+def _check_name(scenario: Scenario, name: str, path: Path, advice: str = "") -> None:
     if name not in scenario.names:
         hint = suggestion(name, scenario.names, listed=False)
-        raise Problem(path, f"there is no aircraft named '{name}'.{hint}")
+        raise Problem(path, f"there is no aircraft named '{name}'.{hint}{advice}")
 
 
 def _check_fleet(scenario: Scenario) -> None:
@@ -84,7 +103,7 @@ def _check_fleet(scenario: Scenario) -> None:
         slots[entry.slot] = entry.name
     for index, link in enumerate(scenario.links):
         for name in set(link) - names:
-            _check_name(scenario, name, ("links", index))
+            _check_name(scenario, name, ("links", index), " New `aircraft` need their own `links`.")
         if link[0] == link[1]:
             raise Problem(("links", index), f"links {link[0]} to itself")
 
@@ -113,6 +132,18 @@ def _check_outages(scenario: Scenario) -> None:
                 _check_name(scenario, name, where)
             if outage.link and not any(outage.cuts(*link) for link in scenario.links):
                 raise Problem(where, f"{' and '.join(outage.link)} have no link")
+
+
+def _check_delays(scenario: Scenario) -> None:
+    for role, built_in in (("sensors", "sampled"), ("network", "radio")):
+        for index, entry in enumerate(scenario.aircraft):
+            own = scenario.choice_of(role, entry)
+            if own.type == built_in and own.rate * own.delay > MAX_DELAYED_SAMPLES:
+                raise Problem(
+                    ("aircraft", index, role) if getattr(entry, role) else (role, "delay"),
+                    f"rate times delay is {own.rate * own.delay:g} samples on their way,"
+                    f" past the limit of {MAX_DELAYED_SAMPLES}",
+                )
 
 
 def _check_climb(scenario: Scenario) -> None:

@@ -9,6 +9,8 @@ MAX_AIRCRAFT = 500
 MAX_LINKS = 10_000
 MAX_EVENTS = 1000
 """Of maneuvers, or of changes of shape."""
+MAX_DELAYED_SAMPLES = 100
+"""Rate times delay. Drake copies them all at each update."""
 MAX_DURATION = 100_000.0
 MAX_LOG_ROWS = 2_000_000
 """Samples times aircraft: about 0.9 GB in memory."""

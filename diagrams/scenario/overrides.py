@@ -43,6 +43,8 @@ def overridden(tree: Tree, overrides: Mapping[str, Any], resolve: Callable[[Tree
             tree = _set_top(tree, steps, value)
         except _NoSuchEntry:
             # The entry may be a default, or an aircraft that `formation` generates.
+            if steps[0] in ROLES and ROLES[steps[0]].opt_in and not tree.get(steps[0]):
+                tree = {**tree, steps[0]: {"type": ROLES[steps[0]].default}}
             full = resolve(tree)
             tree = {**tree, steps[0]: located(full.get(steps[0]), where)}
             if steps[0] in ("aircraft", "links") and "formation" in full:

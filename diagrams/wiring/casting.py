@@ -106,15 +106,17 @@ def _check_factory(swap: Any, role: Role, label: str) -> None:
     if isinstance(swap, System | FunctionFactory):
         return
     try:
-        inspect.signature(swap).bind(None)
+        (subject,) = inspect.signature(swap).bind(None).arguments
     except ValueError:
-        pass  # A built-in with no signature to read.
+        return  # A built-in with no signature to read.
     except TypeError:
+        subject = None
+    if subject in (None, "time", *role.offers):
         argument = "fleet" if role.shared else "aircraft"
         raise WiringError(
             f"{label}: expected a factory such as `lambda {argument}: MySystem()`."
             " For a plain function of signals, use from_function"
-        ) from None
+        )
 
 
 def _first_output(part: Part, known: Mapping[str, Vector]) -> Vector:

@@ -67,9 +67,8 @@ def check_outputs(part: Part, count: int) -> None:
 
 
 def loop_error(loop: list[tuple[Part, int]]) -> WiringError:
-    named = [(part, part.inputs[port].signal) for part, port in loop if part.role] or [
-        (part, part.inputs[port].signal) for part, port in loop
-    ]
+    ports = [(part, input_names(part.system)[port]) for part, port in loop]
+    named = [(part, name) for part, name in ports if part.role] or ports
     steps = ", ".join(f"{part.label()} needs '{signal}'" for part, signal in named)
     roles = dict.fromkeys(part.role for part, _ in named if part.role)
     return WiringError(

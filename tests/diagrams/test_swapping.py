@@ -187,6 +187,8 @@ def test_aircraft_may_have_different_airframes():
         ({"lwa": as_system}, "no role 'lwa'. Did you mean 'law'"),
         ({"law": {"uav9": as_system}}, "no aircraft named 'uav9'"),
         ({"wake": {"uav1": as_system}}, "the fleet shares one"),
+        ({"law": lambda error: error}, "use from_function"),
+        ({"plant": lambda _: Ordinary({"controls": 4}, output=("state", 6))}, "needs 'controls'"),
         ({"law": papers_law}, "use from_function"),
         ({"law": lambda _: None}, "no Drake system"),
         ({"law": Ordinary({})}, "uav2's law: this system is in use"),

@@ -1,4 +1,5 @@
 import json
+import signal
 
 import numpy as np
 import pytest
@@ -71,6 +72,41 @@ def test_a_stalled_integrator(compiled):
     overrides = {"simulation.compiled": compiled, "aircraft.uav2.disturbance": [1, 1, 1]}
     result = fly(PAIR, overrides, law={"uav2": from_function(law)})
     assert_stopped(result, "stalled", "uav2", 0.5, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "gain"), [("uav1", 10.0), ("uav4", 50.0), ("uav5", 20.0), ("uav2", 3.0)]
+)
+def test_a_stall_in_the_midst_of_a_join_up_names_the_aircraft_that_chatters(name, gain):
+    def law(reference, error, gain=1.0):
+        return reference[6:] - 1.5 * error[3:] - gain * np.sign(error[:3] + error[3:])
+
+    assert fly("paper", law={name: from_function(law, gain=gain)}).stop.aircraft == name
+
+
+def test_old_fixes_for_a_quick_estimator_are_warned_of():
+    with pytest.warns(ScenarioWarning, match="fixes are old"):
+        assert fly("paper", {"sensors.delay": 0.12}).status == "stopped"
+    calm = fly("paper", {"sensors.delay": 0.12, "estimator.time_constant": 0.3})
+    assert calm.summary["fleet"]["final_error"] < 0.01
+    assert not any("fixes" in warning for warning in calm.summary["warnings"])
+
+
+def test_a_real_ctrl_c_waits_for_the_end_of_the_step():
+    def law(time, error):
+        if time > 1 and not pressed:
+            pressed.append(time)
+            signal.raise_signal(signal.SIGINT)
+        return -error[3:]
+
+    pressed, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(FlightInterrupted) as caught:
+            simulate(build_formation(PAIR, law=from_function(law)))
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert caught.value.result.time[-1] >= pressed[0]
 
 
 def test_a_lift_command_that_passes_through_zero_in_a_wake_is_no_stall():
