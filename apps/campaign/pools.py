@@ -45,7 +45,7 @@ def dask_pool(briefing: Briefing, address: str) -> Iterator[Pool]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'upwash[dask]'") from None
+        raise InputError('a scheduler needs Dask: in a clone, pip install ".[dask]"') from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:

@@ -74,8 +74,9 @@ def _verdict(result: Result, fleet: dict[str, float | None], near_collision: boo
         return f"Stopped: {result.stop}."
     text = f"Completed {result.time[-1]:g} s{', with a near collision' if near_collision else ''}."
     text += f" At the end every aircraft is within {length_text(fleet['final_error'])} of its slot"
-    saved = fleet["thrust_saved"]
-    if saved:
+    saved, error = fleet["thrust_saved"], fleet["final_error"]
+    # What a fleet saves while it is out of formation is no result.
+    if saved and error is not None and error <= result.scenario.airframe_of().span:
         text += f", and the fleet needs {abs(saved):.1%} {'less' if saved > 0 else 'more'} thrust"
         text += " than it would apart"
     return text.replace("%", " %") + "."

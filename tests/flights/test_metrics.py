@@ -61,3 +61,10 @@ def test_a_plant_with_its_own_engine_saves_fuel_by_that_engine():
 
     result = fly({"formation": {"count": 2}, "duration": 40}, plant=plant)
     np.testing.assert_allclose(result.solo_fuel_flow[-1], 3e-5 * 11730, rtol=1e-3)
+
+
+def test_the_verdict_claims_no_saving_for_a_fleet_that_is_out_of_formation(paper_flight):
+    assert "24.0 % less thrust" in paper_flight.summary["verdict"]
+    adrift = fly("paper", {"law.kp": 0, "law.cp": 0, "estimator": "none", "duration": 60})
+    assert adrift.summary["fleet"]["final_error"] > 9.144
+    assert "thrust" not in adrift.summary["verdict"]
