@@ -319,5 +319,5 @@ def test_an_unreachable_scheduler_is_refused(tmp_path, monkeypatch):
 
 def test_without_dask_the_message_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"pip install '\.\[dask\]'"):
+    with pytest.raises(InputError, match=r'pip install "\.\[dask\]"'):
         study(tmp_path, scheduler="unused")
