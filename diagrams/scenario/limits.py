@@ -13,4 +13,4 @@ MAX_DELAYED_SAMPLES = 100
 """Rate times delay. Drake copies them all at each update."""
 MAX_DURATION = 100_000.0
 MAX_LOG_ROWS = 2_000_000
-"""Samples times aircraft: about 0.9 GB in memory."""
+"""Samples times aircraft: about 2.5 GB in memory at the peak."""
