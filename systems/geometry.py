@@ -32,7 +32,7 @@ def value_of(number: Any) -> float:
 
 
 def cos_sin(angle: Any) -> tuple[float, float]:
-    """The cosine and sine. Of a finite float, as Python numbers for the same reason."""
+    """The cosine and sine. Of a finite float, as Python numbers, which are quicker."""
     if isinstance(angle, float) and math.isfinite(angle):
         return math.cos(angle), math.sin(angle)
     return np.cos(angle), np.sin(angle)

@@ -82,7 +82,7 @@ FIGURES: dict[str, FigureSpec] = {
     ),
     "load_factor": FigureSpec(
         "Load factor",
-        "Lift over weight, with the wake's lift included.",
+        "The aerodynamic force across the path, wake and gust included, over the weight.",
         _from(".histories", "load_factor"),
     ),
     "bank": FigureSpec(
