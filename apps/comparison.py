@@ -16,7 +16,7 @@ from ..diagrams.errors import InputError, suggestion
 from ..diagrams.flight.metrics import METRICS
 from ..diagrams.flight.result import Result
 from ..diagrams.flight.storage import scenario_text
-from ..diagrams.flight.tables import html_table, metric_text
+from ..diagrams.flight.tables import HEADINGS, html_table, metric_text
 from ..diagrams.folders import check_output_folder, replacing_files
 from ..diagrams.scenario.loading import ScenarioSource
 from ..diagrams.spreadsheets import text_cell
@@ -27,17 +27,17 @@ if TYPE_CHECKING:
 
 _FIGURES = ("tradeoff", "distance", "controls", "by_aircraft")
 _TABLE = "comparison.csv"
-_HEADINGS = {
-    "rms_error": "RMS error",
-    "max_error": "Largest error",
-    "final_error": "Final error",
-    "time_in_slot": "In slot",
-    "closest_approach": "Closest",
-    "rms_effort": "RMS effort",
-    "max_thrust": "Most thrust",
-    "max_load_factor": "Peak load",
-    "thrust_saved": "Thrust saved",
-}
+_COLUMNS = (
+    "rms_error",
+    "max_error",
+    "final_error",
+    "time_in_slot",
+    "closest_approach",
+    "rms_effort",
+    "max_thrust",
+    "max_load_factor",
+    "thrust_saved",
+)
 _JUDGED = {"rms_error": "error", "rms_effort": "effort"}
 _NEGLIGIBLE = 1e-4  # In m and m/s². Below this, a ratio would be one of rounding errors.
 _TIE = 0.02
@@ -150,10 +150,10 @@ def _scenario_file(index: int) -> str:
 def comparison_table(comparison: Comparison) -> list[list[str]]:
     """The headings, and a row for each flight."""
     body = [
-        [row["variant"], row["status"], *(metric_text(key, row[key]) for key in _HEADINGS)]
+        [row["variant"], row["status"], *(metric_text(key, row[key]) for key in _COLUMNS)]
         for row in comparison.rows
     ]
-    return [["Variant", "Status", *_HEADINGS.values()], *body]
+    return [["Variant", "Status", *(HEADINGS[key] for key in _COLUMNS)], *body]
 
 
 def verdict_lines(comparison: Comparison) -> list[str]:

@@ -67,3 +67,8 @@ class Fleet:
 
     def __len__(self) -> int:
         return len(self._aircraft)
+
+
+def count_of(subject: Aircraft | Fleet) -> int:
+    """What a signal's size may depend on: an aircraft's neighbors, or a fleet's aircraft."""
+    return len(subject.neighbors if isinstance(subject, Aircraft) else subject)

@@ -8,7 +8,7 @@ from typing import Any
 from .. import systems
 from ..systems.equations import signature_of
 from ..systems.signals import SIGNALS
-from .fleet import Aircraft, Fleet
+from .fleet import Aircraft, Fleet, count_of
 from .roles import Role
 
 
@@ -33,7 +33,7 @@ class FunctionFactory:
         constants = self.values | parameters
         if isinstance(subject, Aircraft):
             constants.setdefault("airframe", subject.airframe)
-        count = len(subject.neighbors if isinstance(subject, Aircraft) else subject)
+        count = count_of(subject)
         return systems.Block({role.owes[0]: self.function}, parameters=constants, count=count)
 
 

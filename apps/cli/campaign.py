@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...diagrams.errors import InputError
 from .common import (
     STOPPED,
     PluginOption,
     ScenarioArgument,
     SetOption,
     default_folder,
+    keyed,
     load,
     note,
     print_table,
@@ -125,19 +125,6 @@ def campaign(
     print(f"\nSaved the table of runs in {folder / 'runs.csv'}")
     if not no_figures:
         print(f"The figures are there too. Open {folder / 'distributions.png'}")
-
-
-def keyed(option: str, texts: Sequence[str] | None, example: str) -> dict[str, str]:
-    """The text after each ``KEY=``."""
-    found: dict[str, str] = {}
-    for text in texts or ():
-        key, _, value = (part.strip() for part in text.partition("="))
-        if not (key and value):
-            raise InputError(f"{option} {text}: expected a key and more, such as {example}")
-        if key in found:
-            raise InputError(f"{option} {key}: given twice")
-        found[key] = value
-    return found
 
 
 class _Progress:

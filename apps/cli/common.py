@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...diagrams.errors import ScenarioWarning
+from ...diagrams.errors import InputError, ScenarioWarning
 
 if TYPE_CHECKING:
     from ...diagrams import Scenario
@@ -59,6 +59,19 @@ def load(
     for caution in (*(each.message for each in caught), *cautions(loaded)):
         note(f"warning: {caution}")
     return loaded
+
+
+def keyed(option: str, texts: Sequence[str] | None, example: str) -> dict[str, str]:
+    """The text after each ``KEY=``."""
+    found: dict[str, str] = {}
+    for text in texts or ():
+        key, _, value = (part.strip() for part in text.partition("="))
+        if not (key and value):
+            raise InputError(f"{option} {text}: expected a key and more, such as {example}")
+        if key in found:
+            raise InputError(f"{option} {key}: given twice")
+        found[key] = value
+    return found
 
 
 def default_folder(scenario: str, suffix: str = "") -> Path:

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...diagrams.folders import check_output_file, replace_file
-from .campaign import keyed
 from .common import (
     STOPPED,
     PluginOption,
     ScenarioArgument,
     SetOption,
     default_folder,
+    keyed,
     load,
     note,
     print_table,

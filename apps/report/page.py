@@ -8,21 +8,22 @@ from typing import Any
 from ...diagrams.errors import InputError
 from ...diagrams.flight.metrics import METRICS
 from ...diagrams.flight.result import Result
-from ...diagrams.flight.tables import metric_text, summary_table
+from ...diagrams.flight.tables import HEADINGS, metric_text, summary_table
 from ..figures.catalog import FIGURES, save_figures
 from ..graphs.picture import graph, is_compiled, plain_formation, uncompiled
 from .poses import replayed_samples
 from .replay import replay_page
 from .templates import fill
 
-_KEY_NUMBERS = {
-    "thrust_saved": "Thrust saved",
-    "final_error": "Final error",
-    "rms_error": "RMS error",
-    "time_in_slot": "In slot",
-    "closest_approach": "Closest approach",
-    "max_load_factor": "Peak load",
-}
+_KEY_NUMBERS = (
+    "thrust_saved",
+    "final_error",
+    "rms_error",
+    "time_in_slot",
+    "closest_approach",
+    "max_load_factor",
+)
+_LABELS = HEADINGS | {"closest_approach": "Closest approach"}  # There is room for it here.
 
 
 def write_report(result: Result, folder: Path, diagram: Any = None) -> None:
@@ -41,8 +42,8 @@ def write_report(result: Result, folder: Path, diagram: Any = None) -> None:
         result=result,
         summary=summary,
         key_numbers=[
-            (label, metric_text(name, summary["fleet"][name]), METRICS[name].meaning)
-            for name, label in _KEY_NUMBERS.items()
+            (_LABELS[name], metric_text(name, summary["fleet"][name]), METRICS[name].meaning)
+            for name in _KEY_NUMBERS
             if summary["fleet"][name] is not None
         ],
         table=summary_table(summary),

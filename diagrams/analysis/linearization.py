@@ -88,17 +88,20 @@ def linearize(scenario: Scenario, swaps: Mapping[str, Any]) -> Linearization:
     method, period = "differences", layout.period
     rates = _sampled_rates(layout) if period else layout.rates
     jacobian: _Function = lambda z: _differences(rates, z)  # noqa: E731
+    at_start = None
     # A block that does not convert may fail in any way. A real fault will show in floats too.
     with suppress(Exception):
         if not period:
             exact = _autodiff(diagram)
-            if np.isfinite(exact(layout.start)).all():
-                method, jacobian = "autodiff", exact
+            tried = exact(layout.start)
+            if np.isfinite(tried).all():
+                method, jacobian, at_start = "autodiff", exact, tried
 
     with np.errstate(all="ignore"):
-        trim = _trimmed(rates, jacobian, layout)
-        at = layout.start if trim is None else trim
-        full = jacobian(at)
+        if at_start is None:
+            at_start = jacobian(layout.start)
+        trim = _trimmed(rates, jacobian, layout, at_start)
+    at, full = trim or (layout.start, at_start)
     if not np.isfinite(full).all():
         raise InputError("the loop is not finite in cruise, so it has no linearisation")
     loop = layout.loop
@@ -223,14 +226,17 @@ def _differences(function: _Function, z: Vector) -> Vector:
     return np.column_stack([(function(z + dz) - function(z - dz)) / (2 * _STEP) for dz in steps])
 
 
-def _trimmed(rates: _Function, jacobian: _Function, layout: _Layout) -> Vector | None:
-    """The state in which the loop just travels with the center, by Newton's method.
+def _trimmed(
+    rates: _Function, jacobian: _Function, layout: _Layout, at_start: Vector
+) -> tuple[Vector, Vector] | None:
+    """The state in which the loop just travels with the center, and the Jacobian there.
 
-    Cruise is no equilibrium: positions grow. It is where the rates have stopped changing.
+    Cruise is no equilibrium: positions grow. Newton's method finds where the rates are steady.
     """
     z, loop, drivers = layout.start.copy(), layout.loop, layout.drivers
-    for _ in range(_MOST_ITERATIONS):
-        full, now = jacobian(z), rates(z)
+    for iteration in range(_MOST_ITERATIONS):
+        full = jacobian(z) if iteration else at_start
+        now = rates(z)
         if not (np.isfinite(full).all() and np.isfinite(now).all()):
             return None
         inverse = linalg.pinv(full[np.ix_(loop, loop)], atol=1e-7)
@@ -239,6 +245,6 @@ def _trimmed(rates: _Function, jacobian: _Function, layout: _Layout) -> Vector |
         size = float(np.abs(step).max())
         # Differences carry rounding, which the cruise speed magnifies.
         if size < 1e-3:
-            return z
+            return z, full
         z[loop] += step * min(1.0, 1.0 / size)  # The wake changes within a metre.
     return None

@@ -7,6 +7,24 @@ from typing import Any
 
 from .metrics import METRICS
 
+HEADINGS = {
+    "rms_error": "RMS error",
+    "max_error": "Largest error",
+    "final_error": "Final error",
+    "time_in_slot": "In slot",
+    "closest_approach": "Closest",
+    "rms_effort": "RMS effort",
+    "min_thrust": "Least thrust",
+    "max_thrust": "Most thrust",
+    "max_load_factor": "Peak load",
+    "max_bank": "Peak bank",
+    "saturation_time": "Saturated",
+    "thrust_saved": "Thrust saved",
+    "fuel_saved": "Fuel saved",
+    "energy_saved": "Energy saved",
+}
+"""What a table calls each of the metrics that tables show."""
+
 
 def _scaled(value: float | None, units: dict[str, float]) -> str:
     """``value`` to three digits, in the largest of ``units`` that it reaches."""
@@ -47,24 +65,22 @@ def metric_text(name: str, value: float | None) -> str:
 def summary_table(summary: dict[str, Any]) -> list[list[str]]:
     """The headings, a row for each aircraft, and last the fleet's row."""
     fleet = summary["fleet"]
-    columns = {
-        "rms_error": "RMS error",
-        "final_error": "Final error",
-        "time_in_slot": "In slot",
-        "closest_approach": "Closest",
-        "min_thrust": "Least thrust",
-        "max_thrust": "Most thrust",
-        "max_load_factor": "Peak load",
-        "max_bank": "Peak bank",
-        **({"saturation_time": "Saturated"} if fleet["saturation_time"] else {}),
-        "thrust_saved": "Thrust saved",
-        **(
-            {"fuel_saved": "Fuel saved"} if fleet["fuel_used"] else {"energy_saved": "Energy saved"}
-        ),
-    }
+    columns = [
+        "rms_error",
+        "final_error",
+        "time_in_slot",
+        "closest_approach",
+        "min_thrust",
+        "max_thrust",
+        "max_load_factor",
+        "max_bank",
+        *(["saturation_time"] if fleet["saturation_time"] else []),
+        "thrust_saved",
+        "fuel_saved" if fleet["fuel_used"] else "energy_saved",
+    ]
     rows = [*summary["aircraft"].items(), ("Fleet", fleet)]
     body = [[name, *(metric_text(key, own[key]) for key in columns)] for name, own in rows]
-    return [["Aircraft", *columns.values()], *body]
+    return [["Aircraft", *(HEADINGS[key] for key in columns)], *body]
 
 
 def html_table(rows: Sequence[Sequence[str]], notes: Iterable[str]) -> str:

@@ -13,7 +13,7 @@ from ...systems.geometry import velocity_from
 from ...systems.noise import stream_generator, stream_key
 from ...systems.signals import POSITION, STATE, VELOCITY, Vector
 from ..errors import WiringError, suggestion
-from ..fleet import Aircraft, Fleet
+from ..fleet import Aircraft, Fleet, count_of
 from ..functions import FunctionFactory
 from ..registry import registered
 from ..roles import ROLES, Role
@@ -36,7 +36,7 @@ def cast(fleet: Fleet, swaps: Mapping[str, Any]) -> Netlist:
             if id(part.system) in used:
                 raise WiringError(f"{part.label()}: this system is in use; each needs its own")
             used.add(id(part.system))
-            check_outputs(part, _count(subject))
+            check_outputs(part, count_of(subject))
             netlist.parts.append(part)
         return part
 
@@ -54,10 +54,6 @@ def cast(fleet: Fleet, swaps: Mapping[str, Any]) -> Netlist:
             for subject in subjects:
                 fill(name, subject)
     return netlist
-
-
-def _count(subject: Aircraft | Fleet) -> int:
-    return len(subject.neighbors if isinstance(subject, Aircraft) else subject)
 
 
 def check_swaps(fleet: Fleet, swaps: Mapping[str, Any]) -> None:

@@ -75,8 +75,8 @@ class Netlist:
     outputs: dict[str, Source] = field(default_factory=dict)
     """What the whole Diagram exports."""
 
-    def add(self, system: Any, name: str, owner: str | None, role: str | None = None) -> Part:
-        self.parts.append(Part(system, name, owner, role))
+    def add(self, system: Any, name: str, owner: str | None) -> Part:
+        self.parts.append(Part(system, name, owner))
         return self.parts[-1]
 
     def algebraic_loop(self) -> list[tuple[Part, int]]:

@@ -10,7 +10,7 @@ from pydrake.systems.primitives import ConstantVectorSource, Demultiplexer, Mult
 from ... import systems
 from ...systems.signals import FLEET_WIDE, SIGNALS
 from ..errors import WiringError
-from ..fleet import Fleet
+from ..fleet import Fleet, count_of
 from ..roles import ROLES
 from .netlist import Netlist, Part, Source
 from .ports import check_input, input_names, loop_error, not_on_offer, output_names
@@ -139,7 +139,7 @@ class Switchboard:
             raise WiringError(f"{user.label()}: '{name}' needs an inner_loop, and there is none")
         key = (user.owner, name)
         if key not in self._constants:
-            count = len(self._fleet[user.owner].neighbors if user.owner else self._fleet)
+            count = count_of(self._fleet[user.owner] if user.owner else self._fleet)
             value = np.full(SIGNALS[name].size(count), 1.0 if name == "link_weights" else 0.0)
             part = self._netlist.add(ConstantVectorSource(value), f"constant_{name}", user.owner)
             self._constants[key] = Source(part, 0, name)

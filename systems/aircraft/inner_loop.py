@@ -54,8 +54,9 @@ class _Tuning(NamedTuple):
 
 def _delivered(flight_data: Vector, wake: Vector) -> tuple[float, float, float, float]:
     bank, alpha, _ = triple(flight_data[ANGLES])
-    own_alpha = alpha - wake_loads(wake).upwash / flight_data[AIRSPEED]
-    return flight_data[THRUST], flight_data[LIFT] - wake_loads(wake).lift, bank, own_alpha
+    loads = wake_loads(wake)
+    own_alpha = alpha - loads.upwash / flight_data[AIRSPEED]
+    return flight_data[THRUST], flight_data[LIFT] - loads.lift, bank, own_alpha
 
 
 def _errors(
