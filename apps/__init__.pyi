@@ -1,13 +1,13 @@
 from .campaign.results import Campaign as Campaign
 from .campaign.runner import run_campaign as run_campaign
-from .comparison import Comparison as Comparison
-from .comparison import compare as compare
+from .comparison.results import Comparison as Comparison
+from .comparison.results import compare as compare
 from .figures.catalog import FIGURES as FIGURES
 from .figures.catalog import draw_figure as draw_figure
 from .figures.catalog import save_figures as save_figures
 from .graphs.picture import Graph as Graph
 from .graphs.picture import graph as graph
-from .runs import save_run as save_run
+from .report.runs import save_run as save_run
 from .tuning import Tuning as Tuning
 from .tuning import TuningInterrupted as TuningInterrupted
 from .tuning import tune as tune

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import diagrams
 from ..diagrams.errors import InputError
-from ..diagrams.roles import ROLES
+from ..diagrams.roles.table import ROLES
 from ..diagrams.scenario.loading import ScenarioSource, load_scenario
 from ..diagrams.scenario.model import Scenario
 from ..systems.signals import Vector

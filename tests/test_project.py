@@ -7,9 +7,9 @@ import tomllib
 import pytest
 
 from upwash.diagrams import ROLES, Scenario
-from upwash.diagrams.flight.metrics import METRICS
-from upwash.diagrams.flight.result import COLUMNS
-from upwash.diagrams.registry import registered
+from upwash.diagrams.results.metrics import METRICS
+from upwash.diagrams.results.result import COLUMNS
+from upwash.diagrams.roles.registry import registered
 from upwash.systems import SIGNALS
 
 from support import ROOT

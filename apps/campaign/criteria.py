@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ...diagrams.errors import InputError, suggestion
-from ...diagrams.flight.metrics import METRICS
-from ...diagrams.flight.tables import metric_text
+from ...diagrams.results.metrics import METRICS
+from ...diagrams.results.tables import metric_text
 
 UNITS = {name: metric.unit for name, metric in METRICS.items()} | {"near_collisions": ""}
 """What can be judged: the fleet's metrics, and how many pairs came within a span."""

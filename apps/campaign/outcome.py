@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ... import diagrams
 from ...diagrams.errors import ScenarioError
-from ...diagrams.flight.result import Result
+from ...diagrams.results.result import Result
 from ...diagrams.scenario.loading import ScenarioSource, load_scenario
 from ...diagrams.scenario.model import Scenario
 from .criteria import UNITS, Metrics

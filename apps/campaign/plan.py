@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...diagrams.errors import InputError, ScenarioError
-from ...diagrams.roles import ROLES
+from ...diagrams.roles.table import ROLES
 from ...diagrams.scenario.model import Scenario
-from ...systems.noise import stream_generator, stream_key
+from ...systems.numerics.noise import stream_generator, stream_key
 from .outcome import Settings, varied
 from .variations import MAX_RUNS, distribution, grid_values, plain
 

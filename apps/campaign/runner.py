@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...diagrams.errors import InputError
-from ...diagrams.plugins import load_plugin
+from ...diagrams.roles.plugins import load_plugin
 from ...diagrams.scenario.loading import ScenarioSource, load_scenario
 from .crew import Briefing
 from .criteria import parse_conditions

@@ -28,7 +28,7 @@ def analyze(
         check_output_folder(out, ["analysis.json", "analysis.png"], "analysis")
 
     from ... import diagrams
-    from .. import analysis_report as report
+    from ..report import analysis as report
 
     analysis = diagrams.analyze(loaded, linearize=linearize)
     frequencies = report.frequencies_for(analysis)

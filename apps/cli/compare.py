@@ -41,8 +41,13 @@ def compare(
     baseline = load(scenario, settings, plugins, compiled=compiled)
 
     from ...diagrams.scenario.checks import cautions
-    from ..comparison import Comparison, check_comparison_folder, comparison_table, verdict_lines
-    from ..variants import fly_variants, load_variants, parse_variants
+    from ..comparison.results import (
+        Comparison,
+        check_comparison_folder,
+        comparison_table,
+        verdict_lines,
+    )
+    from ..comparison.variants import fly_variants, load_variants, parse_variants
 
     loaded = load_variants(baseline, parse_variants(variants))
     printed = set(cautions(baseline))

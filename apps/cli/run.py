@@ -51,9 +51,9 @@ def run(
     """Fly a scenario, print its summary, and save the log, figures and report."""
     loaded = load(scenario, settings, plugins, compiled=compiled)
 
-    from ...diagrams.flight.tables import summary_table
     from ...diagrams.folders import check_output_folder
-    from ..runs import run_file_names, save_run
+    from ...diagrams.results.tables import summary_table
+    from ..report.runs import run_file_names, save_run
 
     folder = out or default_folder(scenario)
     check_output_folder(folder, run_file_names(report=not no_report), "run")

@@ -13,7 +13,7 @@ from ...diagrams.errors import InputError, suggestion
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ...diagrams.flight.result import Result
+    from ...diagrams.results.result import Result
 
 
 class FigureSpec(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...diagrams.flight.result import Result
+from ...diagrams.results.result import Result
 from ...systems.signals import Vector
 from .style import drawable
 

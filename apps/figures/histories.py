@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from ...diagrams.flight.result import Result
+from ...diagrams.results.result import Result
 from ...systems.signals import Vector
 from .frames import AXES, along_formation
 from .panels import (

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from ...diagrams.flight.metrics import FINAL_SECONDS, TOLERANCE
+from ...diagrams.results.metrics import FINAL_SECONDS, TOLERANCE
 from ...systems.signals import Vector
 from .style import GOOD, MUTED, SMALL, Palette, drawable, dress, extent, new_figure
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...diagrams.flight.result import Result
+from ...diagrams.results.result import Result
 from ...systems.signals import Vector
 from .frames import from_center, snapshot_samples
 from .style import FAINT, INK, MUTED, SMALL, TEXT, Palette, drawable, extent, new_figure

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from ...diagrams.flight.result import Result
-from ...diagrams.flight.tables import length_text
+from ...diagrams.results.result import Result
+from ...diagrams.results.tables import length_text
 from ...systems.signals import Vector
 from .frames import from_center, snapshot_samples
 from .silhouettes import PLAN, REAR, attitudes_at, placed, spans_of

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...diagrams.analysis.wake_saving import aircraft_ahead, saving_map
-from ...diagrams.flight.metrics import FINAL_SECONDS
-from ...diagrams.flight.result import Result
-from ...diagrams.registry import registered
+from ...diagrams.results.metrics import FINAL_SECONDS
+from ...diagrams.results.result import Result
+from ...diagrams.roles.registry import registered
 from ...diagrams.scenario.shapes import Shape
 from .style import (
     INK,

@@ -8,8 +8,8 @@ from typing import Any
 from pydrake.systems.framework import Diagram
 
 from ...diagrams.errors import InputError
-from ...diagrams.fleet import Fleet
 from ...diagrams.scenario.model import Scenario
+from ...diagrams.wiring.fleet import Fleet
 from ...diagrams.wiring.formation import Formation
 from .files import render, save_graph
 from .layout import lay_out

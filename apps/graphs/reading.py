@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from pydrake.systems.framework import Diagram
 from pydrake.systems.primitives import Demultiplexer, Multiplexer
 
-from ...diagrams.wiring.netlist import is_plumbing
+from ...diagrams.netlist.parts import is_plumbing
 from ...diagrams.wiring.ports import input_names, output_names
-from ...systems.block import Block
+from ...systems.framework.block import Block
 
 _PACKAGE = __name__.partition(".")[0]
 

@@ -7,8 +7,8 @@ from pydrake.systems.framework import Diagram
 from pydrake.systems.primitives import ConstantVectorSource, VectorLogSink
 
 from ...diagrams.errors import InputError, suggestion
+from ...diagrams.netlist.parts import is_plumbing
 from ...diagrams.wiring.formation import Formation
-from ...diagrams.wiring.netlist import is_plumbing
 from .reading import Box, Wire, Wiring, box_of, read
 
 _MOST_DRAWN = 8

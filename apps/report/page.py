@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ...diagrams.errors import InputError
-from ...diagrams.flight.metrics import METRICS
-from ...diagrams.flight.result import Result
-from ...diagrams.flight.tables import HEADINGS, metric_text, summary_table
+from ...diagrams.results.metrics import METRICS
+from ...diagrams.results.result import Result
+from ...diagrams.results.tables import HEADINGS, metric_text, summary_table
 from ..figures.catalog import FIGURES, save_figures
 from ..graphs.picture import graph, is_compiled, plain_formation, uncompiled
 from .poses import replayed_samples

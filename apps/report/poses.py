@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...diagrams.flight.result import Result
+from ...diagrams.results.result import Result
 from ...systems.signals import Vector
 
 _FRAMES_A_SECOND = 10

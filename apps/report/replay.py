@@ -19,7 +19,7 @@ from pydrake.math import RigidTransform, RotationMatrix
 from pydrake.systems.framework import DiagramBuilder
 
 from ...diagrams.errors import InputError
-from ...diagrams.flight.result import Result
+from ...diagrams.results.result import Result
 from ...systems.signals import Vector
 from .poses import Poses, poses_of, replayed_samples
 from .scene import add_fleet, has_wake

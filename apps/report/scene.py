@@ -14,7 +14,7 @@ from pydrake.geometry import (
 )
 from pydrake.math import RigidTransform
 
-from ...diagrams.flight.result import Result
+from ...diagrams.results.result import Result
 from ..figures.style import Palette
 from . import meshes
 from .poses import Poses, Track

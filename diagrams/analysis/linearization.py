@@ -12,13 +12,13 @@ from pydrake.systems.analysis import ApplySimulatorConfig, Simulator, SimulatorC
 from pydrake.systems.framework import Diagram
 from scipy import linalg
 
-from ...systems.block import Block
-from ...systems.equations import whole_state
+from ...systems.framework.block import Block
+from ...systems.framework.equations import whole_state
 from ...systems.signals import POSITION, STATE_SIZE, Vector
 from ..errors import InputError
-from ..fleet import Fleet
 from ..scenario.loading import load_scenario
 from ..scenario.model import Scenario
+from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation
 
 LEFT_OUT = ("navigation", "schedule", "disturbance", "sensors", "network", "wind")

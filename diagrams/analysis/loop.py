@@ -8,10 +8,10 @@ import numpy as np
 
 from ...systems.signals import Vector
 from ..errors import InputError, WiringError
-from ..fleet import Fleet
 from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
 from ..wiring.casting import check_swaps
+from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation
 from .linearization import Linearization
 from .linearization import linearize as _linearize

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy import linalg
 
-from ...systems.airframe import drag, force_scale, weight
-from ...systems.equations import per_axis
+from ...systems.numerics.geometry import per_axis
+from ...systems.physics.airframe import drag, force_scale, weight
 from ...systems.signals import Vector
-from ..fleet import Fleet
 from ..scenario.choices import Choice
 from ..scenario.model import Scenario
 from ..wiring.casting import make_system
+from ..wiring.fleet import Fleet
 
 AXES = ("north", "east", "down")
 

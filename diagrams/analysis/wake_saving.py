@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from ...systems.airframe import drag, force_scale, weight
+from ...systems.physics.airframe import drag, force_scale, weight
 from ...systems.signals import POSITION, SIGNALS, Vector
 from ..errors import InputError
-from ..fleet import Fleet
 from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
 from ..wiring.casting import make_system
+from ..wiring.fleet import Fleet
 from ..wiring.ports import input_names
 
 

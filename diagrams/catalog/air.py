@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from ... import systems
-from ..fleet import Fleet
-from ..registry import register
+from ..roles.registry import register
 from ..scenario.fields import Number, Positive, Triple, Whole
 from ..scenario.sections import DiscreteGust
+from ..wiring.fleet import Fleet
 
 _Core = Annotated[Number, Field(ge=1e-9, le=1)]
 _Stations = Annotated[Whole, Field(ge=2, le=10_000)]

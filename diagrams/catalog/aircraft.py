@@ -8,10 +8,10 @@ from pydantic import Field
 
 from ... import systems
 from ...systems.signals import ACCELERATION
-from ..fleet import Aircraft
-from ..registry import register
+from ..roles.registry import register
 from ..scenario.fields import Gain, NonNegative, Number, PerAxis, Positive, Range, Triple
 from ..scenario.sections import LinkOutage
+from ..wiring.fleet import Aircraft
 
 _Rate = Annotated[Number, Field(ge=0.01, le=1000)]
 _Delay = Annotated[NonNegative, Field(le=10)]
@@ -86,7 +86,7 @@ def _sensors(
     position_bias_spread: Gain = 0.0,
 ) -> Any:
     """Sampled fixes. The spread draws a further constant bias for each aircraft."""
-    from ...systems.noise import stream_generator
+    from ...systems.numerics.noise import stream_generator
 
     seed = aircraft.fleet.scenario.seed
     draw = stream_generator(systems.stream_key(seed, "bias", aircraft.name)).standard_normal(3)

@@ -3,9 +3,9 @@
 from typing import Any
 
 from ... import systems
-from ..fleet import Aircraft
-from ..registry import register
+from ..roles.registry import register
 from ..scenario.fields import Gain, PositiveGain
+from ..wiring.fleet import Aircraft
 
 _PAPER_KP, _PAPER_KV = (0.25, 0.4, 0.3), (1.5, 1.75, 1.75)
 

@@ -8,9 +8,9 @@ from pydantic import Field
 from ... import systems
 from ...systems.signals import ACCELERATION
 from ..errors import InputError, ScenarioError
-from ..fleet import Aircraft
-from ..registry import register
+from ..roles.registry import register
 from ..scenario.fields import Number, Positive
+from ..wiring.fleet import Aircraft
 
 _Fuel = Annotated[Number, Field(ge=1, le=3160)]  # What the internal tanks hold.
 _Frequency = Annotated[Positive, Field(le=10)]
@@ -23,7 +23,7 @@ _LEEWAY = {"span": (0.02, "m"), "wing_area": (0.02, "m²"), "mass": (0.25, "kg")
 @register("plant", "jsbsim")
 def _jsbsim(aircraft: Aircraft, fuel: _Fuel = 1360.0, flaperon_forces: bool = True) -> Any:
     """JSBSim's six-degree-of-freedom F-16, with that many kilograms of fuel."""
-    from ...systems.aircraft.jsbsim_trim import TrimError
+    from ...systems.jsbsim.trim import TrimError
 
     _check_airframe(aircraft, fuel)
     try:
@@ -39,7 +39,7 @@ def _jsbsim(aircraft: Aircraft, fuel: _Fuel = 1360.0, flaperon_forces: bool = Tr
 
 
 def _check_airframe(aircraft: Aircraft, fuel: float) -> None:
-    from ...systems.aircraft.jsbsim_f16 import JsbsimF16
+    from ...systems.jsbsim.f16 import JsbsimF16
 
     try:
         f16 = JsbsimF16(fuel)

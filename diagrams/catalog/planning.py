@@ -6,11 +6,11 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from ... import systems
-from ...systems.geometry import scale
-from ..fleet import Aircraft, Fleet
-from ..registry import register
+from ...systems.numerics.geometry import scale
+from ..roles.registry import register
 from ..scenario.fields import Gain, NonNegative, Position, Positive
 from ..scenario.schedule import Change, slot_moves
+from ..wiring.fleet import Aircraft, Fleet
 
 
 def _start(fleet: Fleet) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pydrake.systems.framework import BasicVector, EventStatus, LeafSystem
 
-from ...systems.equations import flattened
-from ...systems.lifetime import make_collectable, weak_callback
+from ...systems.framework.equations import flattened
+from ...systems.framework.lifetime import make_collectable, weak_callback
 from ...systems.signals import Vector
 from .program import Program, Schedule, Step
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from pydrake.systems.primitives import ConstantVectorSource
 
-from ...systems.block import Block
-from ...systems.equations import whole_state
-from ..wiring.netlist import Netlist, Part, Source, is_plumbing
+from ...systems.framework.block import Block
+from ...systems.framework.equations import whole_state
+from ..netlist.parts import Netlist, Part, Source, is_plumbing
 from .cache import cache_folder
 from .compiled_system import CompiledSystem
 from .driver import driver

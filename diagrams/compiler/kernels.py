@@ -16,7 +16,7 @@ import numpy as np
 from numba import types
 from numba.core.errors import NumbaError, NumbaWarning
 
-from ...systems.equations import Equation, Equations, Origin
+from ...systems.framework.equations import Equation, Equations, Origin
 from .access import ACCESSORS
 from .cache import cached
 from .translation import NotCompilable, fingerprint, translated

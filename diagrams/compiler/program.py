@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydrake.systems.primitives import Demultiplexer, Multiplexer
 
-from ...systems.block import Block
-from ...systems.equations import Equation, Equations, Origin, Trigger, whole_state
+from ...systems.framework.block import Block
+from ...systems.framework.equations import Equation, Equations, Origin, Trigger, whole_state
 from ...systems.signals import Vector
-from ..wiring.netlist import Part, Source
+from ..netlist.parts import Part, Source
 from .driver import COPY
 
 _Port = tuple[Part, int]

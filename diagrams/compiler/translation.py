@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numba.extending import register_jitable
 
-from ...systems import geometry
+from ...systems.numerics import geometry
 
 _LIBRARIES = ("builtins", "cmath", "math", "numba", "numpy", "operator", "random")
 

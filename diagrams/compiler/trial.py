@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...systems.equations import Equation, Equations, Origin, flattened
+from ...systems.framework.equations import Equation, Equations, Origin, flattened
 
 _TRIALS = 3
 

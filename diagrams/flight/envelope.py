@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ...systems.atmosphere import CEILING
+from ...systems.physics.atmosphere import CEILING
 from ...systems.signals import VELOCITY, Vector
-from ..fleet import Fleet
+from ..results.result import Stop
 from ..scenario.sections import STEEPEST_DEG
-from .result import Stop
+from ..wiring.fleet import Fleet
 
 _LEAST_SHARE_OF_SPEED = 0.05
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ...systems.atmosphere import GRAVITY
+from ...systems.physics.atmosphere import GRAVITY
 from ...systems.signals import ACCELERATION, HEADING, POSITION, SIGNALS, VELOCITY, Vector, WakeLoads
+from ..results.result import Result
 from ..scenario.model import Scenario
 from ..wiring.formation import Formation
-from .result import Result
 
 SAME_TIME = 1e-9
 

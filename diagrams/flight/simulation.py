@@ -11,12 +11,12 @@ from pydrake.systems.analysis import ApplySimulatorConfig, Simulator, SimulatorC
 from pydrake.systems.framework import EventStatus, System
 
 from ..errors import InputError
-from ..fleet import Fleet
+from ..results.result import Result, Stop
 from ..scenario.loading import ScenarioSource
+from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation, build_formation
 from .interrupts import deferred_interrupt
 from .recording import Recording, log_times
-from .result import Result, Stop
 from .sampler import Sampler
 from .watchdog import Watchdog
 

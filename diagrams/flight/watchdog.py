@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...systems.signals import VELOCITY, Vector
+from ..results.result import Stop
 from ..scenario.sections import DEFAULT_ACCURACY
 from ..wiring.formation import LOGGED, Formation
 from .envelope import first_departure
 from .recording import SAME_TIME, Recording
-from .result import Stop
 
 _NOT_FINITE = "a value is not finite"
 _STEPS_PER_CHECK = 50

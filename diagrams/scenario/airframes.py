@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
-from ...systems.airframe import Airframe
+from ...systems.physics.airframe import Airframe
 from .fields import NonNegative, Number, Positive, Section
 
 AIRFRAMES = {

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...systems.geometry import smooth_step
+from ...systems.numerics.geometry import smooth_step
+from ...systems.numerics.proximity import closest_approaches
 from ..errors import suggestion
-from ..proximity import closest_approaches
 from .choices import checked_choice
 from .limits import MAX_DELAYED_SAMPLES, MAX_EVENTS, MAX_LOG_ROWS
 from .model import AircraftEntry, Scenario

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ConfigDict, ValidationError
 
 from ..errors import suggestion
-from ..registry import registered
-from ..roles import ROLES
+from ..roles.registry import registered
+from ..roles.table import ROLES
 from .fields import Section, as_written, brief
 from .messages import problems_of
 from .tree import Path, Problem, spelled_out

@@ -19,7 +19,7 @@ from pydantic import (
     model_validator,
 )
 
-from ...systems.atmosphere import CEILING
+from ...systems.physics.atmosphere import CEILING
 
 _LARGEST = 1e12
 _DECIMAL_COMMA = re.compile(r"[+-]?[\d.]+,\d+([eE][+-]?\d+)?")

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import yaml
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from ...systems.airframe import Airframe
-from ..roles import ROLES
+from ...systems.physics.airframe import Airframe
+from ..roles.table import ROLES
 from .airframes import AIRFRAMES, AirframeSection
 from .choices import Choice, checked_choice
 from .fields import Name, Number, Position, Positive, Section, Triple, Whole

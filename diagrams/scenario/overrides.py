@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..errors import ScenarioError, suggestion
-from ..roles import ROLES
+from ..roles.table import ROLES
 from .reading import parse_value
 from .tree import Text, located, merged, spelled_out
 

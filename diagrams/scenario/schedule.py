@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...systems import geometry
-from ..proximity import closest_approaches
+from ...systems.numerics import geometry
+from ...systems.numerics.proximity import closest_approaches
 from .fields import Name, Triple
 from .sections import Interval
 from .shapes import Shape

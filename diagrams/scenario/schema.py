@@ -3,8 +3,8 @@
 import inspect
 from typing import Any
 
-from ..registry import registered
-from ..roles import ROLES
+from ..roles.registry import registered
+from ..roles.table import ROLES
 from .airframes import AIRFRAMES
 from .model import AircraftEntry, Scenario
 

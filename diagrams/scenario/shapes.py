@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ...systems.geometry import Triple
+from ...systems.numerics.geometry import Triple
 from .fields import Number, Positive, Section, Whole
 from .limits import MAX_AIRCRAFT
 

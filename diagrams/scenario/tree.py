@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
-from ..roles import ROLES
+from ..roles.table import ROLES
 
 Path = tuple[str | int, ...]
 

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from pydrake.systems.framework import System
 
-from ...systems.block import UnknownSignalError
-from ...systems.geometry import velocity_from
-from ...systems.noise import stream_generator, stream_key
+from ...systems.framework.block import UnknownSignalError
+from ...systems.numerics.geometry import velocity_from
+from ...systems.numerics.noise import stream_generator, stream_key
 from ...systems.signals import POSITION, STATE, VELOCITY, Vector
 from ..errors import WiringError, suggestion
-from ..fleet import Aircraft, Fleet, count_of
-from ..functions import FunctionFactory
-from ..registry import registered
-from ..roles import ROLES, Role
-from .netlist import Netlist, Part
+from ..netlist.parts import Netlist, Part
+from ..roles.registry import registered
+from ..roles.table import ROLES, Role
+from .fleet import Aircraft, Fleet, count_of
+from .functions import FunctionFactory
 from .ports import check_input, check_outputs, input_names, not_on_offer
 
 _PLANNERS = ("navigation", "schedule", "structure")

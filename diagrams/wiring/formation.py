@@ -7,15 +7,15 @@ from typing import Any
 from pydrake.systems.framework import Diagram, System
 from pydrake.systems.primitives import VectorLogSink
 
-from ...systems.block import Block
-from ...systems.lifetime import make_collectable
+from ...systems.framework.block import Block
+from ...systems.framework.lifetime import make_collectable
 from ..errors import InputError, ScenarioWarning, suggestion
-from ..fleet import Fleet
+from ..netlist.assembly import assemble
+from ..netlist.parts import Netlist, Source
 from ..scenario.checks import cautions
 from ..scenario.loading import ScenarioSource, load_scenario
-from .assembly import assemble
 from .casting import cast
-from .netlist import Netlist, Source
+from .fleet import Fleet
 from .switchboard import Switchboard
 
 LOGGED = (

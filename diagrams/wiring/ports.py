@@ -5,11 +5,11 @@ from typing import Any
 
 from pydrake.systems.framework import PortDataType
 
-from ...systems.block import Block
+from ...systems.framework.block import Block
 from ...systems.signals import SIGNALS
 from ..errors import WiringError, suggestion
-from ..roles import ROLES, Role
-from .netlist import Part
+from ..netlist.parts import Part
+from ..roles.table import ROLES, Role
 
 
 def input_names(system: Any) -> list[str]:

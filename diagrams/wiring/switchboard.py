@@ -10,9 +10,9 @@ from pydrake.systems.primitives import ConstantVectorSource, Demultiplexer, Mult
 from ... import systems
 from ...systems.signals import FLEET_WIDE, SIGNALS
 from ..errors import WiringError
-from ..fleet import Fleet, count_of
-from ..roles import ROLES
-from .netlist import Netlist, Part, Source
+from ..netlist.parts import Netlist, Part, Source
+from ..roles.table import ROLES
+from .fleet import Fleet, count_of
 from .ports import check_input, input_names, loop_error, not_on_offer, output_names
 
 _SHARED = ("center", "wind", *FLEET_WIDE)

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..geometry import Triple, triple
+from ..numerics.geometry import Triple, triple
 from ..signals import Vector
 
 Intensity = Literal["light", "moderate", "severe"]

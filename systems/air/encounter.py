@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry import Frame, Triple, dot, length, scalars, smooth_step, subtract
+from ..numerics.geometry import Frame, Triple, dot, length, scalars, smooth_step, subtract
 from ..signals import Vector
 
 CrossFlow = Callable[[float, float, float, float], Triple]

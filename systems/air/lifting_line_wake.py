@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..airframe import Airframe
-from ..geometry import Triple
+from ..numerics.geometry import Triple
+from ..physics.airframe import Airframe
 from ..signals import Vector
 from .wake import Wake, WakeSettings, fleet_wakes
 

@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..airframe import Airframe, weight
-from ..atmosphere import air_density
-from ..block import Block
-from ..equations import Function
-from ..geometry import (
+from ..framework.block import Block
+from ..framework.equations import Function
+from ..numerics.geometry import (
     Frame,
     Triple,
     banked,
@@ -24,6 +22,8 @@ from ..geometry import (
     subtract,
     triple,
 )
+from ..physics.airframe import Airframe, weight
+from ..physics.atmosphere import air_density
 from ..signals import (
     CONTROLS_SIZE,
     POSITION,

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..block import Block
-from ..geometry import (
+from ..framework.block import Block
+from ..numerics.geometry import (
     Triple,
     add,
     dot,
@@ -20,7 +20,7 @@ from ..geometry import (
     triple,
     value_of,
 )
-from ..noise import Key, stream_generator
+from ..numerics.noise import Key, stream_generator
 from ..signals import POSITION, STATE_SIZE, VELOCITY, Vector
 from .dryden import Turbulence, dryden_field
 

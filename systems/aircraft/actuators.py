@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..airframe import Airframe, angle_of_attack_for, force_scale, lift_at, weight
-from ..block import Block
-from ..geometry import Triple, clamp, subtract, triple, wrapped
+from ..framework.block import Block
+from ..numerics.geometry import Triple, clamp, subtract, triple, wrapped
+from ..physics.airframe import Airframe, angle_of_attack_for, force_scale, lift_at, weight
 from ..signals import VELOCITY, Vector
 
 _LAG_UNDER_RATE_LIMIT = 0.05

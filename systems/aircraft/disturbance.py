@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..block import Block
-from ..geometry import Triple, scale, triple
+from ..framework.block import Block
+from ..numerics.geometry import Triple, scale, triple
 from ..signals import Vector
 
 

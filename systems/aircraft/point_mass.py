@@ -2,12 +2,12 @@
 
 from numpy.typing import ArrayLike
 
-from ..airframe import Airframe, drag, force_scale
-from ..block import Block
-from ..equations import whole_state
-from ..geometry import Triple, add, cos_sin, length, scalars, subtract, triple
+from ..framework.block import Block
+from ..framework.equations import whole_state
+from ..numerics.geometry import Triple, add, cos_sin, length, scalars, subtract, triple
+from ..physics.airframe import Airframe, drag, force_scale
+from ..physics.dynamics import point_mass_acceleration
 from ..signals import VELOCITY, Vector, wake_loads
-from .dynamics import point_mass_acceleration
 
 
 def _on_wing(wake: Vector, controls: Vector) -> Triple:

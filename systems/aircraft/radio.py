@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..block import Block
-from ..delay_line import (
+from ..framework.block import Block
+from ..framework.equations import whole_state
+from ..numerics.delay_line import (
     delay_memory,
     delay_triggers,
     deliver,
@@ -14,8 +15,7 @@ from ..delay_line import (
     ring_row,
     sample_number,
 )
-from ..equations import whole_state
-from ..noise import Key, uniform_pair
+from ..numerics.noise import Key, uniform_pair
 from ..signals import STATE_SIZE, Vector
 
 # A row of the delay line holds one message from each neighbor, laid out as:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..block import Block
-from ..delay_line import (
+from ..framework.block import Block
+from ..numerics.delay_line import (
     delay_memory,
     delay_triggers,
     deliver,
@@ -12,9 +12,8 @@ from ..delay_line import (
     ring_row,
     sample_number,
 )
-from ..equations import per_axis
-from ..geometry import Triple, add, scale, triple
-from ..noise import Key, normal_pair
+from ..numerics.geometry import Triple, add, per_axis, scale, triple
+from ..numerics.noise import Key, normal_pair
 from ..signals import ACCELERATION, POSITION, STATE_SIZE, VELOCITY, Vector
 
 # A fix is a state, then the time at which it was taken.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..airframe import Airframe, angle_of_attack_for, drag, force_scale
-from ..atmosphere import GRAVITY
-from ..block import Block
-from ..geometry import into, length, path_frame, scale, subtract, triple
+from ..framework.block import Block
+from ..numerics.geometry import into, length, path_frame, scale, subtract, triple
+from ..physics.airframe import Airframe, angle_of_attack_for, drag, force_scale
+from ..physics.atmosphere import GRAVITY
 from ..signals import VELOCITY, Vector
 
 

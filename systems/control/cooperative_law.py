@@ -2,9 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from ..block import Block
-from ..consensus import consensus_feedback, gain_table
-from ..geometry import Triple, add, triple
+from ..framework.block import Block
+from ..numerics.consensus import consensus_feedback, gain_table
+from ..numerics.geometry import Triple, add, triple
 from ..signals import ACCELERATION, Vector
 
 

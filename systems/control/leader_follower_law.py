@@ -2,8 +2,8 @@
 
 from numpy.typing import ArrayLike
 
-from ..block import Block
-from ..equations import per_axis
+from ..framework.block import Block
+from ..numerics.geometry import per_axis
 from ..signals import STATE_SIZE, Vector
 from .independent_law import track
 

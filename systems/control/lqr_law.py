@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydrake.systems.controllers import LinearQuadraticRegulator
 
-from ..equations import per_axis
+from ..numerics.geometry import per_axis
 from ..signals import POSITION, VELOCITY
 from .independent_law import IndependentLaw
 

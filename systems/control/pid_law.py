@@ -8,7 +8,7 @@ from pydrake.systems.controllers import PidController
 from pydrake.systems.framework import DiagramBuilder
 from pydrake.systems.primitives import Adder, ConstantVectorSource, MatrixGain
 
-from ..equations import per_axis
+from ..numerics.geometry import per_axis
 from ..signals import ACCELERATION, STATE_SIZE
 
 

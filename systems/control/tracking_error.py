@@ -1,6 +1,6 @@
 """The error that a law acts on and shares."""
 
-from ..block import Block
+from ..framework.block import Block
 from ..signals import Vector
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..block import Block
-from ..equations import per_axis
+from ..framework.block import Block
+from ..numerics.geometry import per_axis
 from ..signals import VELOCITY, Vector
 
 _VELOCITY, _DISTURBANCE = slice(0, 3), slice(3, 6)

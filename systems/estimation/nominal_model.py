@@ -1,9 +1,9 @@
 """What the controller believes that the controls do."""
 
-from ..aircraft.dynamics import NONE, point_mass_acceleration
-from ..airframe import Airframe
-from ..block import Block
-from ..geometry import Triple, triple
+from ..framework.block import Block
+from ..numerics.geometry import Triple, triple
+from ..physics.airframe import Airframe
+from ..physics.dynamics import NONE, point_mass_acceleration
 from ..signals import Vector
 
 

@@ -6,7 +6,7 @@ Its state is (x, y, z, V, γ, ψ), and it is driven by the rates (V̇, γ̇, ψ�
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..geometry import Triple, out_of, path_frame, triple, velocity_from
+from ..numerics.geometry import Triple, out_of, path_frame, triple, velocity_from
 from ..signals import POSITION, Vector
 
 PATH = slice(3, 6)

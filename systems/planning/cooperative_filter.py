@@ -2,10 +2,10 @@
 
 from numpy.typing import ArrayLike
 
-from ..block import Block
-from ..consensus import consensus_feedback, gain_table
-from ..equations import whole_state
-from ..geometry import Triple, add, triple
+from ..framework.block import Block
+from ..framework.equations import whole_state
+from ..numerics.consensus import consensus_feedback, gain_table
+from ..numerics.geometry import Triple, add, triple
 from ..signals import ACCELERATION, VELOCITY, Vector
 
 

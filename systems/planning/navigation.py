@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..block import Block
-from ..equations import once_at
-from ..geometry import Triple, add, scalars, scale, smooth_step
+from ..framework.block import Block
+from ..framework.equations import once_at
+from ..numerics.geometry import Triple, add, scalars, scale, smooth_step
 from ..signals import Vector
 from .center import center_motion, center_state, center_velocity
 

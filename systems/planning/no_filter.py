@@ -1,6 +1,6 @@
 """What stands in for the filter when there is none."""
 
-from ..block import Block
+from ..framework.block import Block
 from ..signals import STATE, Vector
 
 

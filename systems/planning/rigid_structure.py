@@ -1,7 +1,7 @@
 """The paper's virtual structure."""
 
-from ..block import Block
-from ..geometry import Triple, add, scale, triple, yawed
+from ..framework.block import Block
+from ..numerics.geometry import Triple, add, scale, triple, yawed
 from ..signals import ACCELERATION, HEADING, POSITION, VELOCITY, Vector
 
 

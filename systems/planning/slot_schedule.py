@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..block import Block
-from ..geometry import Triple, add, scalars, scale, smooth_step, triple
+from ..framework.block import Block
+from ..numerics.geometry import Triple, add, scalars, scale, smooth_step, triple
 from ..signals import Vector
 
 

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..atmosphere import GRAVITY
-from ..block import Block
-from ..geometry import (
+from ..framework.block import Block
+from ..numerics.geometry import (
     Triple,
     add,
     banked,
@@ -19,6 +18,7 @@ from ..geometry import (
     triple,
     yawed,
 )
+from ..physics.atmosphere import GRAVITY
 from ..signals import ACCELERATION, HEADING, POSITION, VELOCITY, Vector
 from .rigid_structure import rigid_reference
 

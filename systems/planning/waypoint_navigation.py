@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..block import Block
-from ..equations import Trigger
-from ..geometry import Triple, clamp, subtract, triple, value_of, wrapped, yawed
+from ..framework.block import Block
+from ..framework.equations import Trigger
+from ..numerics.geometry import Triple, clamp, subtract, triple, value_of, wrapped, yawed
 from ..signals import POSITION, Vector
 from .center import PATH, center_motion, center_state, center_velocity
 

@@ -17,7 +17,7 @@ import pytest
 from upwash.apps import run_campaign
 from upwash.apps.campaign import crew, pools
 from upwash.diagrams import InputError, load_plugin, load_scenario, register, simulate
-from upwash.diagrams.registry import registered
+from upwash.diagrams.roles.registry import registered
 
 SHORT = {
     "duration": 0.5,

@@ -8,7 +8,7 @@ from pydrake.systems.primitives import ConstantVectorSource
 
 from upwash import diagrams
 from upwash.apps import Comparison, compare
-from upwash.apps.variants import parse_variants
+from upwash.apps.comparison.variants import parse_variants
 from upwash.diagrams import InputError, WiringError, load_scenario, simulate
 from upwash.systems import IndependentLaw
 

@@ -9,7 +9,7 @@ import yaml
 from upwash.apps import save_run
 from upwash.apps.figures.catalog import FIGURES
 from upwash.apps.report import page as report
-from upwash.apps.runs import run_file_names
+from upwash.apps.report.runs import run_file_names
 from upwash.diagrams import (
     Stop,
     build_formation,
@@ -18,7 +18,7 @@ from upwash.diagrams import (
     load_scenario,
     simulate,
 )
-from upwash.diagrams.flight.result import COLUMNS
+from upwash.diagrams.results.result import COLUMNS
 
 NAMES = ['<b>&"$x$', "</pre><script>alert(1)</script>", "../a \\N {{ 7*7 }} 编队"]
 pytestmark = pytest.mark.filterwarnings("ignore:the graph is disconnected")

@@ -14,9 +14,9 @@ from upwash.diagrams import (
     load_scenario,
     register,
 )
-from upwash.diagrams.flight.result import COLUMNS
 from upwash.diagrams.folders import check_output_folder, replacing_files
-from upwash.diagrams.registry import registered
+from upwash.diagrams.results.result import COLUMNS
+from upwash.diagrams.roles.registry import registered
 
 from support import DATA, fly
 

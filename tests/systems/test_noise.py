@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from upwash.systems.noise import Key, normal_pair, stream_key, threefry
+from upwash.systems.numerics.noise import Key, normal_pair, stream_key, threefry
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from upwash import systems
-from upwash.systems.atmosphere import air_density
+from upwash.systems.physics.atmosphere import air_density
 
 from support import G, level, output_of
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from .. import systems
-from ..systems.equations import signature_of
-from ..systems.signals import SIGNALS
+from ... import systems
+from ...systems.framework.equations import signature_of
+from ...systems.signals import SIGNALS
+from ..roles.table import Role
 from .fleet import Aircraft, Fleet, count_of
-from .roles import Role
 
 
 @dataclass(frozen=True)

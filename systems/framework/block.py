@@ -10,6 +10,7 @@ from pydrake.autodiffutils import AutoDiffXd
 from pydrake.systems.framework import BasicVector_, EventStatus, LeafSystem_
 from pydrake.systems.scalar_conversion import TemplateSystem
 
+from ..signals import SIGNALS
 from .equations import (
     RESERVED,
     Equation,
@@ -23,7 +24,6 @@ from .equations import (
     whole_state,
 )
 from .lifetime import make_collectable, weak_callback
-from .signals import SIGNALS
 
 _Plan = tuple[list[Any], list[tuple[int, Callable[[Any], Any]]]]
 """An equation's arguments with the parameters filled in, and how to read each of the others."""

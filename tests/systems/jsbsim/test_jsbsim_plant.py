@@ -9,8 +9,8 @@ import pytest
 from pydrake.systems.analysis import Simulator
 
 from upwash.systems import FLIGHT_DATA, SIGNALS, JsbsimPlant
-from upwash.systems.atmosphere import air_density
-from upwash.systems.geometry import velocity_from
+from upwash.systems.numerics.geometry import velocity_from
+from upwash.systems.physics.atmosphere import air_density
 
 CRUISE = (0.0, 0.0, -5000.0, 120.0, 0.0, 0.0)
 SAMPLE = 0.05

@@ -10,10 +10,10 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, create_model
 
-from .errors import InputError, suggestion
-from .functions import FunctionFactory
-from .roles import ROLES
-from .scenario.fields import Number, Section, as_written
+from ..errors import InputError, suggestion
+from ..scenario.fields import Number, Section, as_written
+from ..wiring.functions import FunctionFactory
+from .table import ROLES
 
 Factory = Callable[..., Any] | FunctionFactory
 _F = TypeVar("_F", bound=Factory)
@@ -59,7 +59,7 @@ def _inferred(default: Any) -> tuple[Any, Any]:
     return Annotated[Any, BeforeValidator(as_written)], default
 
 
-_BUILT_IN = f"{__package__}.catalog"
+_BUILT_IN = __name__.partition("roles.")[0] + "catalog"
 _registry: dict[str, dict[str, Registration]] = {role: {} for role in ROLES}
 
 

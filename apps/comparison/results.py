@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..diagrams.errors import InputError, suggestion
-from ..diagrams.flight.metrics import METRICS
-from ..diagrams.flight.result import Result
-from ..diagrams.flight.storage import scenario_text
-from ..diagrams.flight.tables import HEADINGS, html_table, metric_text
-from ..diagrams.folders import check_output_folder, replacing_files
-from ..diagrams.scenario.loading import ScenarioSource
-from ..diagrams.spreadsheets import text_cell
+from ...diagrams.errors import InputError, suggestion
+from ...diagrams.folders import check_output_folder, replacing_files
+from ...diagrams.results.metrics import METRICS
+from ...diagrams.results.result import Result
+from ...diagrams.results.storage import scenario_text
+from ...diagrams.results.tables import HEADINGS, html_table, metric_text
+from ...diagrams.scenario.loading import ScenarioSource
+from ...diagrams.spreadsheets import text_cell
 from .variants import BASELINE, fly_variants, load_variants
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ class Comparison:
         """One of ``tradeoff``, ``distance``, ``controls`` and ``by_aircraft``."""
         if name not in _FIGURES:
             raise InputError(f"there is no figure '{name}'.{suggestion(name, _FIGURES)}")
-        from .figures import overlays
+        from ..figures import overlays
 
         with np.errstate(all="ignore"):  # The log of a diverged flight overflows.
             figure: Figure = getattr(overlays, name)(self.results)
@@ -74,7 +74,7 @@ class Comparison:
 
     def save(self, folder: str | os.PathLike[str], *, format: str = "png") -> Path:
         """Writes ``comparison.csv``, the figures and each variant's scenario: all, or none."""
-        from .figures.files import write_figures
+        from ..figures.files import write_figures
 
         check_comparison_folder(folder, len(self.results), format)
         rows = [row | {"scenario": _scenario_file(i)} for i, row in enumerate(self.rows)]

@@ -6,10 +6,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ..diagrams.flight.result import Result
-from ..diagrams.flight.storage import write_result
-from ..diagrams.folders import RUN_FILES, check_output_folder, replacing_files
-from .figures.catalog import FIGURES
+from ...diagrams.folders import RUN_FILES, check_output_folder, replacing_files
+from ...diagrams.results.result import Result
+from ...diagrams.results.storage import write_result
+from ..figures.catalog import FIGURES
 
 _PAGES = ("report.html", "replay.html", "formation.svg", "aircraft.svg")
 
@@ -40,7 +40,7 @@ def save_run(
             data = {name: files.enter_context((draft / name).open("rb")) for name in RUN_FILES}
         if report:
             try:
-                from .report.page import write_report  # Data alone needs no Matplotlib.
+                from .page import write_report  # Data alone needs no Matplotlib.
 
                 with replacing_files(folder, "run") as draft:
                     write_report(result, draft, diagram)

@@ -4,8 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .signals import Vector
+from ..signals import Vector
 
 Triple = tuple[float, float, float]
 
@@ -41,6 +42,14 @@ def cos_sin(angle: Any) -> tuple[float, float]:
 def triple(values: Vector) -> Triple:
     x, y, z = values.tolist()
     return x, y, z
+
+
+def per_axis(value: ArrayLike) -> Vector:
+    """A gain given as one number or as three, as three."""
+    gain = np.asarray(value, dtype=float)
+    if gain.shape not in ((), (3,)):
+        raise ValueError(f"expected one number or one for each of three axes, got {value!r}")
+    return np.full(3, gain)
 
 
 def add(a: Triple, b: Triple) -> Triple:

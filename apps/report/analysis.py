@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..diagrams.analysis.loop import Analysis
-from ..diagrams.analysis.modes import AXES, damping_of, settling_time_of
-from ..diagrams.folders import replacing_files
-from ..systems.signals import Vector
+from ...diagrams.analysis.loop import Analysis
+from ...diagrams.analysis.modes import AXES, damping_of, settling_time_of
+from ...diagrams.folders import replacing_files
+from ...systems.signals import Vector
 
 _MOST_LISTED = 8
 
@@ -87,8 +87,8 @@ def _pairs(poles: Vector) -> Any:
 
 def save_analysis(analysis: Analysis, frequencies: Vector, gains: Vector, folder: Path) -> None:
     """Writes ``analysis.json``, where a pole is [real, imaginary], and ``analysis.png``."""
-    from .figures.files import write_figures
-    from .figures.loop import draw_loop
+    from ..figures.files import write_figures
+    from ..figures.loop import draw_loop
 
     linear = analysis.linearization
     data = {

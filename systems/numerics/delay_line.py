@@ -6,17 +6,16 @@ ring of those on their way. Until the first arrives, the first row holds a given
 
 import numpy as np
 
-from .equations import Trigger
-from .signals import Vector
+from ..signals import Vector
 
 _ROUNDING = 1e-6
 
 
-def delay_triggers(period: float, delay: float) -> list[Trigger]:
+def delay_triggers(period: float, delay: float) -> list[tuple[float, float]]:
     """The times at which a sample is taken, and those at which one arrives."""
     phase = delay / period % 1.0
     together = min(phase, 1.0 - phase) < _ROUNDING
-    return [Trigger(period)] if together else [Trigger(period), Trigger(period, phase * period)]
+    return [(period, 0.0)] if together else [(period, 0.0), (period, phase * period)]
 
 
 def delay_memory(before_first: Vector, period: float, delay: float) -> Vector:

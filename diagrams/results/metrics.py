@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...systems.numerics.proximity import closest_approaches
 from ...systems.signals import Vector
-from ..proximity import closest_approaches
 from .result import Result
 
 TOLERANCE = 0.1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..systems.signals import Vector
+from ..signals import Vector
 
 
 def _closest(times: Vector, offsets: Vector) -> tuple[Vector, Vector]:

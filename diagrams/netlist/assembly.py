@@ -5,7 +5,7 @@ from typing import Any
 
 from pydrake.systems.framework import DiagramBuilder
 
-from .netlist import Netlist, Part, Source
+from .parts import Netlist, Part, Source
 
 _PUBLIC = ("reference", "virtual_leader", "error", "acceleration", "command", "controls", "state")
 """An aircraft exports these even if nothing outside it listens."""

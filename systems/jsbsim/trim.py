@@ -5,9 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..airframe import Airframe, angle_of_attack_for, force_scale
-from ..atmosphere import GRAVITY
-from ..geometry import (
+from ..numerics.geometry import (
     Frame,
     Triple,
     add,
@@ -21,10 +19,12 @@ from ..geometry import (
     scale,
     subtract,
 )
+from ..physics.airframe import Airframe, angle_of_attack_for, force_scale
+from ..physics.atmosphere import GRAVITY
 from ..signals import Vector
+from .f16 import JsbsimF16
 from .flight_data import HIGHEST_INPUTS, LOWEST_INPUTS
 from .inner_loop import MAX_ANGLE_OF_ATTACK, MIN_ANGLE_OF_ATTACK
-from .jsbsim_f16 import JsbsimF16
 
 _HIGH_ALPHA = 0.25
 _TOLERANCE = 0.05

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from pydrake.systems.primitives import Demultiplexer, Multiplexer
 
-from ...systems.block import Block
-from ...systems.equations import Equation, Origin
+from ...systems.framework.block import Block
+from ...systems.framework.equations import Equation, Origin
 
 
 def is_plumbing(system: Any) -> bool:

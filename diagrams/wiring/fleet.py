@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..systems.airframe import Airframe
-from ..systems.signals import SIGNALS, Vector
+from ...systems.physics.airframe import Airframe
+from ...systems.signals import SIGNALS, Vector
 
 if TYPE_CHECKING:
-    from .scenario.model import Scenario
+    from ..scenario.model import Scenario
 
 
 def _zeros(signal: str) -> Vector:

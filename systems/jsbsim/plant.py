@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydrake.systems.framework import EventStatus, LeafSystem
 
-from ..geometry import Triple, add, banked, out_of, path_frame, scale, subtract, triple
-from ..lifetime import make_collectable, weak_callback
+from ..framework.lifetime import make_collectable, weak_callback
+from ..numerics.geometry import Triple, add, banked, out_of, path_frame, scale, subtract, triple
 from ..signals import POSITION, SIGNALS, STATE_SIZE, VELOCITY, Vector, wake_loads
+from .f16 import JsbsimF16
 from .flight_data import HIGHEST_INPUTS, LOWEST_INPUTS, SAMPLE_PERIOD
-from .jsbsim_f16 import JsbsimF16
-from .jsbsim_trim import trim
+from .trim import trim
 
 _INPUTS = ("pilot_inputs", "wind", "gust", "wake", "disturbance")
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from ..numerics.geometry import Triple, dot
 from .atmosphere import GRAVITY, air_density
-from .geometry import Triple, dot
 
 
 class Airframe(NamedTuple):

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
-from ..diagrams.errors import InputError, suggestion
-from ..diagrams.functions import FunctionFactory
-from ..diagrams.roles import ROLES
-from ..diagrams.scenario.fields import Name
-from ..diagrams.scenario.loading import ScenarioSource, load_scenario
-from ..diagrams.scenario.model import Scenario
-from ..diagrams.scenario.overrides import parse_override
+from ...diagrams.errors import InputError, suggestion
+from ...diagrams.roles.table import ROLES
+from ...diagrams.scenario.fields import Name
+from ...diagrams.scenario.loading import ScenarioSource, load_scenario
+from ...diagrams.scenario.model import Scenario
+from ...diagrams.scenario.overrides import parse_override
+from ...diagrams.wiring.functions import FunctionFactory
 
 if TYPE_CHECKING:
-    from ..diagrams.flight.result import Result
+    from ...diagrams.results.result import Result
 
 BASELINE = "baseline"
 
@@ -88,7 +88,7 @@ def fly_variants(
     on_compile: Callable[[str], None] | None = None,
 ) -> Iterator[tuple[str, Result]]:
     """Builds every Diagram, so that none is miswired, and then flies each in turn."""
-    from ..diagrams import build_formation, simulate
+    from ...diagrams import build_formation, simulate
 
     diagrams = {}
     for name, (scenario, swaps) in variants.items():

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .equations import per_axis
-from .geometry import Triple, scalars
-from .signals import STATE_SIZE, VELOCITY, Vector
+from ..signals import STATE_SIZE, VELOCITY, Vector
+from .geometry import Triple, per_axis, scalars
 
 
 def gain_table(kp: ArrayLike, kv: ArrayLike, cp: ArrayLike, cv: ArrayLike) -> Vector:

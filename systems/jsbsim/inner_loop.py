@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..atmosphere import GRAVITY
-from ..block import Block
-from ..geometry import clamp, scalars, triple, wrapped
+from ..framework.block import Block
+from ..numerics.geometry import clamp, scalars, triple, wrapped
+from ..physics.atmosphere import GRAVITY
 from ..signals import Vector, wake_loads
 from .flight_data import (
     AIRSPEED,

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from ..airframe import Airframe, drag, force_scale
-from ..atmosphere import GRAVITY
-from ..geometry import (
+from ..numerics.geometry import (
     Frame,
     Triple,
     add,
@@ -21,6 +19,8 @@ from ..geometry import (
     unit,
 )
 from ..signals import POSITION, VELOCITY, Vector
+from .airframe import Airframe, drag, force_scale
+from .atmosphere import GRAVITY
 
 NONE = (0.0, 0.0, 0.0)
 

@@ -9,11 +9,12 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .signals import Vector
+from ..signals import Vector
 
 Function = Callable[..., Any]
+
+_OURS = __name__.partition("framework.")[0]
 
 _SEQUENCES = (np.ndarray, tuple, list)
 
@@ -41,7 +42,7 @@ class Equation(NamedTuple):
 
     @property
     def is_built_in(self) -> bool:
-        return str(getattr(self.function, "__module__", "")).startswith(f"{__package__}.")
+        return str(getattr(self.function, "__module__", "")).startswith(_OURS)
 
     @property
     def uses_time(self) -> bool:
@@ -99,14 +100,6 @@ def frozen(value: Any) -> Any:
         array.flags.writeable = False
         return array
     return value
-
-
-def per_axis(value: ArrayLike) -> Vector:
-    """A gain given as one number or as three, as three."""
-    gain = np.asarray(value, dtype=float)
-    if gain.shape not in ((), (3,)):
-        raise ValueError(f"expected one number or one for each of three axes, got {value!r}")
-    return np.full(3, gain)
 
 
 def flattened(result: Any, equation: Equation) -> Any:

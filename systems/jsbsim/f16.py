@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ..geometry import (
+from ..numerics.geometry import (
     Frame,
     Triple,
     add,

@@ -1,0 +1,1 @@
+"""Systems and wires, to and from a Diagram."""

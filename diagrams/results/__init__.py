@@ -1,0 +1,1 @@
+"""A flight's log, metrics, summary and files."""

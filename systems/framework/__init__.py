@@ -1,0 +1,1 @@
+"""All that is about Drake, and nothing about aircraft."""

@@ -1,0 +1,1 @@
+"""The airframe, the air, and the point mass's equations of motion."""
