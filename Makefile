@@ -10,12 +10,13 @@ run: $(VENV)/.installed
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-# mypy needs the folders under the name they install as.
+# mypy and import-linter need the folders under the name they install as.
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	mkdir -p build/typecheck/upwash
 	ln -sfn ../../../systems ../../../diagrams ../../../apps build/typecheck/upwash/
+	PYTHONPATH=build/typecheck $(BIN)/lint-imports --no-cache
 	$(BIN)/mypy -p upwash.systems -p upwash.diagrams -p upwash.apps
 
 check-install: $(VENV)/.installed-test

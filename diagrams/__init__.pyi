@@ -10,9 +10,9 @@ from .errors import ScenarioWarning as ScenarioWarning
 from .errors import WiringError as WiringError
 from .flight.simulation import FlightInterrupted as FlightInterrupted
 from .flight.simulation import simulate as simulate
+from .results.log import Stop as Stop
 from .results.result import Result as Result
-from .results.result import Stop as Stop
-from .results.storage import load_result as load_result
+from .results.result import load_result as load_result
 from .roles.plugins import load_plugin as load_plugin
 from .roles.registry import register as register
 from .roles.table import ROLES as ROLES

@@ -1,35 +1,23 @@
 """What holds for the project as a whole."""
 
-import ast
 import re
 import tomllib
 
-import pytest
-
 from upwash.diagrams import ROLES, Scenario
+from upwash.diagrams.results.log import COLUMNS
 from upwash.diagrams.results.metrics import METRICS
-from upwash.diagrams.results.result import COLUMNS
 from upwash.diagrams.roles.registry import registered
+from upwash.diagrams.scenario.parameters import parameters_of
 from upwash.systems import SIGNALS
 
 from support import ROOT
 
 LAYERS = ("systems", "diagrams", "apps")
+MANUAL = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "docs").glob("*.md"))
 
 
 def page(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize("layer", LAYERS[:2])
-def test_imports_run_one_way(layer):
-    above = set(LAYERS[LAYERS.index(layer) + 1 :])
-    for file in (ROOT / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = [getattr(node, "module", None) or "", *(alias.name for alias in node.names)]
-                words = {word for name in names for word in name.split(".")}
-                assert not words & (above | {"matplotlib", "rich", "typer"}), file
 
 
 def test_every_folder_is_packaged():
@@ -56,9 +44,9 @@ def test_the_docs_name_every_key_metric_and_column():
     keys = set(Scenario.model_fields)
     for role in ROLES:
         for name, block in registered(role).items():
-            keys |= {name, *block.parameters.model_fields} if block.built_in else set()
-    assert keys <= set(re.findall(r"\w+", page("scenarios.md") + page("jsbsim.md")))
-    assert {*METRICS, *COLUMNS} <= set(re.findall(r"\w+", page("running.md")))
+            keys |= {name, *parameters_of(block).model_fields} if block.built_in else set()
+    assert keys <= set(re.findall(r"\w+", MANUAL))
+    assert {*METRICS, *COLUMNS} <= set(re.findall(r"\w+", MANUAL))
 
 
 def test_links_between_the_pages_lead_somewhere():

@@ -15,7 +15,6 @@ from ...diagrams.scenario.fields import Name
 from ...diagrams.scenario.loading import ScenarioSource, load_scenario
 from ...diagrams.scenario.model import Scenario
 from ...diagrams.scenario.overrides import parse_override
-from ...diagrams.wiring.functions import FunctionFactory
 
 if TYPE_CHECKING:
     from ...diagrams.results.result import Result
@@ -79,7 +78,7 @@ def _is_swap(value: Any) -> bool:
     """Whether ``value`` is a factory, a system or a dict of them, and no scenario's data."""
     if isinstance(value, Mapping):
         return any(_is_swap(each) for each in value.values())
-    return callable(value) or isinstance(value, FunctionFactory) or hasattr(value, "GetInputPort")
+    return callable(value) or hasattr(value, "GetInputPort")
 
 
 def fly_variants(

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...diagrams.folders import RUN_FILES, check_output_folder, replacing_files
-from ...diagrams.results.result import Result
-from ...diagrams.results.storage import write_result
+from ...diagrams.results.result import Result, write_result
 from ..figures.catalog import FIGURES
 
 _PAGES = ("report.html", "replay.html", "formation.svg", "aircraft.svg")

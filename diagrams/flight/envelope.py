@@ -6,7 +6,7 @@ import numpy as np
 
 from ...systems.physics.atmosphere import CEILING
 from ...systems.signals import VELOCITY, Vector
-from ..results.result import Stop
+from ..results.log import Stop
 from ..scenario.sections import STEEPEST_DEG
 from ..wiring.fleet import Fleet
 

@@ -11,7 +11,8 @@ from pydrake.systems.analysis import ApplySimulatorConfig, Simulator, SimulatorC
 from pydrake.systems.framework import EventStatus, System
 
 from ..errors import InputError
-from ..results.result import Result, Stop
+from ..results.log import Stop
+from ..results.result import Result
 from ..scenario.loading import ScenarioSource
 from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation, build_formation

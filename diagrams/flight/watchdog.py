@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...systems.signals import VELOCITY, Vector
-from ..results.result import Stop
+from ..results.log import Stop
 from ..scenario.sections import DEFAULT_ACCURACY
 from ..wiring.formation import LOGGED, Formation
 from .envelope import first_departure

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...systems.numerics.proximity import closest_approaches
 from ...systems.signals import Vector
-from .result import Result
+from .log import Log
 
 TOLERANCE = 0.1
 """In spans. Further from its slot than this, a follower loses much of its saving."""
@@ -54,23 +54,23 @@ class Measures(NamedTuple):
     joined_from: float
 
 
-def join_up_end(result: Result) -> float:
+def join_up_end(log: Log) -> float:
     """The time from which tracking is judged."""
-    planned, flown = result.scenario.simulation.join_up, float(result.time[-1])
+    planned, flown = log.scenario.simulation.join_up, float(log.time[-1])
     return planned if flown > planned else flown / 2
 
 
-def measure(result: Result) -> Measures:
+def measure(log: Log) -> Measures:
     """Every one of `METRICS`, for a result with at least one sample. NaN where there is none."""
-    time, scenario = result.time, result.scenario
+    time, scenario = log.time, log.scenario
     airframes = [scenario.airframe_of(entry) for entry in scenario.aircraft]
-    joined = time >= join_up_end(result) - 1e-9
+    joined = time >= join_up_end(log) - 1e-9
     final = time >= max(time[-1] - FINAL_SECONDS, time[-1] / 2) - 1e-9
-    distance = result.distance_to_slot
+    distance = log.distance_to_slot
     in_slot = distance <= TOLERANCE * np.array([airframe.span for airframe in airframes])
-    distances, distance_times = closest_approaches(time, result.position)
-    effort = result.baseline_acceleration - result.disturbance_estimate
-    effort -= result.slot_acceleration
+    distances, distance_times = closest_approaches(time, log.position)
+    effort = log.baseline_acceleration - log.disturbance_estimate
+    effort -= log.slot_acceleration
 
     def total(rate: Vector) -> Vector:
         return np.asarray(np.trapezoid(rate, time, axis=0))
@@ -78,15 +78,15 @@ def measure(result: Result) -> Measures:
     def energy(thrust: Vector, fuel_flow: Vector) -> Vector:
         electric = np.array([airframe.fuel_per_thrust == 0 for airframe in airframes])
         efficiency = np.array([airframe.propulsive_efficiency for airframe in airframes])
-        battery = np.maximum(thrust, 0.0) * result.airspeed / efficiency
+        battery = np.maximum(thrust, 0.0) * log.airspeed / efficiency
         return total(np.where(electric, battery, _FUEL_ENERGY * fuel_flow))
 
     def saved(window: Vector, axis: int | None) -> Any:
-        solo = result.solo_thrust[window].sum(axis)
+        solo = log.solo_thrust[window].sum(axis)
         # A share of nothing, or of a braking thrust, would mislead.
-        return np.where(solo > 0, 1.0 - result.thrust[window].sum(axis) / solo, np.nan)
+        return np.where(solo > 0, 1.0 - log.thrust[window].sum(axis) / solo, np.nan)
 
-    used = energy(result.thrust, result.fuel_flow)
+    used = energy(log.thrust, log.fuel_flow)
     each = {
         "rms_error": np.sqrt(np.mean(distance[joined] ** 2, axis=0)),
         "max_error": distance[joined].max(axis=0),
@@ -94,18 +94,18 @@ def measure(result: Result) -> Measures:
         "time_in_slot": in_slot[joined].mean(axis=0),
         "joined_at": np.where(in_slot.any(axis=0), time[in_slot.argmax(axis=0)], np.nan),
         "closest_approach": distances.min(axis=1),
-        "min_thrust": np.fmin.reduce(result.thrust),
-        "max_thrust": np.fmax.reduce(result.thrust),
-        "max_load_factor": np.fmax.reduce(result.load_factor),
-        "max_bank": np.fmax.reduce(np.abs(result.bank)),
+        "min_thrust": np.fmin.reduce(log.thrust),
+        "max_thrust": np.fmax.reduce(log.thrust),
+        "max_load_factor": np.fmax.reduce(log.load_factor),
+        "max_bank": np.fmax.reduce(np.abs(log.bank)),
         "rms_effort": np.sqrt(np.mean(np.sum(effort**2, axis=-1), axis=0)),
-        "saturation_time": total(result.saturation.max(axis=-1)),
+        "saturation_time": total(log.saturation.max(axis=-1)),
         "thrust_saved": saved(final, 0),
         "mean_thrust_saved": saved(joined, 0),
-        "fuel_used": total(result.fuel_flow),
-        "fuel_saved": total(result.solo_fuel_flow - result.fuel_flow),
+        "fuel_used": total(log.fuel_flow),
+        "fuel_saved": total(log.solo_fuel_flow - log.fuel_flow),
         "energy_used": used,
-        "energy_saved": energy(result.solo_thrust, result.solo_fuel_flow) - used,
+        "energy_saved": energy(log.solo_thrust, log.solo_fuel_flow) - used,
     }
     fleet = {"thrust_saved": saved(final, None), "mean_thrust_saved": saved(joined, None)}
     combine: dict[str, Any] = {"min": np.min, "max": np.max, "sum": np.sum, "rms": _rms}
@@ -113,7 +113,7 @@ def measure(result: Result) -> Measures:
         if name not in fleet:
             fleet[name] = combine[metric.over_fleet](each[name])
     totals = {name: float(fleet[name]) for name in METRICS}
-    return Measures(each, totals, distances, distance_times, join_up_end(result))
+    return Measures(each, totals, distances, distance_times, join_up_end(log))
 
 
 def _rms(values: Vector) -> float:

@@ -1,147 +1,57 @@
-"""A flight's log as named arrays."""
+"""A flight's log, with its summary and its files."""
 
 import os
-from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from ...systems.signals import Vector
-from ..scenario.model import Scenario
-
-Status = Literal["completed", "stopped", "interrupted"]
-
-
-class Stop(NamedTuple):
-    """Why a flight ended early."""
-
-    time: float
-    cause: str
-    aircraft: str | None = None
-
-    def __str__(self) -> str:
-        who = f"{self.aircraft} " if self.aircraft else ""
-        return f"{who}at {self.time:.2f} s: {self.cause}"
+from ..folders import replacing_files
+from .log import Log
+from .storage import read_run, write_run
+from .summary import summarize
+from .tables import html_table, summary_table
 
 
-def _logged(*columns: str) -> Any:
-    return field(repr=False, metadata={"columns": columns})
-
-
-def _xyz(prefix: str) -> Any:
-    return _logged(*(f"{prefix}{axis}" for axis in "xyz"))
-
-
-@dataclass(eq=False)
-class Result:
+class Result(Log):
     """What a flight logged, in SI units and radians.
 
     ``time`` has one entry a sample. Every other array is indexed by sample, then by aircraft,
     and then, for a vector, by north, east and down.
     """
 
-    scenario: Scenario = field(repr=False)
-    time: Vector = field(repr=False)
-
-    position: Vector = _xyz("")
-    slot_position: Vector = _xyz("slot_")
-    speed: Vector = _logged("speed")
-    """Over the ground, as are the next two."""
-    flight_path: Vector = _logged("flight_path")
-    heading: Vector = _logged("heading")
-    """Within ±π."""
-    thrust: Vector = _logged("thrust")
-    """As delivered, as are the next three."""
-    lift: Vector = _logged("lift")
-    bank: Vector = _logged("bank")
-    angle_of_attack: Vector = _logged("angle_of_attack")
-    load_factor: Vector = _logged("load_factor")
-    """The aerodynamic force across the path, wake and gust included, over the weight."""
-    velocity: Vector = _xyz("v")
-    slot_velocity: Vector = _xyz("slot_v")
-    slot_acceleration: Vector = _xyz("slot_a")
-    virtual_position: Vector = _xyz("virtual_")
-    virtual_velocity: Vector = _xyz("virtual_v")
-    measured_position: Vector = _xyz("measured_")
-    measured_velocity: Vector = _xyz("measured_v")
-    baseline_acceleration: Vector = _xyz("baseline_a")
-    """The law's output u₀."""
-    disturbance: Vector = _xyz("disturbance_")
-    """All the acceleration that the nominal model does not explain."""
-    disturbance_estimate: Vector = _xyz("estimate_")
-    commanded_thrust: Vector = _logged("commanded_thrust")
-    commanded_lift: Vector = _logged("commanded_lift")
-    commanded_bank: Vector = _logged("commanded_bank")
-    saturation: Vector = _logged("thrust_saturated", "lift_saturated", "bank_saturated")
-    wake_lift: Vector = _logged("wake_lift")
-    wake_drag: Vector = _logged("wake_drag")
-    wake_side_force: Vector = _logged("wake_side_force")
-    wake_rolling_moment: Vector = _logged("wake_rolling_moment")
-    wind: Vector = _xyz("wind_")
-    """The air's velocity at the aircraft: steady wind and gust."""
-    center_heading: Vector = _logged("center_heading")
-    solo_thrust: Vector = _logged("solo_thrust")
-    """The thrust of the same aircraft in the same slot, with no wake."""
-    fuel_flow: Vector = _logged("fuel_flow")
-    solo_fuel_flow: Vector = _logged("solo_fuel_flow")
-
-    status: Status = "completed"
-    stop: Stop | None = None
-    swapped: tuple[str, ...] = ()
-    """Roles that were filled from Python, which the scenario alone cannot repeat."""
-    uncompiled: dict[str, str] = field(default_factory=dict, repr=False)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.scenario.names
-
-    @property
-    def position_error(self) -> Vector:
-        """Position less the slot's."""
-        return np.asarray(self.position - self.slot_position)
-
-    @property
-    def velocity_error(self) -> Vector:
-        return np.asarray(self.velocity - self.slot_velocity)
-
-    @property
-    def distance_to_slot(self) -> Vector:
-        return np.asarray(np.linalg.norm(self.position_error, axis=-1))
-
-    @property
-    def airspeed(self) -> Vector:
-        return np.asarray(np.linalg.norm(self.velocity - self.wind, axis=-1))
-
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of ``summary.json``: status, warnings and metrics."""
-        from .summary import summarize
-
         return summarize(self)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Writes ``scenario.yaml``, ``summary.json`` and ``log.csv``: all of them, or none."""
-        from .storage import save_result
-
-        return save_result(self, folder)
+        with replacing_files(folder, "run") as draft:
+            write_result(self, draft)
+        return Path(folder)
 
     @staticmethod
     def load(folder: str | os.PathLike[str]) -> "Result":
         """Opens a saved run."""
-        from .storage import load_result
-
         return load_result(folder)
 
     def _repr_html_(self) -> str:
-        from .tables import html_table, summary_table
-
         summary = self.summary
         return html_table(summary_table(summary), [summary["verdict"], *summary["warnings"]])
 
 
-COLUMNS: dict[str, tuple[str, ...]] = {
-    each.name: each.metadata["columns"] for each in fields(Result) if each.metadata
-}
-"""Each logged array, and its columns in ``log.csv``."""
+def write_result(result: Result, folder: Path) -> None:
+    """Writes the files of a run straight into ``folder``."""
+    write_run(result, result.summary, folder)
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Opens a run that `Result.save` or ``upwash run`` wrote. No plugin is needed.
+
+    Raises:
+        InputError: If the folder holds no whole run.
+    """
+    fields, summary = read_run(Path(folder))
+    result = Result(**fields)
+    result.summary = summary
+    return result

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..scenario.checks import cautions
+from .log import Log
 from .metrics import METRICS, Measures, measure
-from .result import Result
 from .tables import force_text, length_text
 
 FORMAT = 1
@@ -29,39 +29,39 @@ def _plain(value: Any) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def summarize(result: Result) -> dict[str, Any]:
+def summarize(log: Log) -> dict[str, Any]:
     with np.errstate(all="ignore"):
-        measures = measure(result) if len(result.time) else None
-    near = _near_collisions(result, measures) if measures else []
+        measures = measure(log) if len(log.time) else None
+    near = _near_collisions(log, measures) if measures else []
     fleet = {name: _plain(measures.fleet[name]) if measures else None for name in METRICS}
     return {
         "format": FORMAT,
         "versions": dict(_versions()),
-        "status": result.status,
-        "stop": result.stop._asdict() if result.stop else None,
-        "verdict": _verdict(result, fleet, bool(near)),
-        "warnings": list(_warnings(result, measures, near)),
+        "status": log.status,
+        "stop": log.stop._asdict() if log.stop else None,
+        "verdict": _verdict(log, fleet, bool(near)),
+        "warnings": list(_warnings(log, measures, near)),
         "near_collisions": near,
         "join_up": measures.joined_from if measures else None,
-        "compiled": result.scenario.simulation.compiled,
-        "uncompiled": dict(result.uncompiled),
-        "swapped": list(result.swapped),
+        "compiled": log.scenario.simulation.compiled,
+        "uncompiled": dict(log.uncompiled),
+        "swapped": list(log.swapped),
         "fleet": fleet,
         "aircraft": {
             name: {key: _plain(measures.aircraft[key][i]) if measures else None for key in METRICS}
-            for i, name in enumerate(result.names)
+            for i, name in enumerate(log.names)
         },
     }
 
 
-def _near_collisions(result: Result, measures: Measures) -> list[dict[str, Any]]:
+def _near_collisions(log: Log, measures: Measures) -> list[dict[str, Any]]:
     """The pairs that came near enough for their wing tips to touch, closest first."""
-    scenario = result.scenario
+    scenario = log.scenario
     half_spans = np.array([scenario.airframe_of(entry).span / 2 for entry in scenario.aircraft])
     touching = np.triu(measures.distances < half_spans + half_spans[:, None] - 1e-6)
     return [
         {
-            "aircraft": [result.names[i], result.names[j]],
+            "aircraft": [log.names[i], log.names[j]],
             "distance": float(measures.distances[i, j]),
             "time": float(measures.distance_times[i, j]),
         }
@@ -69,14 +69,14 @@ def _near_collisions(result: Result, measures: Measures) -> list[dict[str, Any]]
     ]
 
 
-def _verdict(result: Result, fleet: dict[str, float | None], near_collision: bool) -> str:
-    if result.stop:
-        return f"Stopped: {result.stop}."
-    text = f"Completed {result.time[-1]:g} s{', with a near collision' if near_collision else ''}."
+def _verdict(log: Log, fleet: dict[str, float | None], near_collision: bool) -> str:
+    if log.stop:
+        return f"Stopped: {log.stop}."
+    text = f"Completed {log.time[-1]:g} s{', with a near collision' if near_collision else ''}."
     text += f" At the end every aircraft is within {length_text(fleet['final_error'])} of its slot"
     saved, error = fleet["thrust_saved"], fleet["final_error"]
     # What a fleet saves while it is out of formation is no result.
-    if saved and error is not None and error <= result.scenario.airframe_of().span:
+    if saved and error is not None and error <= log.scenario.airframe_of().span:
         text += f", and the fleet needs {abs(saved):.1%} {'less' if saved > 0 else 'more'} thrust"
         text += " than it would apart"
     return text.replace("%", " %") + "."
@@ -87,25 +87,25 @@ def _listed(names: list[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def _warnings(result: Result, measures: Measures | None, near: list[Any]) -> Iterator[str]:
+def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[str]:
     for pair in near[:_MOST_NAMED]:
         names, distance, time = " and ".join(pair["aircraft"]), pair["distance"], pair["time"]
         yield f"Near collision: {names} were {distance:.2f} m apart at {time:.2f} s."
     if len(near) > _MOST_NAMED:
         yield f"{len(near) - _MOST_NAMED} more pairs came within a span."
-    for caution in cautions(result.scenario):
+    for caution in cautions(log.scenario):
         yield f"{caution[0].upper()}{caution[1:]}."
     if measures:
-        yield from _beyond_ratings(result, measures)
-    if result.status == "completed" and np.isnan(result.solo_thrust).any():
+        yield from _beyond_ratings(log, measures)
+    if log.status == "completed" and np.isnan(log.solo_thrust).any():
         yield "The saving is unknown: the flight could not be repeated with the wake off."
-    for reason in dict.fromkeys(result.uncompiled.values()):
-        labels = [label for label, own in result.uncompiled.items() if own == reason]
+    for reason in dict.fromkeys(log.uncompiled.values()):
+        labels = [label for label, own in log.uncompiled.items() if own == reason]
         yield f"Not compiled, and run as an ordinary Drake system ({reason}): {_listed(labels)}."
 
 
-def _beyond_ratings(result: Result, measures: Measures) -> Iterator[str]:
-    scenario, each = result.scenario, measures.aircraft
+def _beyond_ratings(log: Log, measures: Measures) -> Iterator[str]:
+    scenario, each = log.scenario, measures.aircraft
     beyond = []
     for i, entry in enumerate(scenario.aircraft):
         airframe = scenario.airframe_of(entry)
@@ -122,7 +122,7 @@ def _beyond_ratings(result: Result, measures: Measures) -> Iterator[str]:
         yield (
             f"The flight exceeds what {'an F-16' if kind == 'f16' else 'the airframe'} can do"
             f" (0 to {force_text(airframe.rated_thrust)}, {airframe.rated_load_factor:g} g):"
-            f" {_listed([result.names[i] for i in beyond])} used"
+            f" {_listed([log.names[i] for i in beyond])} used"
             f" {force_text(each['min_thrust'][beyond].min())} to"
             f" {force_text(each['max_thrust'][beyond].max())}, up to"
             f" {each['max_load_factor'][beyond].max():.1f} g and"

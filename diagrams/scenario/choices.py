@@ -9,6 +9,7 @@ from ..roles.registry import registered
 from ..roles.table import ROLES
 from .fields import Section, as_written, brief
 from .messages import problems_of
+from .parameters import parameters_of
 from .tree import Path, Problem, spelled_out
 
 
@@ -48,7 +49,7 @@ def checked_choice(role: str, section: Any, path: Path, *, lenient: bool = False
     if name not in blocks:
         hint = f"{suggestion(name, blocks)} A block of your own needs its plugin."
         raise Problem((*path, "type"), f"no {role} is registered as {brief(name)}.{hint}")
-    model = blocks[name].parameters
+    model = parameters_of(blocks[name])
     try:
         return Choice(type=str(name), **dict(model.model_validate(parameters)))
     except ValidationError as error:

@@ -7,6 +7,7 @@ from ..roles.registry import registered
 from ..roles.table import ROLES
 from .airframes import AIRFRAMES
 from .model import AircraftEntry, Scenario
+from .parameters import parameters_of
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 
@@ -32,7 +33,7 @@ def scenario_schema() -> dict[str, Any]:
 def _role_schema(role: str, definitions: dict[str, Any]) -> dict[str, Any]:
     forms: list[dict[str, Any]] = [{"enum": list(registered(role))}, {"type": "null"}]
     for name, registration in registered(role).items():
-        form = registration.parameters.model_json_schema()
+        form = parameters_of(registration).model_json_schema()
         definitions.update(form.pop("$defs", {}))
         form.pop("required", None)  # `extends` may supply it.
         form["properties"] = {"type": {"const": name}} | form["properties"]

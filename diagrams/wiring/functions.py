@@ -19,15 +19,17 @@ class FunctionFactory:
     function: Callable[..., Any]
     values: dict[str, Any] = field(default_factory=dict)
 
-    def defaults(self) -> dict[str, Any]:
-        """The parameters that a scenario may set."""
+    @property
+    def __signature__(self) -> inspect.Signature:
+        """A factory's: its subject, and then the parameters that a scenario may set."""
+        empty, named = inspect.Parameter.empty, inspect.Parameter.KEYWORD_ONLY
         given = signature_of(self.function).items()
-        defaults = {
-            name: value
-            for name, value in given
-            if value is not inspect.Parameter.empty and name not in SIGNALS
-        }
-        return defaults | self.values
+        defaults = {name: v for name, v in given if v is not empty and name not in SIGNALS}
+        keys = [inspect.Parameter(k, named, default=v) for k, v in (defaults | self.values).items()]
+        return inspect.Signature([inspect.Parameter("_", inspect.Parameter.POSITIONAL_ONLY), *keys])
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.function(*arguments, **self.values | named)
 
     def make(self, role: Role, subject: Aircraft | Fleet, parameters: dict[str, Any]) -> Any:
         constants = self.values | parameters

@@ -14,7 +14,7 @@ from upwash.apps import FIGURES, draw_figure, save_figures
 from upwash.apps.figures import catalog
 from upwash.apps.figures.cover import cover
 from upwash.diagrams import InputError, Result, load_scenario, simulate
-from upwash.diagrams.results.result import COLUMNS
+from upwash.diagrams.results.log import COLUMNS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning:matplotlib")
 

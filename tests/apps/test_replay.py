@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from upwash.apps.report import meshes, poses, replay
 from upwash.diagrams import InputError, simulate
-from upwash.diagrams.results.result import COLUMNS
+from upwash.diagrams.results.log import COLUMNS
 
 SPAN, SPEED, TURN_RATE, DURATION = 9.144, 120.0, np.radians(3), 40.03
 

@@ -18,7 +18,7 @@ from upwash.diagrams import (
     load_scenario,
     simulate,
 )
-from upwash.diagrams.results.result import COLUMNS
+from upwash.diagrams.results.log import COLUMNS
 
 NAMES = ['<b>&"$x$', "</pre><script>alert(1)</script>", "../a \\N {{ 7*7 }} 编队"]
 pytestmark = pytest.mark.filterwarnings("ignore:the graph is disconnected")

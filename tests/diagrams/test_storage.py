@@ -15,7 +15,7 @@ from upwash.diagrams import (
     register,
 )
 from upwash.diagrams.folders import check_output_folder, replacing_files
-from upwash.diagrams.results.result import COLUMNS
+from upwash.diagrams.results.log import COLUMNS
 from upwash.diagrams.roles.registry import registered
 
 from support import DATA, fly
