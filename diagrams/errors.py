@@ -29,3 +29,8 @@ def suggestion(word: str, known: Iterable[str], *, listed: bool = True) -> str:
         more = ", ..." if len(choices) > 40 else "."
         text += f" Choose from: {', '.join(choices[:40])}{more}"
     return text
+
+
+def no_such(kind: str, name: object, known: Iterable[str], *, listed: bool = True) -> str:
+    """The one wording for a ``name`` that is not among the ``known`` ones."""
+    return f"there is no {kind} named '{name!s:.100}'.{suggestion(str(name), known, listed=listed)}"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from ...diagrams.errors import InputError, suggestion
+from ...diagrams.errors import InputError, no_such
 from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.tables import metric_text
 
@@ -103,7 +103,7 @@ def parse_cost(cost: str | Mapping[str, float]) -> dict[str, float]:
 
 def _known(metric: str) -> str:
     if metric not in UNITS:
-        raise InputError(f"there is no metric '{metric}'.{suggestion(metric, UNITS)}")
+        raise InputError(no_such("metric", metric, UNITS))
     return metric
 
 

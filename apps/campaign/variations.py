@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...diagrams.errors import InputError, suggestion
+from ...diagrams.errors import InputError, no_such, suggestion
 from ...diagrams.scenario.fields import as_written
 from ...diagrams.scenario.reading import parse_value
 
@@ -125,8 +125,7 @@ def distribution(key: str, given: Any) -> Distribution:
             text, lambda rng: arguments[rng.integers(len(arguments))], (*arguments,)
         )
     if name not in _FAMILIES:
-        hint = suggestion(name, [*_FAMILIES, "choice"])
-        raise InputError(f"{key}: there is no distribution '{name}'.{hint}")
+        raise InputError(f"{key}: {no_such('distribution', name, [*_FAMILIES, 'choice'])}")
     family = _FAMILIES[name]
     try:
         arrays = np.broadcast_arrays(*(np.array(each, dtype=float) for each in arguments))

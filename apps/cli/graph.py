@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ...diagrams.errors import InputError, suggestion
+from ...diagrams.errors import InputError, no_such
 from .common import PluginOption, ScenarioArgument, SetOption, load, note
 
 
@@ -24,8 +24,7 @@ def graph(
     """Draw a scenario's block diagram: the formation's, or one aircraft's."""
     loaded = load(scenario, settings, plugins, compiled=compiled)
     if aircraft is not None and aircraft not in loaded.names:
-        hint = suggestion(aircraft, loaded.names, listed=False)
-        raise InputError(f"there is no aircraft named '{aircraft}'.{hint}")
+        raise InputError(no_such("aircraft", aircraft, loaded.names, listed=False))
 
     from ..graphs.files import check_graph_file
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ...diagrams.errors import InputError, suggestion
+from ...diagrams.errors import InputError, no_such
 from .common import PluginOption
 
 
@@ -28,4 +28,4 @@ def scenarios(
     elif name in files:
         print(files[name].read_text(encoding="utf-8"), end="")
     else:
-        raise InputError(f"there is no built-in scenario '{name}'.{suggestion(name, files)}")
+        raise InputError(no_such("built-in scenario", name, files))

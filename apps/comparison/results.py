@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...diagrams.errors import InputError, suggestion
+from ...diagrams.errors import InputError, no_such
 from ...diagrams.folders import check_output_folder, replacing_files
 from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.result import Result
@@ -65,7 +65,7 @@ class Comparison:
     def draw_figure(self, name: str) -> Figure:
         """One of ``tradeoff``, ``distance``, ``controls`` and ``by_aircraft``."""
         if name not in _FIGURES:
-            raise InputError(f"there is no figure '{name}'.{suggestion(name, _FIGURES)}")
+            raise InputError(no_such("figure", name, _FIGURES))
         from ..figures import overlays
 
         with np.errstate(all="ignore"):  # The log of a diverged flight overflows.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
-from ...diagrams.errors import InputError, suggestion
+from ...diagrams.errors import InputError, no_such
 from ...diagrams.roles.table import ROLES
 from ...diagrams.scenario.fields import Name
 from ...diagrams.scenario.loading import ScenarioSource, load_scenario
@@ -68,7 +68,7 @@ def load_variants(
                 raise InputError("expected a dict of changes, such as {'law': 'pid'}")
             swaps = {key: value for key, value in changes.items() if _is_swap(value)}
             for key in swaps.keys() - ROLES.keys():
-                raise InputError(f"there is no role '{key}'.{suggestion(key, ROLES)}")
+                raise InputError(no_such("role", key, ROLES))
             overrides = {key: value for key, value in changes.items() if key not in swaps}
             loaded[name] = Variant(load_scenario(base, overrides), swaps)
     return loaded

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...diagrams.errors import InputError, suggestion
+from ...diagrams.errors import InputError, no_such
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -108,7 +108,7 @@ FIGURES: dict[str, FigureSpec] = {
 def draw_figure(result: Result, name: str) -> Figure:
     """One of `FIGURES`. It belongs to no window, and displays in Jupyter."""
     if name not in FIGURES:
-        raise InputError(f"there is no figure '{name}'.{suggestion(name, FIGURES)}")
+        raise InputError(no_such("figure", name, FIGURES))
     return FIGURES[name].draw(result)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from pydrake.systems.framework import Diagram
 from pydrake.systems.primitives import ConstantVectorSource, VectorLogSink
 
-from ...diagrams.errors import InputError, suggestion
+from ...diagrams.errors import InputError, no_such
 from ...diagrams.netlist.parts import is_plumbing
 from ...diagrams.wiring.formation import Formation
 from .reading import Box, Wire, Wiring, box_of, read
@@ -51,8 +51,7 @@ def aircraft_view(diagram: Any, name: str) -> View:
     if name not in found:
         if isinstance(diagram, Formation) and name in diagram.scenario.names:
             raise InputError(f"'{name}' is compiled into one system with the rest of the fleet")
-        hint = suggestion(name, found, listed=False)
-        raise InputError(f"there is no aircraft named '{name}' in this diagram.{hint}")
+        raise InputError(no_such("aircraft", name, found, listed=False))
     parent, aircraft = found[name]
     outer = read(parent)
     fleet = _aircraft_among(outer.boxes, parent)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from ..errors import InputError, suggestion
+from ..errors import InputError, no_such
 from .table import ROLES
 
 Factory = Callable[..., Any]
@@ -26,7 +26,7 @@ def registered(role: str) -> dict[str, Registration]:
     """The blocks for ``role``, by name."""
     importlib.import_module(_BUILT_IN)
     if role not in ROLES:
-        raise InputError(f"there is no role '{role}'.{suggestion(role, ROLES)}")
+        raise InputError(no_such("role", role, ROLES))
     return _registry[role]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...systems.numerics.geometry import smooth_step
 from ...systems.numerics.proximity import closest_approaches
-from ..errors import suggestion
+from ..errors import no_such
 from .choices import checked_choice
 from .limits import MAX_DELAYED_SAMPLES, MAX_EVENTS, MAX_LOG_ROWS
 from .model import AircraftEntry, Scenario
@@ -84,8 +84,7 @@ def _connected_groups(scenario: Scenario) -> list[list[str]]:
 
 def _check_name(scenario: Scenario, name: str, path: Path, advice: str = "") -> None:
     if name not in scenario.names:
-        hint = suggestion(name, scenario.names, listed=False)
-        raise Problem(path, f"there is no aircraft named '{name}'.{hint}{advice}")
+        raise Problem(path, no_such("aircraft", name, scenario.names, listed=False) + advice)
 
 
 def _check_fleet(scenario: Scenario) -> None:

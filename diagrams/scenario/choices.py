@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ConfigDict, ValidationError
 
-from ..errors import suggestion
+from ..errors import no_such
 from ..roles.registry import registered
 from ..roles.table import ROLES
 from .fields import Section, as_written, brief
@@ -47,8 +47,8 @@ def checked_choice(role: str, section: Any, path: Path, *, lenient: bool = False
     if lenient and not (name in blocks and blocks[name].built_in):
         return Choice(type=str(name), **as_written(parameters))
     if name not in blocks:
-        hint = f"{suggestion(name, blocks)} A block of your own needs its plugin."
-        raise Problem((*path, "type"), f"no {role} is registered as {brief(name)}.{hint}")
+        cause = f"{no_such(role, name, blocks)} A block of your own needs its plugin."
+        raise Problem((*path, "type"), cause)
     model = parameters_of(blocks[name])
     try:
         return Choice(type=str(name), **dict(model.model_validate(parameters)))

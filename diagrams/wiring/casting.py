@@ -12,7 +12,7 @@ from ...systems.framework.block import UnknownSignalError
 from ...systems.numerics.geometry import velocity_from
 from ...systems.numerics.noise import stream_generator, stream_key
 from ...systems.signals import POSITION, STATE, VELOCITY, Vector
-from ..errors import WiringError, suggestion
+from ..errors import WiringError, no_such
 from ..netlist.parts import Netlist, Part
 from ..roles.registry import registered
 from ..roles.table import ROLES, Role
@@ -60,12 +60,11 @@ def check_swaps(fleet: Fleet, swaps: Mapping[str, Any]) -> None:
     names = fleet.scenario.names
     for role, swap in swaps.items():
         if role not in ROLES:
-            raise WiringError(f"there is no role '{role}'.{suggestion(role, ROLES)}")
+            raise WiringError(no_such("role", role, ROLES))
         if isinstance(swap, Mapping) and ROLES[role].shared:
             raise WiringError(f"{role}: the fleet shares one, so give one factory and no dict")
         for name in swap.keys() - set(names) if isinstance(swap, Mapping) else ():
-            hint = suggestion(str(name), names, listed=False)
-            raise WiringError(f"{role}: there is no aircraft named '{name}'.{hint}")
+            raise WiringError(f"{role}: {no_such('aircraft', name, names, listed=False)}")
 
 
 def make_system(name: str, subject: Aircraft | Fleet, swap: Any = None) -> Any:

@@ -9,7 +9,7 @@ from pydrake.systems.primitives import VectorLogSink
 
 from ...systems.framework.block import Block
 from ...systems.framework.lifetime import make_collectable
-from ..errors import InputError, ScenarioWarning, suggestion
+from ..errors import InputError, ScenarioWarning, no_such
 from ..netlist.assembly import assemble
 from ..netlist.parts import Netlist, Source
 from ..scenario.checks import cautions
@@ -88,7 +88,7 @@ class Formation(Diagram):  # type: ignore[misc]
         index = None if aircraft is None else self.fleet[aircraft].index
         places = {name: place for owner, name, place in self._layout if owner == index}
         if signal not in places:
-            raise InputError(f"'{signal}' is not in the telemetry.{suggestion(signal, places)}")
+            raise InputError(no_such("logged signal", signal, places))
         return places[signal]
 
     def _can_rebuild(self) -> bool:

@@ -112,7 +112,7 @@ def test_verdicts(comparison, error, effort, near, verdict):
     ("bad", "kind", "message"),
     [
         ({"b": {"law": "pdi"}}, InputError, "variant 'b'.*Did you mean 'pid'"),
-        ({"b": {"lwa": lambda aircraft: None}}, InputError, "variant 'b'.*no role 'lwa'"),
+        ({"b": {"lwa": lambda aircraft: None}}, InputError, "variant 'b'.*no role named 'lwa'"),
         ({"b": {"law": lambda a: ConstantVectorSource([0.0])}}, WiringError, "variant 'b'"),
         ({"b": "law=pid"}, InputError, "expected a dict"),
         ({"baseline": {}}, InputError, "name is taken"),

@@ -184,7 +184,7 @@ def test_aircraft_may_have_different_airframes():
             {"law": lambda _: Ordinary({"command": 4})},
             "algebraic loop: .*law needs 'command'.*offered",
         ),
-        ({"lwa": as_system}, "no role 'lwa'. Did you mean 'law'"),
+        ({"lwa": as_system}, "no role named 'lwa'. Did you mean 'law'"),
         ({"law": {"uav9": as_system}}, "no aircraft named 'uav9'"),
         ({"wake": {"uav1": as_system}}, "the fleet shares one"),
         ({"law": lambda error: error}, "use from_function"),
