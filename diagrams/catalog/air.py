@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from ... import systems
+from ...systems.air import defaults
 from ..roles.registry import register
 from ..scenario.fields import Number, Positive, Triple, Whole
 from ..scenario.sections import DiscreteGust
@@ -44,7 +45,10 @@ def _wings(fleet: Fleet) -> tuple[list[Any], list[Any]]:
 
 @register("wake", "lifting_line")
 def _lifting_line(
-    fleet: Fleet, core: _Core = 0.02, stations: _Stations = 12, lag: Positive = 0.2
+    fleet: Fleet,
+    core: _Core = defaults.SHEET_CORE,
+    stations: _Stations = defaults.SHEET_STATIONS,
+    lag: Positive = defaults.WAKE_LAG,
 ) -> Any:
     """A flat sheet from an elliptic loading, for close gaps."""
     return systems.LiftingLineWake(*_wings(fleet), core=core, stations=stations, lag=lag)
@@ -52,7 +56,10 @@ def _lifting_line(
 
 @register("wake", "vortex_pair")
 def _vortex_pair(
-    fleet: Fleet, core: _Core = 0.035, stations: _Stations = 32, lag: Positive = 0.2
+    fleet: Fleet,
+    core: _Core = defaults.PAIR_CORE,
+    stations: _Stations = defaults.PAIR_STATIONS,
+    lag: Positive = defaults.WAKE_LAG,
 ) -> Any:
     """Two sinking vortices, for wider gaps."""
     return systems.VortexPairWake(*_wings(fleet), core=core, stations=stations, lag=lag)

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ... import systems
+from ...systems.aircraft import defaults
 from ...systems.signals import ACCELERATION
 from ..roles.registry import register
 from ..scenario.fields import Gain, NonNegative, Number, PerAxis, Positive, Range, Triple
@@ -109,7 +110,7 @@ def _radio(
     delay: _Delay = 0.0,
     loss: Annotated[NonNegative, Field(le=1)] = 0.0,
     timeout: Positive | None = None,
-    fade: Positive = 0.5,
+    fade: Positive = defaults.RADIO_FADE,
     outages: tuple[LinkOutage, ...] = (),
 ) -> Any:
     """Sampled, delayed and lossy links. The timeout is by default 1 s, or 3.5 periods if longer."""
@@ -122,7 +123,7 @@ def _radio(
         rate=rate,
         delay=delay,
         loss=loss,
-        timeout=timeout or max(1.0, 3.5 / rate),
+        timeout=timeout or max(defaults.RADIO_TIMEOUT, 3.5 / rate),
         fade=fade,
         outages=[
             systems.Outage(index, outage.start, outage.end or inf)

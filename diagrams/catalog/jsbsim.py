@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from ... import systems
+from ...systems.jsbsim import defaults
 from ...systems.signals import ACCELERATION
 from ..errors import InputError, ScenarioError
 from ..roles.registry import register
@@ -21,7 +22,11 @@ _LEEWAY = {"span": (0.02, "m"), "wing_area": (0.02, "m²"), "mass": (0.25, "kg")
 
 
 @register("plant", "jsbsim")
-def _jsbsim(aircraft: Aircraft, fuel: _Fuel = 1360.0, flaperon_forces: bool = True) -> Any:
+def _jsbsim(
+    aircraft: Aircraft,
+    fuel: _Fuel = defaults.FUEL,
+    flaperon_forces: bool = defaults.FLAPERON_FORCES,
+) -> Any:
     """JSBSim's six-degree-of-freedom F-16, with that many kilograms of fuel."""
     from ...systems.jsbsim.trim import TrimError
 
@@ -57,10 +62,10 @@ def _check_airframe(aircraft: Aircraft, fuel: float) -> None:
 @register("inner_loop", "f16")
 def _f16(
     aircraft: Aircraft,
-    bank_frequency: _Frequency = 4.0,
-    lift_frequency: _Frequency = 4.0,
-    sideslip_frequency: _Frequency = 3.0,
-    max_bank_deg: Annotated[Positive, Field(le=80)] = 60.0,
+    bank_frequency: _Frequency = defaults.BANK_FREQUENCY,
+    lift_frequency: _Frequency = defaults.LIFT_FREQUENCY,
+    sideslip_frequency: _Frequency = defaults.SIDESLIP_FREQUENCY,
+    max_bank_deg: Annotated[Positive, Field(le=80)] = defaults.MAX_BANK_DEG,
 ) -> Any:
     """Incremental dynamic inversion for JSBSim's F-16. Frequencies are in rad/s."""
     return systems.F16InnerLoop(

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from ... import systems
 from ...systems.numerics.geometry import scale
+from ...systems.planning import defaults
 from ..roles.registry import register
 from ..scenario.fields import Gain, NonNegative, Position, Positive
 from ..scenario.schedule import Change, slot_moves
@@ -45,9 +46,9 @@ def _maneuvers(fleet: Fleet) -> Any:
 def _waypoints(
     fleet: Fleet,
     waypoints: Annotated[tuple[Position, ...], Field(min_length=1)],
-    max_heading_rate_deg: Positive = 3.0,
-    max_flight_path_deg: Annotated[Positive, Field(le=60)] = 5.0,
-    time_constant: Positive = 1.5,
+    max_heading_rate_deg: Positive = defaults.ROUTE_MAX_HEADING_RATE_DEG,
+    max_flight_path_deg: Annotated[Positive, Field(le=60)] = defaults.ROUTE_MAX_FLIGHT_PATH_DEG,
+    time_constant: Positive = defaults.ROUTE_TIME_CONSTANT,
 ) -> Any:
     """Straight legs between points, with turns short of each corner."""
     return systems.WaypointNavigation(
@@ -79,7 +80,9 @@ def _rigid(aircraft: Aircraft) -> Any:
 
 
 @register("structure", "wake_aligned")
-def _wake_aligned(aircraft: Aircraft, time_constant: Positive = 0.5) -> Any:
+def _wake_aligned(
+    aircraft: Aircraft, time_constant: Positive = defaults.ALIGNMENT_TIME_CONSTANT
+) -> Any:
     """Banks, bends and climbs with the wakes."""
     slot = [*aircraft.slot, *[0.0] * 6]
     start = (aircraft.fleet.initial_center, slot, aircraft.fleet.steady_wind)

@@ -7,6 +7,7 @@ import numpy as np
 from ..numerics.geometry import Triple
 from ..physics.airframe import Airframe
 from ..signals import Vector
+from . import defaults
 from .wake import Wake, WakeSettings, fleet_wakes
 
 
@@ -58,8 +59,8 @@ class LiftingLineWake(Wake):
         airframes: Sequence[Airframe],
         initial_states: Sequence[Vector],
         *,
-        core: float = 0.02,
-        stations: int = 12,
-        lag: float = 0.2,
+        core: float = defaults.SHEET_CORE,
+        stations: int = defaults.SHEET_STATIONS,
+        lag: float = defaults.WAKE_LAG,
     ) -> None:
         super().__init__(_wakes, airframes, initial_states, WakeSettings(core, lag, 0.0), stations)

@@ -7,6 +7,7 @@ import numpy as np
 from ..numerics.geometry import Triple
 from ..physics.airframe import Airframe
 from ..signals import Vector
+from . import defaults
 from .wake import Wake, WakeSettings, fleet_wakes
 
 _SPACING = np.pi / 4  # In spans.
@@ -48,9 +49,9 @@ class VortexPairWake(Wake):
         airframes: Sequence[Airframe],
         initial_states: Sequence[Vector],
         *,
-        core: float = 0.035,
-        stations: int = 32,
-        lag: float = 0.2,
+        core: float = defaults.PAIR_CORE,
+        stations: int = defaults.PAIR_STATIONS,
+        lag: float = defaults.WAKE_LAG,
     ) -> None:
         settings = WakeSettings(core, lag, 1.0 / (2.0 * np.pi * _SPACING**2))
         super().__init__(_wakes, airframes, initial_states, settings, stations)

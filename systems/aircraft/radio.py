@@ -17,6 +17,7 @@ from ..numerics.delay_line import (
 )
 from ..numerics.noise import Key, uniform_pair
 from ..signals import STATE_SIZE, Vector
+from . import defaults
 
 # A row of the delay line holds one message from each neighbor, laid out as:
 _ERROR, _FILTER_ERROR, _STATE = 0, STATE_SIZE, 2 * STATE_SIZE
@@ -145,8 +146,8 @@ class Radio(Block):
         rate: float,
         delay: float = 0.0,
         loss: float = 0.0,
-        timeout: float = 1.0,
-        fade: float = 0.5,
+        timeout: float = defaults.RADIO_TIMEOUT,
+        fade: float = defaults.RADIO_FADE,
         outages: Iterable[Outage] = (),
     ) -> None:
         link = _Link(1.0 / rate, delay, loss, timeout, fade)

@@ -19,6 +19,7 @@ from ..numerics.geometry import (
     subtract,
     velocity_from,
 )
+from . import defaults
 from .flight_data import SAMPLE_PERIOD
 
 _FOOT = 0.3048
@@ -68,7 +69,7 @@ class JsbsimF16:
     It flies near latitude and longitude zero, where north stays parallel to itself.
     """
 
-    def __init__(self, fuel: float, *, flaperon_forces: bool = True) -> None:
+    def __init__(self, fuel: float, *, flaperon_forces: bool = defaults.FLAPERON_FORCES) -> None:
         jsbsim = _jsbsim()
         jsbsim.FGJSBBase().debug_lvl = 0
         fdm = self._fdm = jsbsim.FGFDMExec(None)

@@ -9,6 +9,7 @@ from ..framework.block import Block
 from ..numerics.geometry import clamp, scalars, triple, wrapped
 from ..physics.atmosphere import GRAVITY
 from ..signals import Vector, wake_loads
+from . import defaults
 from .flight_data import (
     AIRSPEED,
     ANGLE_RATES,
@@ -144,10 +145,10 @@ class F16InnerLoop(Block):
     def __init__(
         self,
         *,
-        bank_frequency: float = 4.0,
-        lift_frequency: float = 4.0,
-        sideslip_frequency: float = 3.0,
-        max_bank: float = math.radians(60.0),
+        bank_frequency: float = defaults.BANK_FREQUENCY,
+        lift_frequency: float = defaults.LIFT_FREQUENCY,
+        sideslip_frequency: float = defaults.SIDESLIP_FREQUENCY,
+        max_bank: float = math.radians(defaults.MAX_BANK_DEG),
     ) -> None:
         tuning = _Tuning(bank_frequency, lift_frequency, sideslip_frequency, max_bank)
         super().__init__(

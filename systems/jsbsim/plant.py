@@ -11,6 +11,7 @@ from pydrake.systems.framework import EventStatus, LeafSystem
 from ..framework.lifetime import make_collectable, weak_callback
 from ..numerics.geometry import Triple, add, banked, out_of, path_frame, scale, subtract, triple
 from ..signals import POSITION, SIGNALS, STATE_SIZE, VELOCITY, Vector, wake_loads
+from . import defaults
 from .f16 import JsbsimF16
 from .flight_data import HIGHEST_INPUTS, LOWEST_INPUTS, SAMPLE_PERIOD
 from .trim import trim
@@ -59,8 +60,8 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
         *,
         initial_acceleration: ArrayLike = (0.0, 0.0, 0.0),
         initial_wind: ArrayLike = (0.0, 0.0, 0.0),
-        fuel: float = 1360.0,
-        flaperon_forces: bool = True,
+        fuel: float = defaults.FUEL,
+        flaperon_forces: bool = defaults.FLAPERON_FORCES,
     ) -> None:
         super().__init__()
         make_collectable(self)

@@ -20,6 +20,7 @@ from ..numerics.geometry import (
 )
 from ..physics.atmosphere import GRAVITY
 from ..signals import ACCELERATION, HEADING, POSITION, VELOCITY, Vector
+from . import defaults
 from .rigid_structure import rigid_reference
 
 
@@ -76,7 +77,7 @@ class WakeAlignedStructure(Block):
 
     def __init__(
         self,
-        time_constant: float = 0.5,
+        time_constant: float = defaults.ALIGNMENT_TIME_CONSTANT,
         initial_inputs: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None,
     ) -> None:
         state = np.zeros(ACCELERATION.stop)

@@ -1,5 +1,6 @@
 """The formation center, steered through waypoints."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..framework.block import Block
 from ..framework.equations import Trigger
 from ..numerics.geometry import Triple, clamp, subtract, triple, value_of, wrapped, yawed
 from ..signals import POSITION, Vector
+from . import defaults
 from .center import PATH, center_motion, center_state, center_velocity
 
 # The state is the center's, then γ̇ and ψ̇. The memory is the current leg.
@@ -92,9 +94,9 @@ class WaypointNavigation(Block):
         *,
         flight_path: float = 0.0,
         heading: float = 0.0,
-        max_heading_rate: float = np.pi / 60,
-        max_flight_path: float = np.pi / 36,
-        time_constant: float = 1.5,
+        max_heading_rate: float = math.radians(defaults.ROUTE_MAX_HEADING_RATE_DEG),
+        max_flight_path: float = math.radians(defaults.ROUTE_MAX_FLIGHT_PATH_DEG),
+        time_constant: float = defaults.ROUTE_TIME_CONSTANT,
     ) -> None:
         points = np.vstack([np.asarray(position), np.asarray(waypoints)]).astype(float)
         legs = _legs(points, speed / max_heading_rate, 1.5 * speed * time_constant)
