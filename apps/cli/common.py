@@ -44,7 +44,7 @@ def load(
 ) -> Scenario:
     """The scenario that a command's arguments describe. Its cautions are printed."""
     from ...diagrams import load_plugin, load_scenario
-    from ...diagrams.scenario.checks import cautions
+    from ...diagrams.scenario.cautions import cautions
     from ...diagrams.scenario.overrides import parse_override
 
     for plugin in plugins or ():

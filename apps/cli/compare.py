@@ -40,7 +40,7 @@ def compare(
     """Fly a scenario and variants of it, and say which does better."""
     baseline = load(scenario, settings, plugins, compiled=compiled)
 
-    from ...diagrams.scenario.checks import cautions
+    from ...diagrams.scenario.cautions import cautions
     from ..comparison.results import (
         Comparison,
         check_comparison_folder,

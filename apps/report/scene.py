@@ -41,8 +41,7 @@ def add_fleet(
     obj = cache(lambda shape, *arguments: shape(*arguments))
     spacing = np.pi / 4 if scenario.wake.type == "vortex_pair" else 1.0
     for index, entry in enumerate(scenario.aircraft):
-        kind = (entry.airframe and entry.airframe.type) or scenario.airframe.type
-        body, canopy = _SHAPES.get(str(kind), _SHAPES["f16"])
+        body, canopy = _SHAPES.get(scenario.kind_of(entry), _SHAPES["f16"])
         color = colors[index, :3]
         things = [
             ("aircraft", poses.aircraft, {obj(body): (*color, 1.0), obj(canopy): _CANOPY}),

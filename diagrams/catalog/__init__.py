@@ -3,6 +3,8 @@
 A factory reaches its class as ``systems.Name``, which imports Drake only when it is called.
 """
 
-from . import air, aircraft, control, jsbsim, planning
+import importlib
+import pkgutil
 
-__all__ = ["air", "aircraft", "control", "jsbsim", "planning"]
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")

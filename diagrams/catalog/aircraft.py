@@ -1,16 +1,14 @@
-"""Plant, actuators, disturbance, sensors and network."""
+"""Plant, disturbance, sensors and network."""
 
-from math import inf, radians
+from math import inf
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import Field
 
 from ... import systems
 from ...systems.aircraft import defaults
-from ...systems.signals import ACCELERATION
 from ..roles.registry import register
-from ..scenario.fields import Gain, NonNegative, Number, PerAxis, Positive, Range, Triple
+from ..scenario.fields import Gain, NonNegative, Number, PerAxis, Positive, Triple
 from ..scenario.sections import LinkOutage
 from ..wiring.fleet import Aircraft
 
@@ -28,45 +26,6 @@ def _point_mass(aircraft: Aircraft, mass_scale: Positive = 1.0, drag_scale: Posi
         induced_drag_factor=drag_scale * nominal.induced_drag_factor,
     )
     return systems.PointMass(actual, aircraft.initial_state)
-
-
-@register("actuators", "first_order")
-def _actuators(
-    aircraft: Aircraft,
-    thrust: Range | None = None,
-    max_load_factor: Positive | None = None,
-    max_angle_of_attack_deg: Annotated[Positive, Field(le=90)] | None = None,
-    max_bank_deg: Annotated[Positive, Field(le=180)] | None = None,
-    max_thrust_rate: Positive | None = None,
-    max_load_factor_rate: Positive | None = None,
-    max_bank_rate_deg: Positive | None = None,
-    thrust_lag: NonNegative = 0.0,
-    lift_lag: NonNegative = 0.0,
-    bank_lag: NonNegative = 0.0,
-) -> Any:
-    """Limits, rate limits and first-order lags. They start in trim for the slot's motion."""
-    from ...systems.control.allocation import allocate
-
-    limits = systems.ActuatorLimits(
-        *(thrust or (-inf, inf)),
-        max_load_factor=max_load_factor or inf,
-        max_angle_of_attack=radians(max_angle_of_attack_deg or inf),
-        max_bank=radians(max_bank_deg or inf),
-        max_thrust_rate=max_thrust_rate or inf,
-        max_load_factor_rate=max_load_factor_rate or inf,
-        max_bank_rate=radians(max_bank_rate_deg or inf),
-        thrust_lag=thrust_lag,
-        lift_lag=lift_lag,
-        bank_lag=bank_lag,
-    )
-    trim = allocate(
-        aircraft.initial_reference[ACCELERATION],
-        np.zeros(3),
-        aircraft.initial_state,
-        aircraft.fleet.steady_wind,
-        aircraft.airframe,
-    )
-    return systems.Actuators(aircraft.airframe, limits, trim)
 
 
 @register("disturbance", "acceleration")

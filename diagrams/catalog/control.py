@@ -1,4 +1,4 @@
-"""Laws, estimators and allocation."""
+"""Laws and estimators."""
 
 from typing import Any
 
@@ -78,9 +78,3 @@ def _eso(aircraft: Aircraft, bandwidth: PositiveGain = 10.0) -> Any:
 @register("estimator", "none")
 def _no_estimator(aircraft: Aircraft) -> None:
     """The estimate is zero."""
-
-
-@register("allocation", "inverse")
-def _inverse(aircraft: Aircraft) -> Any:
-    """The paper's inversion of the nominal model."""
-    return systems.Allocation(aircraft.airframe)

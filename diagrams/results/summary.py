@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..scenario.checks import cautions
+from ..scenario.cautions import cautions
 from .log import Log
 from .metrics import METRICS, Measures, measure
+from .roll import roll_warnings
+from .safety import safety_warnings
 from .tables import force_text, length_text
 
 FORMAT = 1
@@ -97,6 +99,8 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
         yield f"{caution[0].upper()}{caution[1:]}."
     if measures:
         yield from _beyond_ratings(log, measures)
+        yield from roll_warnings(log)
+        yield from safety_warnings(log)
     if log.status == "completed" and np.isnan(log.solo_thrust).any():
         yield "The saving is unknown: the flight could not be repeated with the wake off."
     for reason in dict.fromkeys(log.uncompiled.values()):
@@ -118,7 +122,7 @@ def _beyond_ratings(log: Log, measures: Measures) -> Iterator[str]:
     if beyond:
         entry = scenario.aircraft[beyond[0]]
         airframe = scenario.airframe_of(entry)
-        kind = (entry.airframe and entry.airframe.type) or scenario.airframe.type
+        kind = scenario.kind_of(entry)
         yield (
             f"The flight exceeds what {'an F-16' if kind == 'f16' else 'the airframe'} can do"
             f" (0 to {force_text(airframe.rated_thrust)}, {airframe.rated_load_factor:g} g):"

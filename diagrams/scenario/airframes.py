@@ -10,7 +10,7 @@ from .fields import NonNegative, Number, Positive, Section
 AIRFRAMES = {
     "f16": Airframe(),
     # The Zagi flying wing of Beard and McLain, Small Unmanned Aircraft (2012), appendix E.
-    # The last five numbers are our estimates.
+    # From side_force_slope on, the numbers are our estimates.
     "zagi": Airframe(
         mass=1.56,
         span=1.4224,
@@ -24,6 +24,7 @@ AIRFRAMES = {
         rated_load_factor=4.0,
         fuel_per_thrust=0.0,
         propulsive_efficiency=0.5,
+        max_lift_coefficient=1.1,
     ),
 }
 
@@ -44,6 +45,7 @@ class AirframeSection(Section):
     rated_load_factor: Positive | None = None
     fuel_per_thrust: NonNegative | None = None
     propulsive_efficiency: Annotated[Positive, Field(le=1)] | None = None
+    max_lift_coefficient: Positive | None = None
 
     @model_validator(mode="before")
     @classmethod

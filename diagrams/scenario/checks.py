@@ -1,16 +1,14 @@
-"""What must hold across a scenario's sections, and what deserves a warning."""
+"""What must hold across a scenario's sections."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from ...systems.numerics.geometry import smooth_step
-from ...systems.numerics.proximity import closest_approaches
 from ..errors import no_such
-from .choices import checked_choice
 from .limits import MAX_DELAYED_SAMPLES, MAX_EVENTS, MAX_LOG_ROWS
-from .model import AircraftEntry, Scenario
+from .model import Scenario
+from .route import check_route
 from .schedule import closest_while_moving, slot_moves
 from .sections import STEEPEST_DEG
 from .tree import Path, Problem
@@ -25,61 +23,9 @@ def check(scenario: Scenario) -> None:
     if scenario.navigation.type == "maneuvers":
         _check_climb(scenario)
     if scenario.navigation.type == "waypoints":
-        _check_waypoints(scenario)
+        check_route(scenario)
     if scenario.schedule.type == "changes":
         _check_changes(scenario)
-
-
-def cautions(scenario: Scenario) -> Iterator[str]:
-    """What will fly, but may not be meant."""
-    groups = _connected_groups(scenario)
-    if len(groups) > 1:
-        yield (
-            f"the graph is disconnected: it has {len(groups)} parts, and {groups[1][0]} has no path"
-            f" to {groups[0][0]}. Each part holds its slots, but they do not cooperate"
-        )
-    if any(_is_untuned_jsbsim(scenario, entry) for entry in scenario.aircraft):
-        yield "the paper's filter is too quick for JSBSim's F-16; start from `extends: jsbsim`"
-    if any(_has_stale_estimate(scenario, entry) for entry in scenario.aircraft):
-        yield (
-            "the sensors' fixes are old for so quick an estimator, which may go unstable;"
-            " make its lag at least twice their delay plus one period"
-        )
-    slots = np.array([[entry.slot for entry in scenario.aircraft]])
-    distance, _ = closest_approaches(np.zeros(1), slots)
-    i, j = np.unravel_index(np.argmin(distance), distance.shape)
-    if distance[i, j] < 1.0 - 1e-9:
-        names = scenario.names
-        yield f"the slots of {names[i]} and {names[j]} are only {distance[i, j]:.2f} spans apart"
-
-
-def _is_untuned_jsbsim(scenario: Scenario, entry: AircraftEntry) -> bool:
-    if scenario.choice_of("plant", entry).type != "jsbsim":
-        return False
-    return scenario.choice_of("filter", entry) == checked_choice("filter", None, ())
-
-
-def _has_stale_estimate(scenario: Scenario, entry: AircraftEntry) -> bool:
-    """An estimator takes the acceleration that an old fix has not seen yet for a disturbance."""
-    sensors, estimator = (scenario.choice_of(role, entry) for role in ("sensors", "estimator"))
-    if sensors.type != "sampled" or estimator.type not in ("ude", "ude_printed", "eso"):
-        return False
-    lag = (
-        2 / np.max(estimator.bandwidth)
-        if estimator.type == "eso"
-        else np.min(estimator.time_constant)
-    )
-    return bool(lag < 2 * sensors.delay + 1 / sensors.rate)
-
-
-def _connected_groups(scenario: Scenario) -> list[list[str]]:
-    unseen, groups = scenario.neighbors(), []
-    while unseen:
-        group = [next(iter(unseen))]
-        for name in group:
-            group += [other for other in unseen.pop(name, ()) if other in unseen]
-        groups.append(group)
-    return groups
 
 
 def _check_name(scenario: Scenario, name: str, path: Path, advice: str = "") -> None:
@@ -168,17 +114,6 @@ def _check_climb(scenario: Scenario) -> None:
             f"flight_path_rate_deg takes the path to the vertical at {times[steep][0]:.1f} s,"
             " where the model has no heading",
         )
-
-
-def _check_waypoints(scenario: Scenario) -> None:
-    if scenario.center.maneuvers:
-        cause = "waypoints steer the center, so these would be ignored; set them to []"
-        raise Problem(("center", "maneuvers"), cause)
-    points = [scenario.center.position, *scenario.navigation.waypoints]
-    for index, (before, after) in enumerate(pairwise(points)):
-        if before[:2] == after[:2]:
-            cause = "lies on, above or below the point before it"
-            raise Problem(("navigation", "waypoints", index), cause)
 
 
 def _check_changes(scenario: Scenario) -> None:

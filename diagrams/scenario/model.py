@@ -98,6 +98,10 @@ class Scenario(Section):
         common = self.airframe.applied_to(AIRFRAMES["f16"])
         return entry.airframe.applied_to(common) if entry and entry.airframe else common
 
+    def kind_of(self, entry: AircraftEntry) -> str:
+        """The built-in airframe that one of ``aircraft`` is, or differs from."""
+        return str((entry.airframe and entry.airframe.type) or self.airframe.type)
+
     def choice_of(self, role: str, entry: AircraftEntry | None = None) -> Choice:
         """The block that fills ``role`` in one of ``aircraft``, or in the scenario."""
         own = getattr(entry, role, None)

@@ -12,7 +12,7 @@ from ...systems.framework.lifetime import make_collectable
 from ..errors import InputError, ScenarioWarning, no_such
 from ..netlist.assembly import assemble
 from ..netlist.parts import Netlist, Source
-from ..scenario.checks import cautions
+from ..scenario.cautions import cautions
 from ..scenario.loading import ScenarioSource, load_scenario
 from .casting import cast
 from .fleet import Fleet

@@ -33,6 +33,8 @@ class Airframe(NamedTuple):
     """kg/(N·s); zero for an electric aircraft."""
     propulsive_efficiency: float = 0.5
     """Thrust power over battery power. Used where ``fuel_per_thrust`` is zero."""
+    max_lift_coefficient: float = 1.66
+    """The stall. Not a limit without actuators: a summary says when a flight passed it."""
 
 
 def weight(airframe: Airframe) -> float:

@@ -134,7 +134,7 @@ def change(**slots):
         ({"center.maneuvers.0.heading_rate": 1}, "Did you mean 'heading_rate_deg'"),
         ({"aircraft.uav2.law.kq": 1}, "aircraft.1.law.kq: unknown key"),
         ({"wake.type": "lifting-line"}, "Did you mean 'lifting_line'"),
-        ({"law.type": "os.system"}, "no law is registered"),
+        ({"law.type": "os.system"}, "no law named"),
         ({"wind.turbulence": "lite"}, "Did you mean 'light'"),
         ({"aircraft.uav9.speed": 1}, "no entry 'uav9'"),
         ({"duration.x": 1}, "duration"),

@@ -50,4 +50,4 @@ law: {type: cooperative, kp: [0.25, 0.4, 0.3], kv: [1.5, 1.75, 1.75], cp: 0.15, 
 estimator: {type: ude, time_constant: 0.2}
 wake: {type: lifting_line}
 
-simulation: {log_period: 0.05, compiled: false}
+simulation: {log_period: 0.05}

@@ -1,42 +1,17 @@
-"""Wind and wake."""
+"""The wake."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-import numpy as np
 from pydantic import Field
 
 from ... import systems
 from ...systems.air import defaults
 from ..roles.registry import register
-from ..scenario.fields import Number, Positive, Triple, Whole
-from ..scenario.sections import DiscreteGust
+from ..scenario.fields import Number, Positive, Whole
 from ..wiring.fleet import Fleet
 
 _Core = Annotated[Number, Field(ge=1e-9, le=1)]
 _Stations = Annotated[Whole, Field(ge=2, le=10_000)]
-
-
-@register("wind", "weather")
-def _weather(
-    fleet: Fleet,
-    steady: Triple = (0.0, 0.0, 0.0),
-    turbulence: Literal["none", "light", "moderate", "severe"] = "none",
-    gusts: tuple[DiscreteGust, ...] = (),
-) -> Any:
-    """Steady wind, Dryden turbulence for the center's first altitude, and 1 - cos gusts."""
-    scenario = fleet.scenario
-    altitude = -scenario.center.position[2]
-    airspeed = scenario.center.speed + float(np.linalg.norm(steady))
-    return systems.Weather(
-        len(fleet),
-        steady,
-        gusts=[systems.Gust(gust.start, gust.duration, gust.velocity) for gust in gusts],
-        turbulence=None
-        if turbulence == "none"
-        else systems.dryden_turbulence(turbulence, altitude),
-        key=systems.stream_key(scenario.seed, "turbulence"),
-        distance=2.0 * airspeed * scenario.duration,
-    )
 
 
 def _wings(fleet: Fleet) -> tuple[list[Any], list[Any]]:
@@ -65,7 +40,6 @@ def _vortex_pair(
     return systems.VortexPairWake(*_wings(fleet), core=core, stations=stations, lag=lag)
 
 
-@register("wind", "none")
 @register("wake", "none")
 def _absent(fleet: Fleet) -> None:
     """Off."""

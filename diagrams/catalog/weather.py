@@ -1,0 +1,39 @@
+"""The wind."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from ... import systems
+from ..roles.registry import register
+from ..scenario.fields import Triple
+from ..scenario.sections import DiscreteGust
+from ..wiring.fleet import Fleet
+
+
+@register("wind", "weather")
+def _weather(
+    fleet: Fleet,
+    steady: Triple = (0.0, 0.0, 0.0),
+    turbulence: Literal["none", "light", "moderate", "severe"] = "none",
+    gusts: tuple[DiscreteGust, ...] = (),
+) -> Any:
+    """Steady wind, Dryden turbulence for the center's first altitude, and 1 - cos gusts."""
+    scenario = fleet.scenario
+    altitude = -scenario.center.position[2]
+    airspeed = scenario.center.speed + float(np.linalg.norm(steady))
+    return systems.Weather(
+        len(fleet),
+        steady,
+        gusts=[systems.Gust(gust.start, gust.duration, gust.velocity) for gust in gusts],
+        turbulence=None
+        if turbulence == "none"
+        else systems.dryden_turbulence(turbulence, altitude),
+        key=systems.stream_key(scenario.seed, "turbulence"),
+        distance=2.0 * airspeed * scenario.duration,
+    )
+
+
+@register("wind", "none")
+def _absent(fleet: Fleet) -> None:
+    """Off."""

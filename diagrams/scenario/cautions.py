@@ -1,0 +1,48 @@
+"""What will fly, but may not be meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...systems.numerics.proximity import closest_approaches
+from .choices import checked_choice
+from .graph import graph_cautions
+from .model import AircraftEntry, Scenario
+from .wake_cautions import wake_cautions
+
+
+def cautions(scenario: Scenario) -> Iterator[str]:
+    yield from graph_cautions(scenario)
+    yield from wake_cautions(scenario)
+    if any(_is_untuned_jsbsim(scenario, entry) for entry in scenario.aircraft):
+        yield "the paper's filter is too quick for JSBSim's F-16; start from `extends: jsbsim`"
+    if any(_has_stale_estimate(scenario, entry) for entry in scenario.aircraft):
+        yield (
+            "the sensors' fixes are old for so quick an estimator, which may go unstable;"
+            " make its lag at least twice their delay plus one period"
+        )
+    slots = np.array([[entry.slot for entry in scenario.aircraft]])
+    distance, _ = closest_approaches(np.zeros(1), slots)
+    i, j = np.unravel_index(np.argmin(distance), distance.shape)
+    if distance[i, j] < 1.0 - 1e-9:
+        names = scenario.names
+        yield f"the slots of {names[i]} and {names[j]} are only {distance[i, j]:.2f} spans apart"
+
+
+def _is_untuned_jsbsim(scenario: Scenario, entry: AircraftEntry) -> bool:
+    if scenario.choice_of("plant", entry).type != "jsbsim":
+        return False
+    return scenario.choice_of("filter", entry) == checked_choice("filter", None, ())
+
+
+def _has_stale_estimate(scenario: Scenario, entry: AircraftEntry) -> bool:
+    """An estimator takes the acceleration that an old fix has not seen yet for a disturbance."""
+    sensors, estimator = (scenario.choice_of(role, entry) for role in ("sensors", "estimator"))
+    if sensors.type != "sampled" or estimator.type not in ("ude", "ude_printed", "eso"):
+        return False
+    lag = (
+        2 / np.max(estimator.bandwidth)
+        if estimator.type == "eso"
+        else np.min(estimator.time_constant)
+    )
+    return bool(lag < 2 * sensors.delay + 1 / sensors.rate)
