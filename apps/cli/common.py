@@ -31,7 +31,13 @@ PluginOption = Annotated[
     typer.Option("--plugin", metavar="FILE.py", help="Run a file that registers blocks."),
 ]
 CompiledOption = Annotated[
-    bool, typer.Option("--compiled", help="Compile the blocks: the same flight, much sooner.")
+    bool | None,
+    typer.Option(
+        "--compiled/--no-compiled",
+        help="Compile the blocks: the same flight, much sooner. Default: as the scenario's"
+        " simulation.compiled says, and compiled if it does not say.",
+        show_default=False,
+    ),
 ]
 
 
@@ -40,9 +46,12 @@ def load(
     settings: Sequence[str] | None,
     plugins: Sequence[Path] | None,
     *,
-    compiled: bool = False,
+    compiled: bool | None = None,
 ) -> Scenario:
-    """The scenario that a command's arguments describe. Its cautions are printed."""
+    """The scenario that a command's arguments describe. Its cautions are printed.
+
+    It is compiled unless ``compiled``, or else the scenario or a setting, says otherwise.
+    """
     from ...diagrams import load_plugin, load_scenario
     from ...diagrams.scenario.cautions import cautions
     from ...diagrams.scenario.overrides import parse_override
@@ -50,12 +59,15 @@ def load(
     for plugin in plugins or ():
         load_plugin(plugin)
     overrides = dict(parse_override(setting) for setting in settings or ())
-    if compiled:
-        overrides["simulation.compiled"] = True
+    if compiled is not None:
+        overrides["simulation.compiled"] = compiled
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ScenarioWarning)
         loaded = load_scenario(scenario, overrides)
     warnings.simplefilter("ignore", ScenarioWarning)
+    if "compiled" not in loaded.simulation.model_fields_set:
+        simulation = loaded.simulation.model_copy(update={"compiled": True})
+        loaded = loaded.model_copy(update={"simulation": simulation})
     for caution in (*(each.message for each in caught), *cautions(loaded)):
         note(f"warning: {caution}")
     return loaded

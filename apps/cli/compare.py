@@ -34,7 +34,7 @@ def compare(
         typer.Option(metavar="DIR", help="Where to save. Default: runs/SCENARIO-compare."),
     ] = None,
     settings: SetOption = None,
-    compiled: CompiledOption = False,
+    compiled: CompiledOption = None,
     plugins: PluginOption = None,
 ) -> None:
     """Fly a scenario and variants of it, and say which does better."""

@@ -42,7 +42,7 @@ def run(
         Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: runs/SCENARIO.")
     ] = None,
     settings: SetOption = None,
-    compiled: CompiledOption = False,
+    compiled: CompiledOption = None,
     no_report: Annotated[
         bool, typer.Option("--no-report", help="Save the data only: no figures and no pages.")
     ] = False,

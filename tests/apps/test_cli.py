@@ -20,6 +20,29 @@ def test_run_prints_a_summary_and_saves(cli, tmp_path):
     assert load_result(tmp_path).scenario.law.kp == (1, 0.2, 3)
 
 
+@pytest.mark.parametrize(
+    ("said", "arguments", "compiled"),
+    [
+        ("{}", [], True),
+        ("{log_period: 0.1}", [], True),
+        ("{}", ["--no-compiled"], False),
+        ("{}", ["--set", "simulation.compiled=false"], False),
+        ("{compiled: false}", [], False),
+        ("{compiled: false}", ["--set", "simulation.log_period=0.1"], False),
+        ("{compiled: false}", ["--set", "simulation.compiled=null"], True),
+        ("{compiled: false}", ["--compiled"], True),
+        ("{compiled: true}", ["--no-compiled"], False),
+    ],
+)
+def test_run_compiles_unless_it_is_told_not_to(cli, tmp_path, said, arguments, compiled):
+    (tmp_path / "base.yaml").write_text(f"simulation: {said}")
+    (tmp_path / "mine.yaml").write_text("{extends: base.yaml, duration: 0.1, wake: none}")
+    first, again = tmp_path / "first", tmp_path / "again"
+    cli("run", tmp_path / "mine.yaml", "--no-report", "--out", first, *arguments)
+    cli("run", first, "--no-report", "--out", again)
+    assert [load_result(each).summary["compiled"] for each in (first, again)] == [compiled] * 2
+
+
 def test_a_stopped_flight_saves_what_it_has_and_exits_1(cli, tmp_path):
     dive = ("--set", "center.position=[0, 0, -30]", "--set", "center.flight_path_deg=-30")
     status, _, err = cli(
@@ -84,6 +107,7 @@ def test_ctrl_c_saves_and_exits_1(tmp_path):
         "law=talks",
         "--set",
         "duration=9000",
+        "--no-compiled",
     ]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     process = subprocess.Popen(
