@@ -34,10 +34,10 @@ class Trial(NamedTuple):
     cost: float
     """Infinite if the flight did not complete, or lacks a metric that the cost needs."""
     feasible: bool
-    """Whether it has a cost and meets every limit."""
+    """Whether it has a cost, meets every limit, and loses no slot that a limit does not allow."""
     metrics: Metrics
     cause: str
-    """Why it did not complete."""
+    """Why it did not complete, or else who first lost a slot."""
 
 
 @dataclass(frozen=True)
@@ -226,21 +226,30 @@ class _Search:
         cost = sum(math.inf if value is None else weight * value for weight, value in terms)
         if outcome.status != "completed":
             cost = math.inf
-        feasible = math.isfinite(cost) and all(limit.holds(metrics) for limit in self.limits)
+        within = all(limit.holds(metrics) for limit in self.limits)
+        feasible = math.isfinite(cost) and within and not self._is_lost(metrics)
         self.trials.append(trial := Trial(values, cost, feasible, metrics, outcome.cause))
         if self.progress:
             self.progress(len(self.trials))
         return trial
 
-    def _rank(self, trial: Trial) -> tuple[bool, bool, float, float]:
-        missed = violation(self.limits, trial.metrics)
-        return not trial.feasible, math.isinf(trial.cost), missed, trial.cost
+    def _is_lost(self, metrics: Metrics) -> bool:
+        """Giving up the formation is the easiest way to spare fuel, effort or thrust."""
+        allowed = any(limit.metric == "lost_slots" for limit in self.limits)
+        return bool(metrics["lost_slots"]) and not allowed
+
+    def _rank(self, trial: Trial) -> tuple[bool, bool, bool, float, float]:
+        lost, missed = self._is_lost(trial.metrics), violation(self.limits, trial.metrics)
+        return not trial.feasible, math.isinf(trial.cost), lost, missed, trial.cost
 
     def _seen(self, point: Vector) -> Vector:
         """The cost and each limit's excess, as the optimizer's quadratic models can take them."""
         trial = self._trial(point)
-        if math.isinf(trial.cost):
-            costs = [each.cost for each in self.trials if math.isfinite(each.cost)]
+        costed = [each for each in self.trials if math.isfinite(each.cost)]
+        # Until some flight holds its slots, the cost is the only guide towards one.
+        any_held = not all(self._is_lost(each.metrics) for each in costed)
+        if math.isinf(trial.cost) or (any_held and self._is_lost(trial.metrics)):
+            costs = [each.cost for each in costed]
             return np.array([2 * max(costs) - min(costs), *(1.0 for _ in self.limits)])
         return np.array([trial.cost, *(self._excess(limit, trial) for limit in self.limits)])
 

@@ -10,8 +10,10 @@ from ...diagrams.errors import InputError, no_such
 from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.tables import metric_text
 
-UNITS = {name: metric.unit for name, metric in METRICS.items()} | {"near_collisions": ""}
-"""What can be judged: the fleet's metrics, and how many pairs came within a span."""
+COUNTS = ("near_collisions", "lost_slots")
+"""The lists of a summary that are judged by their length."""
+UNITS = {name: metric.unit for name, metric in METRICS.items()} | dict.fromkeys(COUNTS, "")
+"""What can be judged."""
 
 Metrics = Mapping[str, float | None]
 
@@ -40,12 +42,12 @@ class Condition(NamedTuple):
     text: str
 
     def holds(self, metrics: Metrics) -> bool:
-        value = metrics[self.metric]
+        value = metrics.get(self.metric)
         return value is not None and bool(_RELATIONS[self.relation](value, self.bound))
 
     def excess(self, metrics: Metrics) -> float:
         """How far the metric is past the bound, as a share of it. Negative if it is within."""
-        value = metrics[self.metric]
+        value = metrics.get(self.metric)
         if value is None:
             return math.inf
         sign = 1.0 if self.relation.startswith("<") else -1.0

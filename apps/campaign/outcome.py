@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 from ... import diagrams
 from ...diagrams.errors import ScenarioError
+from ...diagrams.results.losses import Loss
 from ...diagrams.results.result import Result
 from ...diagrams.scenario.loading import ScenarioSource, load_scenario
 from ...diagrams.scenario.model import Scenario
-from .criteria import UNITS, Metrics
+from .criteria import COUNTS, UNITS, Metrics
 
 Settings = dict[str, Any]
 """Values by dotted key."""
@@ -20,6 +21,7 @@ class Outcome(NamedTuple):
     status: str
     """completed, stopped, invalid (the scenario), error (a block raised) or crashed."""
     cause: str = ""
+    """Why it did not complete, or else who first lost a slot."""
     metrics: Metrics = dict.fromkeys(UNITS)
 
 
@@ -32,8 +34,9 @@ def varied(base: ScenarioSource, settings: Mapping[str, Any]) -> Scenario:
 
 def outcome_of(result: Result) -> Outcome:
     summary = result.summary
-    metrics = summary["fleet"] | {"near_collisions": len(summary["near_collisions"])}
-    return Outcome(result.status, str(result.stop or ""), metrics)
+    metrics = summary["fleet"] | {name: len(summary[name]) for name in COUNTS}
+    first_loss = next((Loss(**loss) for loss in summary["lost_slots"]), "")
+    return Outcome(result.status, str(result.stop or first_loss), metrics)
 
 
 def fly(base: ScenarioSource, settings: Mapping[str, Any]) -> Outcome:

@@ -124,6 +124,11 @@ def _verdict(found: Tuning, limits: Sequence[Condition]) -> str:
     if math.isinf(after.cost):
         cause = after.cause or "a metric of the cost has no value"
         return f"None of the {flights} flights has a cost ({cause}). Nothing was written."
+    if not after.feasible and after.cause and all(c.metric != "lost_slots" for c in limits):
+        return (
+            f"None of the {flights} flights holds the formation: in the nearest, {after.cause}."
+            " Nothing was written.\nWiden the bounds, or allow it with a --limit on lost_slots."
+        )
     if not after.feasible:
         return (
             f"No point meets the limits in {flights} flights: the nearest misses {missed(after)}."
@@ -135,7 +140,9 @@ def _verdict(found: Tuning, limits: Sequence[Condition]) -> str:
         lines = [f"The scenario as given has no cost ({before.cause or 'a metric has no value'})."]
     else:
         lines = [f"In {flights} flights the cost went from {before.cost:.5g} to {after.cost:.5g}."]
-        if not before.feasible:
+        if not before.feasible and not missed(before):
+            lines.append(f"In the scenario as given, {before.cause}; now every slot is held.")
+        elif not before.feasible:
             lines.append(f"The scenario as given misses {missed(before)}; now every limit is met.")
         elif after.cost > before.cost:
             lines.append("The scenario's own gains are better, and lie outside the bounds.")

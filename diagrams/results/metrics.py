@@ -7,6 +7,8 @@ import numpy as np
 from ...systems.numerics.proximity import closest_approaches
 from ...systems.signals import Vector
 from .log import Log
+from .losses import Loss, lost_slots
+from .stall import past_stall
 
 TOLERANCE = 0.1
 """In spans. Further from its slot than this, a follower loses much of its saving."""
@@ -43,6 +45,7 @@ METRICS = {
     "energy_used": Metric("J", "Energy drawn from the fuel or the battery", "sum"),
     "energy_saved": Metric("J", "Energy saved against flying alone", "sum"),
 }
+_SAVINGS = ("thrust_saved", "mean_thrust_saved", "fuel_saved", "energy_saved")
 
 
 class Measures(NamedTuple):
@@ -52,6 +55,7 @@ class Measures(NamedTuple):
     """The closest approach of each pair."""
     distance_times: Vector
     joined_from: float
+    losses: list[Loss]
 
 
 def join_up_end(log: Log) -> float:
@@ -60,12 +64,16 @@ def join_up_end(log: Log) -> float:
     return planned if flown > planned else flown / 2
 
 
+def final_seconds(log: Log) -> float:
+    return min(FINAL_SECONDS, float(log.time[-1]) / 2)
+
+
 def measure(log: Log) -> Measures:
     """Every one of `METRICS`, for a result with at least one sample. NaN where there is none."""
     time, scenario = log.time, log.scenario
     airframes = [scenario.airframe_of(entry) for entry in scenario.aircraft]
     joined = time >= join_up_end(log) - 1e-9
-    final = time >= max(time[-1] - FINAL_SECONDS, time[-1] / 2) - 1e-9
+    final = time >= time[-1] - final_seconds(log) - 1e-9
     distance = log.distance_to_slot
     in_slot = distance <= TOLERANCE * np.array([airframe.span for airframe in airframes])
     distances, distance_times = closest_approaches(time, log.position)
@@ -91,7 +99,7 @@ def measure(log: Log) -> Measures:
         "rms_error": np.sqrt(np.mean(distance[joined] ** 2, axis=0)),
         "max_error": distance[joined].max(axis=0),
         "final_error": distance[final].max(axis=0),
-        "time_in_slot": in_slot[joined].mean(axis=0),
+        "time_in_slot": np.where(np.isnan(distance[0]), np.nan, in_slot[joined].mean(axis=0)),
         "joined_at": np.where(in_slot.any(axis=0), time[in_slot.argmax(axis=0)], np.nan),
         "closest_approach": distances.min(axis=1),
         "min_thrust": np.fmin.reduce(log.thrust),
@@ -108,12 +116,18 @@ def measure(log: Log) -> Measures:
         "energy_saved": energy(log.solo_thrust, log.solo_fuel_flow) - used,
     }
     fleet = {"thrust_saved": saved(final, None), "mean_thrust_saved": saved(joined, None)}
+    # What is saved out of formation, or on lift that no wing has, is no result.
+    losses, void = lost_slots(log, joined, final), past_stall(log)[joined].any(axis=0)
+    void |= np.isin(range(len(airframes)), list(losses))
+    if void.any():
+        each |= {name: np.where(void, np.nan, each[name]) for name in _SAVINGS}
+        fleet = dict.fromkeys(_SAVINGS, np.nan)
     combine: dict[str, Any] = {"min": np.min, "max": np.max, "sum": np.sum, "rms": _rms}
     for name, metric in METRICS.items():
         if name not in fleet:
             fleet[name] = combine[metric.over_fleet](each[name])
     totals = {name: float(fleet[name]) for name in METRICS}
-    return Measures(each, totals, distances, distance_times, join_up_end(log))
+    return Measures(each, totals, distances, distance_times, join_up_end(log), [*losses.values()])
 
 
 def _rms(values: Vector) -> float:

@@ -11,9 +11,11 @@ import numpy as np
 
 from ..scenario.cautions import cautions
 from .log import Log
-from .metrics import METRICS, Measures, measure
+from .losses import Loss
+from .metrics import METRICS, Measures, final_seconds, measure
 from .roll import roll_warnings
 from .safety import safety_warnings
+from .stall import past_stall, stall_angle
 from .tables import force_text, length_text
 
 FORMAT = 1
@@ -35,15 +37,17 @@ def summarize(log: Log) -> dict[str, Any]:
     with np.errstate(all="ignore"):
         measures = measure(log) if len(log.time) else None
     near = _near_collisions(log, measures) if measures else []
+    losses = measures.losses if measures else []
     fleet = {name: _plain(measures.fleet[name]) if measures else None for name in METRICS}
     return {
         "format": FORMAT,
         "versions": dict(_versions()),
         "status": log.status,
         "stop": log.stop._asdict() if log.stop else None,
-        "verdict": _verdict(log, fleet, bool(near)),
+        "verdict": _verdict(log, fleet, bool(near), losses),
         "warnings": list(_warnings(log, measures, near)),
         "near_collisions": near,
+        "lost_slots": [loss._asdict() for loss in losses],
         "join_up": measures.joined_from if measures else None,
         "compiled": log.scenario.simulation.compiled,
         "uncompiled": dict(log.uncompiled),
@@ -71,17 +75,27 @@ def _near_collisions(log: Log, measures: Measures) -> list[dict[str, Any]]:
     ]
 
 
-def _verdict(log: Log, fleet: dict[str, float | None], near_collision: bool) -> str:
+def _verdict(
+    log: Log, fleet: dict[str, float | None], near_collision: bool, losses: list[Loss]
+) -> str:
     if log.stop:
         return f"Stopped: {log.stop}."
-    text = f"Completed {log.time[-1]:g} s{', with a near collision' if near_collision else ''}."
-    text += f" At the end every aircraft is within {length_text(fleet['final_error'])} of its slot"
+    text = f"Completed {log.time[-1]:g} s{', with a near collision' if near_collision else ''}"
+    if losses:
+        deed = "lost" if all(loss.joined for loss in losses) else "did not hold"
+        whose = "their slots" if losses[1:] else "its slot"
+        lost = {loss.aircraft for loss in losses}
+        text += f", but {_listed([name for name in log.names if name in lost])} {deed} {whose}"
     saved, error = fleet["thrust_saved"], fleet["final_error"]
-    # What a fleet saves while it is out of formation is no result.
-    if saved and error is not None and error <= log.scenario.airframe_of().span:
-        text += f", and the fleet needs {abs(saved):.1%} {'less' if saved > 0 else 'more'} thrust"
-        text += " than it would apart"
-    return text.replace("%", " %") + "."
+    if error is None:
+        return f"{text}."
+    text += f". At the end every aircraft is within {length_text(error)} of its slot"
+    text += f" (the worst of the last {final_seconds(log):.3g} s)"
+    # A flight that ends in its join-up has lost no slot, but it is not in formation either.
+    if saved and error <= log.scenario.airframe_of().span:
+        text += f", and the fleet needs {100 * abs(saved):.1f} %"
+        text += f" {'less' if saved > 0 else 'more'} thrust than it would apart"
+    return f"{text}."
 
 
 def _listed(names: list[str]) -> str:
@@ -95,17 +109,48 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
         yield f"Near collision: {names} were {distance:.2f} m apart at {time:.2f} s."
     if len(near) > _MOST_NAMED:
         yield f"{len(near) - _MOST_NAMED} more pairs came within a span."
+    if measures:
+        yield from _lost_slots(log, measures.losses)
+        yield from _stalls(log)
     for caution in cautions(log.scenario):
         yield f"{caution[0].upper()}{caution[1:]}."
     if measures:
         yield from _beyond_ratings(log, measures)
         yield from roll_warnings(log)
         yield from safety_warnings(log)
-    if log.status == "completed" and np.isnan(log.solo_thrust).any():
+    # A Diagram that was wired by hand may log neither thrust nor commands, and is not repeated.
+    known = np.isfinite(log.thrust + log.commanded_thrust + log.center_heading)
+    if log.status == "completed" and np.isnan(log.solo_thrust[known]).any():
         yield "The saving is unknown: the flight could not be repeated with the wake off."
     for reason in dict.fromkeys(log.uncompiled.values()):
         labels = [label for label, own in log.uncompiled.items() if own == reason]
         yield f"Not compiled, and run as an ordinary Drake system ({reason}): {_listed(labels)}."
+
+
+def _lost_slots(log: Log, losses: list[Loss]) -> Iterator[str]:
+    for loss in losses[:_MOST_NAMED]:
+        is_free = not loss.limits and np.isfinite(log.saturation).all()
+        end = f"ended {length_text(loss.distance)} from its slot"
+        if loss.regained is not None:
+            end = f"was within a span of its slot from {loss.regained:.1f} s"
+        free = ", with no control at a limit" if is_free else ""
+        yield f"{loss}{free}. It {end}, and has no saving."
+    if len(losses) > _MOST_NAMED:
+        yield f"{len(losses) - _MOST_NAMED} more did not hold their slots: see lost_slots."
+
+
+def _stalls(log: Log) -> Iterator[str]:
+    past = past_stall(log)
+    if past.any():
+        sample, first = np.argwhere(past)[0]
+        stall = stall_angle(log.scenario.airframe_of(log.scenario.aircraft[first]))
+        worst = np.where(past, np.abs(log.angle_of_attack), 0.0).argmax()
+        yield (
+            f"{_listed([log.names[i] for i in np.flatnonzero(past.any(axis=0))])} passed the stall"
+            f" ({math.degrees(stall):.0f}° of attack), first at {log.time[sample]:.1f} s, and"
+            f" reached {math.degrees(log.angle_of_attack.flat[worst]):.0f}° at"
+            f" {log.airspeed.flat[worst]:.1f} m/s of airspeed. No real wing would give that lift."
+        )
 
 
 def _beyond_ratings(log: Log, measures: Measures) -> Iterator[str]:

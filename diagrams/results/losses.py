@@ -1,0 +1,124 @@
+"""Which aircraft lost its slot, when, and on what limit."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...systems.physics.airframe import weight
+from ...systems.signals import Vector
+from .log import Log
+from .stall import stall_angle
+
+_SPELL = 5.0
+"""Seconds. A shorter time away is an excursion, and a shorter time near is passing through."""
+_LEAST_SHARE = 0.1
+"""Of the time around a loss. A limit that was touched for less is not its cause."""
+_NEAR = 0.95
+
+
+class Loss(NamedTuple):
+    aircraft: str
+    time: float
+    """When it went more than a span from its slot, or when it should have been there."""
+    joined: bool
+    """False if it never had its slot."""
+    regained: float | None
+    """From when it stayed within a span."""
+    distance: float
+    """At the end."""
+    limits: list[str]
+
+    def __str__(self) -> str:
+        deed = "lost its slot at" if self.joined else "had not reached its slot by"
+        limits = f", at {' and '.join(self.limits)}" if self.limits else ""
+        return f"{self.aircraft} {deed} {self.time:.1f} s{limits}"
+
+
+def lost_slots(log: Log, joined: Vector, final: Vector) -> dict[int, Loss]:
+    """The losses by aircraft, earliest first. The masks pick the samples that are judged."""
+    scenario, time, distances = log.scenario, log.time, log.distance_to_slot
+    spans = np.array([scenario.airframe_of(entry).span for entry in scenario.aircraft])
+    away, found = distances > spans, {}
+    for i in np.flatnonzero(away[joined].any(axis=0)).tolist():
+        distance, spells = distances[:, i], _spells(away[:, i])
+        arrivals = [a for a, b in _spells(~away[:, i]) if not a or time[b] - time[a] >= _SPELL]
+        arrival = min(arrivals, default=len(time))
+        if time[-1] > scenario.simulation.join_up:
+            judged = time[joined][0]
+            starts = [
+                a
+                for a, b in spells
+                if (joined[b] and final[b])
+                or (a > arrival and time[b] - max(time[a], judged) >= _SPELL)
+            ]
+        else:  # The whole flight is join-up, so only one that runs away has failed.
+            a, b = spells[-1]
+            receding = away[-1, i] and distance[-1] > max(distance[0], distance[joined][0])
+            starts = [a] if receding and time[b] - time[a] >= _SPELL else []
+        if not starts:
+            continue
+        had_it = starts[0] > arrival
+        start = float(time[starts[0]] if had_it else time[joined & final & away[:, i]][0])
+        found[i] = Loss(
+            log.names[i],
+            start,
+            had_it,
+            None if spells[-1][1] == len(time) - 1 else float(time[spells[-1][1] + 1]),
+            float(distance[np.isfinite(distance)][-1]),
+            list(_limits(log, i, np.abs(time - start) <= _SPELL)),
+        )
+    return dict(sorted(found.items(), key=lambda item: item[1].time))
+
+
+def _spells(holds: Vector) -> list[list[int]]:
+    """The first and last sample of each stretch in which ``holds`` is true."""
+    edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
+    spells: list[list[int]] = (edges - [0, 1]).tolist()
+    return spells
+
+
+def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
+    """Names the limit of each channel that was saturated, by the value that it delivered."""
+    entry = log.scenario.aircraft[i]
+    airframe, actuators = (
+        log.scenario.airframe_of(entry),
+        log.scenario.choice_of("actuators", entry),
+    )
+    keys = actuators.parameters() if actuators.type == "first_order" else {}
+    thrust, lift, bank = (
+        samples if len(samples) >= _LEAST_SHARE * window.sum() else samples[:0]
+        for samples in (np.flatnonzero(window & (on > 0)) for on in log.saturation[:, i].T)
+    )
+
+    def limit(key: str) -> float:
+        value = keys.get(key) or math.inf
+        return math.radians(value) if key.endswith("_deg") else value
+
+    def otherwise(channel: str, rate_key: str) -> str:
+        return f"the {channel} rate limit" if keys.get(rate_key) else f"the {channel} limit"
+
+    if len(thrust):
+        used, wanted = log.thrust[thrust, i], log.commanded_thrust[thrust, i]
+        low, high = keys.get("thrust") or (-math.inf, math.inf)
+        margin = (1 - _NEAR) * (high - low)
+        ends = {"least": used < low + margin, "most": used > high - margin}
+        if not any(end.any() for end in ends.values()) and not keys.get("max_thrust_rate"):
+            ends = {"least": wanted < used, "most": wanted > used}
+        reached = [f"its {word} thrust" for word, end in ends.items() if end.any()]
+        yield from reached or [otherwise("thrust", "max_thrust_rate")]
+    if len(lift):
+        steepest = min(limit("max_angle_of_attack_deg"), stall_angle(airframe))
+        loads = log.lift[lift, i] / weight(airframe)
+        if log.angle_of_attack[lift, i].max() >= _NEAR * steepest:
+            yield f"the stall limit ({math.degrees(steepest):.0f}° of attack)"
+        elif loads.max() >= _NEAR * limit("max_load_factor"):
+            yield f"the load factor limit ({limit('max_load_factor'):g} g)"
+        elif not len(bank):  # A limited bank limits the lift with it.
+            yield otherwise("lift", "max_load_factor_rate")
+    if len(bank):
+        if np.abs(log.bank[bank, i]).max() >= _NEAR * limit("max_bank_deg"):
+            yield f"the bank limit ({keys['max_bank_deg']:g}°)"
+        else:
+            yield otherwise("bank", "max_bank_rate_deg")

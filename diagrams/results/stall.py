@@ -1,0 +1,22 @@
+"""Where a flight asked more of a wing than it has."""
+
+import numpy as np
+
+from ...systems.physics.airframe import Airframe
+from ...systems.signals import Vector
+from .log import Log
+
+_MARGIN = 1.001
+"""An aircraft that is held at the stall has not passed it."""
+
+
+def stall_angle(airframe: Airframe, sign: float = 1.0) -> float:
+    """The angle of attack at which C_L is ``sign`` times its greatest."""
+    return (sign * airframe.max_lift_coefficient - airframe.zero_alpha_lift) / airframe.lift_slope
+
+
+def past_stall(log: Log) -> Vector:
+    """By sample and aircraft. The model's lift curve is straight, so it flies on regardless."""
+    airframes = [log.scenario.airframe_of(entry) for entry in log.scenario.aircraft]
+    low, high = ([stall_angle(each, sign) for each in airframes] for sign in (-_MARGIN, _MARGIN))
+    return np.asarray((log.angle_of_attack < low) | (log.angle_of_attack > high))
