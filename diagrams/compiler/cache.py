@@ -2,12 +2,13 @@
 
 import atexit
 import hashlib
+import logging
 import os
 import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,24 +16,40 @@ from typing import Any
 import numba
 import numpy as np
 import platformdirs
+from numba.core.registry import cpu_target
+
+from .privacy import private_folder
+
+_log = logging.getLogger("upwash")
+
+
+@cache
+def jit_is_off() -> bool:
+    """Whether the user has turned numba off. If so, the first call says what follows."""
+    if numba.config.DISABLE_JIT:
+        _log.warning("NUMBA_DISABLE_JIT is set, so the blocks fly uncompiled, and far more slowly.")
+    return bool(numba.config.DISABLE_JIT)
 
 
 def _candidates() -> Iterator[Path]:
     if chosen := os.environ.get("UPWASH_CACHE_DIR"):
         yield Path(chosen)
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR, "upwash")
     yield platformdirs.user_cache_path("upwash")
     yield Path(tempfile.gettempdir()) / f"upwash-cache-{os.getuid()}"
 
 
 @cache
 def cache_folder() -> Path:
-    """The first place that can be written. What is in it gets run, so it must be the user's own."""
-    for folder in _candidates():
-        with suppress(OSError):
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if folder.lstat().st_uid == folder.stat().st_uid == os.getuid():
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
+    """The first place that only this user can write, since numba unpickles and runs its files."""
+    for candidate in _candidates():
+        try:
+            folder = private_folder(candidate)
+            tempfile.TemporaryFile(dir=private_folder(folder / _toolchain())).close()
+            return folder
+        except OSError as error:
+            _log.warning(f"Compiled code is not kept in {candidate}: {error.strerror or error}.")
     scratch = tempfile.mkdtemp(prefix="upwash-")
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
     return Path(scratch)
@@ -40,8 +57,26 @@ def cache_folder() -> Path:
 
 @cache
 def _toolchain() -> str:
-    compiler = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
-    return repr((sys.version, numba.__version__, np.__version__, hashlib.sha256(compiler).digest()))
+    """A digest of what all machine code depends on. Unlike machines may share a home folder."""
+    compiler = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    return _digest((sys.version, numba.__version__, np.__version__, processor, compiler))
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:32]
+
+
+@contextmanager
+def _beside_the_source() -> Iterator[None]:
+    """Sets aside the settings that would have numba keep its files in an unchecked place."""
+    settings = vars(numba.config)
+    before = {name: settings.get(name, "") for name in ("CACHE_DIR", "CACHE_LOCATOR_CLASSES")}
+    settings.update(dict.fromkeys(before, ""))
+    try:
+        yield
+    finally:
+        settings.update(before)
 
 
 def cached(
@@ -56,12 +91,12 @@ def cached(
     Numba files its cache under the source file's name and time. So the source gets a file that
     is named for all that the result depends on, ``identity`` included, and that never changes.
     """
-    name = "kernel_" + hashlib.sha256(f"{_toolchain()}{identity}{source}".encode()).hexdigest()[:32]
+    name = f"kernel_{_digest((identity, source))}"
     source = source.replace("ENTRY", name)
-    folder = cache_folder()
+    folder = cache_folder() / _toolchain()
     file = folder / f"{name}.py"
     if not file.exists():
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        private_folder(folder)  # The user may have deleted the cache meanwhile.
         with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as draft:
             draft.write(source)
         # Processes that race to write it must agree on its time too.
@@ -70,15 +105,13 @@ def cached(
 
     scope = scope | {"__name__": __name__}
     exec(compile(source, str(file), "exec"), scope)
-    stored = Path(numba.config.CACHE_DIR or folder)
-    pattern = f"*/{name}.*.nb[ci]"
-    if len(list(stored.glob(pattern))) < 2:
-        on_miss()
-        return compile_function(scope[name])
-    try:
-        return compile_function(scope[name])
-    except Exception:  # A damaged cache file can fail in any way.
-        for damaged in stored.glob(pattern):
-            damaged.unlink(missing_ok=True)
+    stored = list(folder.glob(f"__pycache__/{name}.*.nb[ci]"))
+    with _beside_the_source():
+        if len(stored) >= 2:
+            try:
+                return compile_function(scope[name])
+            except Exception:  # A damaged cache file can fail in any way.
+                for damaged in stored:
+                    damaged.unlink(missing_ok=True)
         on_miss()
         return compile_function(scope[name])
