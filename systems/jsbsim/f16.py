@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ..numerics.geometry import (
@@ -58,6 +59,12 @@ def _jsbsim() -> Any:
     return jsbsim
 
 
+def model_folder() -> str | None:
+    """Where the models are. JSBSim's own search misses a package outside site-packages."""
+    folder = Path(_jsbsim().__file__).parent
+    return str(folder) if (folder / "aircraft").is_dir() else None
+
+
 def _bank_of(path: Frame, right_wing: Triple) -> float:
     """The angle about ``path``, whose wings are level, at which ``right_wing`` hangs."""
     return math.atan2(dot(right_wing, path.down), dot(right_wing, path.right))
@@ -72,7 +79,7 @@ class JsbsimF16:
     def __init__(self, fuel: float, *, flaperon_forces: bool = defaults.FLAPERON_FORCES) -> None:
         jsbsim = _jsbsim()
         jsbsim.FGJSBBase().debug_lvl = 0
-        fdm = self._fdm = jsbsim.FGFDMExec(None)
+        fdm = self._fdm = jsbsim.FGFDMExec(model_folder())
         fdm.disable_input()
         fdm.disable_output()
         if not fdm.load_model("f16"):

@@ -9,6 +9,7 @@ import pytest
 from pydrake.systems.analysis import Simulator
 
 from upwash.systems import FLIGHT_DATA, SIGNALS, JsbsimPlant
+from upwash.systems.jsbsim.f16 import model_folder
 from upwash.systems.numerics.geometry import velocity_from
 from upwash.systems.physics.atmosphere import air_density
 
@@ -44,7 +45,7 @@ def plant():
 
 
 def test_trim_agrees_with_jsbsims_own(plant):
-    fdm = jsbsim.FGFDMExec(None)
+    fdm = jsbsim.FGFDMExec(model_folder())
     fdm.load_model("f16")
     fdm["gear/gear-cmd-norm"] = fdm["gear/gear-pos-norm"] = 0
     fdm["ic/h-sl-ft"], fdm["ic/vt-fps"] = 5000 / 0.3048, 120 / 0.3048
