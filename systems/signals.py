@@ -1,5 +1,6 @@
 """The layout of every signal. SI units and radians; north-east-down unless stated."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal, NamedTuple
@@ -97,6 +98,7 @@ SIGNALS: dict[str, Signal] = {
     "command": _controls("What the allocation asks for"),
     "controls": _controls("What the actuators deliver"),
     "delivered": _controls("What an inner loop achieves; it replaces `controls` downstream"),
+    "effective_controls": _controls("What a fault leaves of `controls`, unknown to the controller"),
     "pilot_inputs": Signal(
         "Throttle 0 to 1, stick and pedals -1 to 1",
         ("throttle", "elevator", "aileron", "rudder"),
@@ -114,22 +116,55 @@ SIGNALS: dict[str, Signal] = {
         "N, N, N, rad, N·m, m/s, m/s",
         optional=True,
     ),
-    "link_weights": Signal("1 for a live link, fading to 0", ("weight",), "1", per="neighbor"),
+    "link_weights": Signal(
+        "Each link's weight, fading to 0 while it is down", ("weight",), "1", per="neighbor"
+    ),
 }
 
-SHARED_WITH_NEIGHBORS = ("error", "filter_error", "state")
-"""Each is heard as ``neighbor_<name>s``, and a network delivers it as ``received_<name>s``."""
+ALWAYS_SENT = ("error", "filter_error", "state")
+"""The messages that every network carries."""
+
+
+def heard_as(message: str, prefix: str = "neighbor_") -> str:
+    """The signal that joins ``message`` from each neighbor, as sent or with ``received_``."""
+    return f"{prefix}{message}{'s' if message in ALWAYS_SENT else ''}"
+
+
+def message_in(name: str, prefix: str = "neighbor_") -> str | None:
+    """The inverse of `heard_as`, or None for any other signal."""
+    if not name.startswith(prefix):
+        return None
+    message = name.removeprefix(prefix)
+    return message[:-1] if message.endswith("s") and message[:-1] in ALWAYS_SENT else message
+
 
 FLEET_WIDE = {"states": "state", "fleet_controls": "controls", "gusts": "gust", "wakes": "wake"}
 """Signals that join one signal of every aircraft, in the fleet's order."""
 
-for _name in SHARED_WITH_NEIGHBORS:
-    for _prefix, _meaning in (("neighbor", "Each neighbor's"), ("received", "The last heard")):
-        SIGNALS[f"{_prefix}_{_name}s"] = replace(
+for _name in ALWAYS_SENT:
+    for _prefix, _meaning in (("neighbor_", "Each neighbor's"), ("received_", "The last heard")):
+        SIGNALS[heard_as(_name, _prefix)] = replace(
             SIGNALS[_name], meaning=f"{_meaning} `{_name}`", per="neighbor"
         )
 for _joined, _name in FLEET_WIDE.items():
     SIGNALS[_joined] = replace(SIGNALS[_name], meaning=f"Every `{_name}`", per="aircraft")
+
+
+_JOINED = {"neighbor_": "neighbor", "received_": "neighbor", "fleet_": "aircraft"}
+
+
+def signal_size(name: str, counts: Mapping[str, int], own: Mapping[str, int]) -> int | None:
+    """The size of any signal, given how many of each ``per`` there are and users' own sizes."""
+    if signal := SIGNALS.get(name):
+        return signal.size(counts[signal.per] if signal.per else 1)
+    if name in own:
+        return own[name]
+    for prefix, per in _JOINED.items():
+        if name.startswith(prefix):
+            each = signal_size(name.removeprefix(prefix), counts, own)
+            return None if each is None else each * counts[per]
+    return None
+
 
 STATE_SIZE = SIGNALS["state"].size()
 CONTROLS_SIZE = SIGNALS["controls"].size()

@@ -8,6 +8,7 @@ from pydantic import Field
 from ... import systems
 from ...systems.aircraft import defaults
 from ..roles.registry import register
+from ..roles.table import KINDS
 from ..scenario.fields import Gain, NonNegative, Number, PerAxis, Positive, Triple
 from ..scenario.sections import LinkOutage
 from ..wiring.fleet import Aircraft
@@ -93,9 +94,10 @@ def _radio(
     )
 
 
-def _absent(aircraft: Aircraft) -> None:
+def _absent(subject: Any) -> None:
     """Off."""
 
 
-for _role in ("inner_loop", "actuators", "disturbance", "sensors", "network"):
-    register(_role, "none")(_absent)
+for _role in KINDS.values():
+    if _role.may_be_empty and _role.name != "wake":
+        register(_role.name, "none")(_absent)

@@ -73,8 +73,3 @@ def _ude_printed(aircraft: Aircraft, time_constant: PositiveGain = 0.2) -> Any:
 def _eso(aircraft: Aircraft, bandwidth: PositiveGain = 10.0) -> Any:
     """A linear extended state observer."""
     return systems.ExtendedStateObserver(aircraft.initial_state, bandwidth)
-
-
-@register("estimator", "none")
-def _no_estimator(aircraft: Aircraft) -> None:
-    """The estimate is zero."""

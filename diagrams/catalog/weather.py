@@ -32,8 +32,3 @@ def _weather(
         key=systems.stream_key(scenario.seed, "turbulence"),
         distance=2.0 * airspeed * scenario.duration,
     )
-
-
-@register("wind", "none")
-def _absent(fleet: Fleet) -> None:
-    """Off."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ..errors import InputError, no_such
-from .table import ROLES
+from .table import KINDS
 
 Factory = Callable[..., Any]
 _F = TypeVar("_F", bound=Factory)
@@ -19,14 +19,14 @@ class Registration:
 
 
 _BUILT_IN = __name__.partition("roles.")[0] + "catalog"
-_registry: dict[str, dict[str, Registration]] = {role: {} for role in ROLES}
+_registry: dict[str, dict[str, Registration]] = {role: {} for role in KINDS}
 
 
 def registered(role: str) -> dict[str, Registration]:
     """The blocks for ``role``, by name."""
     importlib.import_module(_BUILT_IN)
-    if role not in ROLES:
-        raise InputError(no_such("role", role, ROLES))
+    if role not in KINDS:
+        raise InputError(no_such("role", role, KINDS))
     return _registry[role]
 
 
@@ -39,6 +39,8 @@ def register(role: str, name: str) -> Callable[[_F], _F]:
         @register("law", "mine")
         def make(aircraft, kp: float = 0.5):
             return MyLaw(kp)
+
+    A block with no role is registered under ``"add"`` or ``"add_shared"``.
     """
     blocks = registered(role)
 

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from ...systems.signals import FLEET_WIDE, SIGNALS
+
 _HEARD = ("neighbor_errors", "neighbor_filter_errors", "neighbor_states")
 _PLAN = ("center", "slot", "wind")
-_ON_BOARD = (
+ON_BOARD = (
     *_PLAN,
     "reference",
     "virtual_leader",
@@ -29,7 +31,7 @@ class Role:
     name: str
     owes: tuple[str, ...]
     offers: tuple[str, ...]
-    """The inputs that it may declare."""
+    """The inputs that it may declare, beside users' own signals and those made from them."""
     default: str
     """The ``type`` of a section that gives none."""
     may_give: tuple[str, ...] = ()
@@ -43,18 +45,26 @@ class Role:
 
 
 def _on_board(name: str, output: str, default: str, *, may_be_empty: bool = False) -> Role:
-    offers = tuple(signal for signal in _ON_BOARD if signal != output)
+    offers = tuple(signal for signal in ON_BOARD if signal != output)
     return Role(name, (output,), offers, default, on_board=True, may_be_empty=may_be_empty)
+
+
+def _on_wire(name: str, signal: str, default: str, *more: str) -> Role:
+    """A role that takes a signal and gives it on."""
+    offers = (*ON_BOARD, *more)
+    return Role(name, (signal,), offers, default, on_board=True, opt_in=True, may_be_empty=True)
 
 
 ROLES = {
     role.name: role
     for role in (
         Role("navigation", ("center",), ("states", "wind"), "maneuvers", shared=True),
-        Role("schedule", ("slot",), ("center", "wind"), "changes"),
-        Role("structure", ("reference",), _PLAN, "rigid"),
+        _on_board("schedule", "slot", "changes"),
+        _on_wire("seeking", "slot", "wake_fit"),
+        _on_board("structure", "reference", "rigid"),
         _on_board("filter", "virtual_leader", "cooperative"),
         _on_board("law", "acceleration", "cooperative"),
+        _on_wire("safety", "acceleration", "barrier", "states"),
         _on_board("estimator", "disturbance_estimate", "ude", may_be_empty=True),
         _on_board("allocation", "command", "inverse"),
         Role(
@@ -67,10 +77,19 @@ ROLES = {
             may_be_empty=True,
         ),
         Role(
+            "fault",
+            ("effective_controls",),
+            ("controls", "state"),
+            "loss",
+            opt_in=True,
+            may_be_empty=True,
+        ),
+        Role(
             "inner_loop",
             ("pilot_inputs", "delivered"),
             _PHYSICAL,
             "auto",
+            may_give=("saturation",),
             may_be_empty=True,
         ),
         Role(
@@ -118,3 +137,13 @@ ROLES = {
         ),
     )
 }
+
+_FLEET_WIDE = ("center", "wind", *FLEET_WIDE)
+
+ADDED = {
+    "add": Role("add", (), tuple(SIGNALS), "", on_board=True, may_be_empty=True),
+    "add_shared": Role("add_shared", (), _FLEET_WIDE, "", shared=True, may_be_empty=True),
+}
+"""What stands for the role of a block that has none."""
+
+KINDS = ROLES | ADDED

@@ -7,6 +7,7 @@ import numpy as np
 from ...systems.numerics.geometry import smooth_step
 from ..errors import no_such
 from .limits import MAX_DELAYED_SAMPLES, MAX_EVENTS, MAX_LOG_ROWS
+from .links import directions
 from .model import Scenario
 from .route import check_route
 from .schedule import closest_while_moving, slot_moves
@@ -42,15 +43,20 @@ def _check_fleet(scenario: Scenario) -> None:
         if entry.name in names:
             raise Problem(("aircraft", index, "name"), f"two aircraft are named '{entry.name}'")
         if entry.slot in slots:
-            path = ("formation",) if scenario.formation else ("aircraft", index, "slot")
+            path: Path = ("formation",) if scenario.formation else ("aircraft", index, "slot")
             raise Problem(path, f"{slots[entry.slot]} and {entry.name} have the same slot")
         names.add(entry.name)
         slots[entry.slot] = entry.name
+    weights: dict[tuple[str, str], float] = {}
     for index, link in enumerate(scenario.links):
-        for name in set(link) - names:
-            _check_name(scenario, name, ("links", index), " New `aircraft` need their own `links`.")
-        if link[0] == link[1]:
-            raise Problem(("links", index), f"links {link[0]} to itself")
+        path = ("links", index)
+        for speaker, listener, weight in directions(link):
+            for name in {speaker, listener} - names:
+                _check_name(scenario, name, path, " New `aircraft` need their own `links`.")
+            if speaker == listener:
+                raise Problem(path, f"links {speaker} to itself")
+            if weights.setdefault((speaker, listener), weight) != weight:
+                raise Problem(path, f"{listener} already hears {speaker}, with another weight")
 
 
 def _check_log_size(scenario: Scenario) -> None:
@@ -68,6 +74,7 @@ def _check_outages(scenario: Scenario) -> None:
     for index, entry in enumerate(scenario.aircraft):
         if entry.network and entry.network.get("outages"):
             sections.append((("aircraft", index, "network"), scenario.choice_of("network", entry)))
+    ways = [way for link in scenario.links for way in directions(link)]
     for path, section in sections:
         if getattr(section, "type", None) != "radio":
             continue
@@ -75,7 +82,7 @@ def _check_outages(scenario: Scenario) -> None:
             where = (*path, "outages", index)
             for name in outage.link or filter(None, [outage.aircraft]):
                 _check_name(scenario, name, where)
-            if outage.link and not any(outage.cuts(*link) for link in scenario.links):
+            if outage.link and not any(outage.cuts(*way[:2]) for way in ways):
                 raise Problem(where, f"{' and '.join(outage.link)} have no link")
 
 

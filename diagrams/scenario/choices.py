@@ -39,15 +39,34 @@ def checked_choice(role: str, section: Any, path: Path, *, lenient: bool = False
     section = spelled_out(role, section)
     if not isinstance(section, dict):
         raise Problem(path, f"expected a section or a block's name, got {brief(section)}")
+    return _checked(role, section, ROLES[role].default, path, lenient)
+
+
+def checked_additions(kind: str, section: Any, path: Path, *, lenient: bool) -> dict[str, Choice]:
+    """The blocks of an ``add`` or ``add_shared`` section. One with no type has its name's."""
+    section = spelled_out(kind, section or {})
+    if not isinstance(section, dict):
+        raise Problem(path, f"expected blocks by name, got {brief(section)}")
+    for name, own in section.items():
+        if own and not isinstance(own, dict):
+            raise Problem((*path, name), f"expected a section or a block's name, got {brief(own)}")
+    return {
+        str(name): _checked(kind, own, name, (*path, name), lenient)
+        for name, own in section.items()
+        if own
+    }
+
+
+def _checked(role: str, section: dict[str, Any], default: str, path: Path, lenient: bool) -> Choice:
     parameters = dict(section)
-    name = parameters.pop("type", None) or ROLES[role].default
+    name = parameters.pop("type", None) or default
     blocks = registered(role)
     if not isinstance(name, str):
         raise Problem((*path, "type"), f"expected a block's name, got {brief(name)}")
     if lenient and not (name in blocks and blocks[name].built_in):
         return Choice(type=str(name), **as_written(parameters))
     if name not in blocks:
-        cause = f"{no_such(role, name, blocks)} A block of your own needs its plugin."
+        cause = f"{no_such(role if role in ROLES else 'block to add', name, blocks)} A block of your own needs its plugin."
         raise Problem((*path, "type"), cause)
     model = parameters_of(blocks[name])
     try:

@@ -1,24 +1,46 @@
-"""Who hears whom."""
+"""What a graph leaves out of reach."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from .model import Scenario
 
 
 def graph_cautions(scenario: Scenario) -> Iterator[str]:
-    groups = _connected_groups(scenario)
-    if len(groups) > 1:
+    heard = scenario.neighbors()
+    told: dict[str, list[str]] = {name: [] for name in heard}
+    for listener, speakers in heard.items():
+        for speaker in speakers:
+            told[speaker].append(listener)
+
+    for role in ("filter", "law"):
+        tracking = [entry.name for entry in scenario.aircraft if scenario.tracks(role, entry)]
+        reached = _reached(tracking, told)
+        if adrift := [name for name in heard if name not in reached]:
+            more = f" and {len(adrift) - 3} more" if adrift[3:] else ""
+            yield (
+                f"{', '.join(adrift[:3])}{more} cannot be reached from any aircraft whose {role}"
+                f" tracks the reference, and may drift off. Give one a {role}.kp, or a link from"
+                " one that has it"
+            )
+            return
+
+    either_way = {name: [*heard[name], *told[name]] for name in heard}
+    heads, seen = [], set[str]()
+    for name in heard:
+        if name not in seen:
+            heads.append(name)
+            seen |= _reached([name], either_way)
+    if len(heads) > 1:
         yield (
-            f"the graph is disconnected: it has {len(groups)} parts, and {groups[1][0]} has no path"
-            f" to {groups[0][0]}. Each part holds its slots, but they do not cooperate"
+            f"the graph is disconnected: it has {len(heads)} parts, and {heads[1]} has no path"
+            f" to {heads[0]}. Each part holds its slots, but they do not cooperate"
         )
 
 
-def _connected_groups(scenario: Scenario) -> list[list[str]]:
-    unseen, groups = scenario.neighbors(), []
-    while unseen:
-        group = [next(iter(unseen))]
-        for name in group:
-            group += [other for other in unseen.pop(name, ()) if other in unseen]
-        groups.append(group)
-    return groups
+def _reached(starts: Iterable[str], onward: Mapping[str, list[str]]) -> set[str]:
+    queue = list(starts)
+    reached = set(queue)
+    for name in queue:
+        queue += (new := [other for other in onward[name] if other not in reached])
+        reached.update(new)
+    return reached

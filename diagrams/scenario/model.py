@@ -2,15 +2,17 @@
 
 from typing import Annotated, Any
 
+import numpy as np
 import yaml
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ...systems.physics.airframe import Airframe
-from ..roles.table import ROLES
+from ..roles.table import ADDED, ROLES
 from .airframes import AIRFRAMES, AirframeSection
-from .choices import Choice, checked_choice
+from .choices import Choice, checked_additions, checked_choice
 from .fields import Name, Number, Position, Positive, Section, Triple, Whole
 from .limits import MAX_AIRCRAFT, MAX_DURATION, MAX_LINKS
+from .links import Link, directions
 from .sections import Center, FlightPath, Scatter, Simulation
 from .shapes import GeneratedFormation
 from .tree import Path, Problem, merged, spelled_out
@@ -31,17 +33,21 @@ class AircraftEntry(Section):
     airframe: AirframeSection | None = None
 
     # Where this aircraft differs from the scenario's section for a role.
+    seeking: Any = None
     structure: Any = None
     filter: Any = None
     law: Any = None
+    safety: Any = None
     estimator: Any = None
     allocation: Any = None
     actuators: Any = None
+    fault: Any = None
     inner_loop: Any = None
     plant: Any = None
     disturbance: Any = None
     sensors: Any = None
     network: Any = None
+    add: Any = None
 
 
 def _default() -> Any:
@@ -59,17 +65,20 @@ class Scenario(Section):
     center: Center = Field(default_factory=Center)
     formation: GeneratedFormation | None = None
     aircraft: Annotated[tuple[AircraftEntry, ...], Field(max_length=MAX_AIRCRAFT)] = ()
-    links: Annotated[tuple[tuple[Name, Name], ...], Field(max_length=MAX_LINKS)] = ()
+    links: Annotated[tuple[Link, ...], Field(max_length=MAX_LINKS)] = ()
     scatter: Scatter = Field(default_factory=Scatter)
 
     navigation: Choice = _default()
     schedule: Choice = _default()
+    seeking: Choice = _default()
     structure: Choice = _default()
     filter: Choice = _default()
     law: Choice = _default()
+    safety: Choice = _default()
     estimator: Choice = _default()
     allocation: Choice = _default()
     actuators: Choice = _default()
+    fault: Choice = _default()
     inner_loop: Choice = _default()
     plant: Choice = _default()
     disturbance: Choice = _default()
@@ -77,6 +86,12 @@ class Scenario(Section):
     network: Choice = _default()
     wind: Choice = _default()
     wake: Choice = _default()
+    add: dict[str, Choice] = Field(default_factory=dict)
+    """Blocks with no role, by name, in each aircraft."""
+    add_shared: dict[str, Choice] = Field(default_factory=dict)
+    """The same, with one for the fleet."""
+    log: tuple[Name, ...] = ()
+    """Signals to log, beyond those that always are."""
 
     simulation: Simulation = Field(default_factory=Simulation)
 
@@ -84,14 +99,32 @@ class Scenario(Section):
     def names(self) -> tuple[str, ...]:
         return tuple(entry.name for entry in self.aircraft)
 
-    def neighbors(self) -> dict[str, tuple[str, ...]]:
-        """Each aircraft's neighbors, in the fleet's order."""
+    @property
+    def pinned(self) -> tuple[str, ...]:
+        """The aircraft that track the reference themselves, and not only through neighbors."""
+        return tuple(
+            entry.name
+            for entry in self.aircraft
+            if self.tracks("filter", entry) and self.tracks("law", entry)
+        )
+
+    def tracks(self, role: str, entry: AircraftEntry) -> bool:
+        """False for a cooperative filter or law that has no gain on its own error in some axis."""
+        choice = self.choice_of(role, entry)
+        return choice.type != "cooperative" or bool(np.all(choice.kp))
+
+    def heard(self) -> dict[str, dict[str, float]]:
+        """For each aircraft, the weight of each one that it hears, in the fleet's order."""
         order = {name: index for index, name in enumerate(self.names)}
-        found: dict[str, set[str]] = {name: set() for name in order}
-        for one, other in self.links:
-            found[one].add(other)
-            found[other].add(one)
-        return {name: tuple(sorted(own, key=order.__getitem__)) for name, own in found.items()}
+        found: dict[str, dict[str, float]] = {name: {} for name in order}
+        ways = (way for link in self.links for way in directions(link))
+        for speaker, listener, weight in sorted(ways, key=lambda way: order[way[0]]):
+            found[listener][speaker] = weight
+        return found
+
+    def neighbors(self) -> dict[str, tuple[str, ...]]:
+        """Those that each aircraft hears, in the fleet's order."""
+        return {name: tuple(own) for name, own in self.heard().items()}
 
     def airframe_of(self, entry: AircraftEntry | None = None) -> Airframe:
         """The airframe of one of ``aircraft``, or the scenario's."""
@@ -107,6 +140,12 @@ class Scenario(Section):
         own = getattr(entry, role, None)
         return self._over_common(role, own, (role,)) if own else getattr(self, role)
 
+    def added_to(self, entry: AircraftEntry | None) -> dict[str, Choice]:
+        """The blocks with no role in one of ``aircraft``, or those that the fleet shares."""
+        if entry is None:
+            return self.add_shared
+        return self._over_added(entry.add, ("add",)) if entry.add else self.add
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data with every default filled in, which loads as an equal scenario."""
         data = self.model_dump(mode="json", exclude_none=True)
@@ -114,6 +153,9 @@ class Scenario(Section):
             data[role.name] = {k: v for k, v in data[role.name].items() if v is not None}
             if role.opt_in and data[role.name]["type"] == "none":
                 del data[role.name]
+        for key in (*ADDED, "log"):
+            if not data[key]:
+                del data[key]
         if self.formation:
             del data["aircraft"]
             if "links" not in self.model_fields_set:
@@ -128,6 +170,16 @@ class Scenario(Section):
     def _over_common(self, role: str, own: Any, path: Path, *, lenient: bool = False) -> Choice:
         section = merged({role: getattr(self, role).model_dump()}, {role: own})[role]
         return checked_choice(role, section, path, lenient=lenient)
+
+    def _over_added(self, own: Any, path: Path, *, lenient: bool = False) -> dict[str, Choice]:
+        common = {name: choice.model_dump() for name, choice in self.add.items()}
+        section = merged({"add": common}, {"add": own})["add"]
+        return checked_additions("add", section, path, lenient=lenient)
+
+    @field_validator(*ADDED, mode="before")
+    @classmethod
+    def _added(cls, section: Any, info: ValidationInfo) -> dict[str, Choice]:
+        return checked_additions(str(info.field_name), section, (), lenient=bool(info.context))
 
     @field_validator(*ROLES, mode="before")
     @classmethod
@@ -173,4 +225,11 @@ class Scenario(Section):
                 sections[role] = choice.model_dump(mode="json", include=set(given))
                 if role == "disturbance" and isinstance(own, list | tuple):
                     sections[role] = sections[role]["acceleration"]
+        if entry.add:
+            added = self._over_added(entry.add, ("aircraft", index, "add"), lenient=lenient)
+            sections["add"] = {
+                str(name): added[name].model_dump(mode="json", include=set(own))
+                for name, own in spelled_out("add", entry.add).items()
+                if own
+            }
         return entry.model_copy(update=sections)

@@ -4,7 +4,7 @@ import inspect
 from typing import Any
 
 from ..roles.registry import registered
-from ..roles.table import ROLES
+from ..roles.table import ADDED, ROLES
 from .airframes import AIRFRAMES
 from .model import AircraftEntry, Scenario
 from .parameters import parameters_of
@@ -17,6 +17,14 @@ def scenario_schema() -> dict[str, Any]:
     schema = Scenario.model_json_schema()
     definitions, properties = schema["$defs"], schema["properties"]
     del definitions["Choice"]
+    for kind in ADDED:
+        blocks = {"type": "object", "additionalProperties": {"type": ["object", "string"]}}
+        names = {"type": "array", "items": {"type": "string"}}
+        properties[kind] = {
+            "description": properties[kind]["description"],
+            "anyOf": [blocks, names],
+        }
+    definitions["AircraftEntry"]["properties"]["add"] = properties["add"]
     for role in ROLES:
         definitions[role] = _role_schema(role, definitions)
         properties[role] = {"$ref": f"#/$defs/{role}"}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
-from ..roles.table import ROLES
+from ..roles.table import ADDED, ROLES
 
 Path = tuple[str | int, ...]
 
@@ -70,6 +70,11 @@ def spelled_out(key: str, value: Any) -> Any:
         return {Text("type", getattr(value, "where", "")): value}
     if isinstance(value, list | tuple) and key == "disturbance":
         return {"type": "acceleration", "acceleration": value}
+    if key in ADDED and isinstance(value, str | list | tuple):  # Names, each of its own type.
+        names = [value] if isinstance(value, str) else value
+        value = {name: name for name in names} if all(isinstance(n, str) for n in names) else value
+    if key in ADDED and isinstance(value, dict):
+        return {name: {"type": v} if isinstance(v, str) else v for name, v in value.items()}
     return value
 
 
