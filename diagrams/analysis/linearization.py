@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from scipy import linalg
 from ...systems.framework.block import Block
 from ...systems.framework.equations import whole_state
 from ...systems.signals import POSITION, STATE_SIZE, Vector
+from ..catalog.wake import rollup_wake
 from ..errors import InputError
 from ..scenario.loading import load_scenario
 from ..scenario.model import Scenario
@@ -83,6 +84,9 @@ def cruise_of(scenario: Scenario) -> Scenario:
 
 def linearize(scenario: Scenario, swaps: Mapping[str, Any]) -> Linearization:
     kept = {role: swap for role, swap in swaps.items() if role not in LEFT_OUT}
+    if scenario.wake.type == "rollup":
+        # Samples of a long memory would be thousands of states, and would hide the derivatives.
+        kept.setdefault("wake", partial(rollup_wake, sampled=False, **scenario.wake.parameters()))
     diagram = Formation(Fleet(cruise_of(scenario)), kept | {"disturbance": _probe}, None)
     layout = _Layout(diagram)
     method, period = "differences", layout.period

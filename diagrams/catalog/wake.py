@@ -2,12 +2,16 @@
 
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
 from ... import systems
 from ...systems.air import defaults
+from ...systems.air.gaps import memory_needed
+from ...systems.signals import VELOCITY
 from ..roles.registry import register
-from ..scenario.fields import Number, Positive, Whole
+from ..scenario.fields import NonNegative, Number, Positive, Whole
+from ..scenario.layouts import layouts
 from ..wiring.fleet import Fleet
 
 _Core = Annotated[Number, Field(ge=1e-9, le=1)]
@@ -16,6 +20,30 @@ _Stations = Annotated[Whole, Field(ge=2, le=10_000)]
 
 def _wings(fleet: Fleet) -> tuple[list[Any], list[Any]]:
     return [each.airframe for each in fleet], [each.initial_state for each in fleet]
+
+
+def rollup_wake(fleet: Fleet, memory: float | None, **keys: Any) -> Any:
+    """With no ``memory`` given, it gets what the gaps of the whole scenario need."""
+    from ...systems.air.rollup_wake import RollupWake
+
+    airframes, states = _wings(fleet)
+    if memory is None:
+        air_velocity = fleet.initial_center[VELOCITY] - fleet.steady_wind
+        speed = float(np.linalg.norm(air_velocity))
+        memory = memory_needed(airframes, layouts(fleet.scenario), speed, states[0][2])
+    return RollupWake(airframes, states, memory=memory, **keys)
+
+
+@register("wake", "rollup")
+def _rollup(
+    fleet: Fleet,
+    core: _Core = defaults.SHEET_CORE,
+    stations: _Stations = defaults.SHEET_STATIONS,
+    lag: Positive = defaults.WAKE_LAG,
+    memory: Annotated[NonNegative, Field(le=1000)] | None = None,
+) -> Any:
+    """A sheet that rolls up, sinks and decays, along the path that was flown."""
+    return rollup_wake(fleet, memory, core=core, stations=stations, lag=lag)
 
 
 @register("wake", "lifting_line")

@@ -25,6 +25,23 @@ AIRFRAMES = {
         fuel_per_thrust=0.0,
         propulsive_efficiency=0.5,
         max_lift_coefficient=1.1,
+        roll_authority=0.06,
+    ),
+    # Our estimates for a Gulfstream III in cruise.
+    "business_jet": Airframe(
+        mass=25_000.0,
+        span=23.72,
+        wing_area=86.8,
+        zero_lift_drag=0.018,
+        induced_drag_factor=0.06138,  # e = 0.8
+        zero_alpha_lift=0.15,
+        lift_slope=5.2,
+        side_force_slope=0.7,
+        rated_thrust=100_000.0,
+        rated_load_factor=2.5,
+        fuel_per_thrust=2.2e-5,
+        max_lift_coefficient=1.2,
+        roll_authority=0.03,
     ),
 }
 
@@ -32,7 +49,7 @@ AIRFRAMES = {
 class AirframeSection(Section):
     """A built-in airframe, and the constants in which this one differs from it."""
 
-    type: Literal["f16", "zagi"] | None = None
+    type: Literal["f16", "zagi", "business_jet"] | None = None
     mass: Positive | None = None
     span: Positive | None = None
     wing_area: Positive | None = None
@@ -46,6 +63,7 @@ class AirframeSection(Section):
     fuel_per_thrust: NonNegative | None = None
     propulsive_efficiency: Annotated[Positive, Field(le=1)] | None = None
     max_lift_coefficient: Positive | None = None
+    roll_authority: Positive | None = None
 
     @model_validator(mode="before")
     @classmethod

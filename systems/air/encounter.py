@@ -13,11 +13,9 @@ import numpy as np
 
 from ..numerics.geometry import Frame, Triple, dot, length, scalars, smooth_step, subtract
 from ..signals import Vector
+from .rollup import FAR, NEAR
 
 CrossFlow = Callable[[float, float, float, float], Triple]
-
-NEAR, FAR = 2.0, 3.0
-"""Between these distances from a wake, in spans, it blends into its far field."""
 
 _QUARTER_OVER_PI = 0.25 / np.pi
 _YOUNG = 1.5
@@ -112,15 +110,26 @@ def _far_field(
     return right * sin - down * cos, right * cos + down * sin, share
 
 
-def _columns(wings: list[Wing], like: Vector) -> Vector:
-    """What the far field needs of each follower, as a row for each number."""
-    table = np.empty((10, len(wings)), like.dtype)
+class _Followers(NamedTuple):
+    """What the far field needs of the wings, as arrays that the compiler can vectorise over."""
+
+    position: Vector
+    gust: Vector
+    right: Vector
+    """Like the two above, a row for each axis."""
+    per_span_squared: Vector
+
+
+def _followers(wings: list[Wing], like: Vector) -> _Followers:
+    position, gust, right = np.empty((3, 3, len(wings)), like.dtype)
+    per_span_squared = np.empty(len(wings), like.dtype)
     for i in range(len(wings)):
         wing = wings[i]
-        numbers = (*wing.position, *wing.gust, *wing.axes.right, 0.25 / wing.half_span**2)
-        for k in range(10):
-            table[k, i] = numbers[k]
-    return table
+        per_span_squared[i] = 0.25 / wing.half_span**2
+        for axis in range(3):
+            position[axis, i], gust[axis, i] = wing.position[axis], wing.gust[axis]
+            right[axis, i] = wing.axes.right[axis]
+    return _Followers(position, gust, right, per_span_squared)
 
 
 def induced_flows(
@@ -128,7 +137,11 @@ def induced_flows(
 ) -> tuple[Vector, Vector, Vector]:
     """On each wing, the mean upwash, sidewash and η · upwash of all the others' wakes, m/s."""
     count = len(wings)
-    x, y, z, gust_x, gust_y, gust_z, wing_x, wing_y, wing_z, sizes = scalars(_columns(wings, like))
+    followers = _followers(wings, like)
+    x, y, z = scalars(followers.position)
+    gust_x, gust_y, gust_z = scalars(followers.gust)
+    wing_x, wing_y, wing_z = scalars(followers.right)
+    sizes = scalars(followers.per_span_squared)
     upwash, sidewash, moment, shares = scalars(np.zeros((4, count), like.dtype))
     for j in range(count):
         leader = wings[j]

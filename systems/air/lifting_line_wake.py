@@ -8,6 +8,7 @@ from ..numerics.geometry import Triple
 from ..physics.airframe import Airframe
 from ..signals import Vector
 from . import defaults
+from .vortex import span_root
 from .wake import Wake, WakeSettings, fleet_wakes
 
 
@@ -18,15 +19,7 @@ def sheet_flow(y: float, z: float, half_span: float, core: float) -> Triple:
     takes the sidewash through zero where it would jump.
     """
     height = (z * z + core * core) ** 0.5
-    # a + i b = √(ζ² - s²), in reals for AutoDiffXd. Taking the larger part first loses no digits.
-    real = y * y - height * height - half_span * half_span
-    modulus = (real * real + 4.0 * y * y * height * height) ** 0.5
-    if real > 0.0:
-        a = (0.5 * (modulus + real)) ** 0.5 * (1.0 if y > 0.0 else -1.0)
-        b = y * height / a
-    else:
-        b = (0.5 * (modulus - real)) ** 0.5
-        a = y * height / b
+    a, b, modulus = span_root(y, height, half_span)
     w0 = 1.0 / (np.pi * half_span * half_span)
     inverse = 1.0 / (modulus * height)
     upwash = (y * a + height * b) * height * inverse - 1.0

@@ -1,4 +1,4 @@
-"""The wakes of a whole fleet, for any model of the cross flow."""
+"""The wakes of a whole fleet, for any cross flow that does not change with age."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,7 +11,6 @@ from ..numerics.geometry import (
     Frame,
     Triple,
     banked,
-    cos_sin,
     into,
     length,
     norm,
@@ -22,19 +21,17 @@ from ..numerics.geometry import (
     subtract,
     triple,
 )
-from ..physics.airframe import Airframe, weight
+from ..physics.airframe import Airframe
 from ..physics.atmosphere import air_density
 from ..signals import (
-    CONTROLS_SIZE,
     POSITION,
     STATE_SIZE,
     VELOCITY,
     WAKE_SIZE,
     Vector,
-    WakeLoads,
-    wake_loads,
 )
 from .encounter import CrossFlow, Wing, induced_flows, station_table
+from .wings import WingConstants, constants_of, loads_on, part, total_load, wing_constants
 
 # Each aircraft's state here is lagged: its load factor, up and to the right of its path; its
 # velocity, whose lag gives its acceleration; and that acceleration, right of and below its path.
@@ -51,23 +48,6 @@ class WakeSettings(NamedTuple):
     """The sink rate in units of strength / span²."""
 
 
-class _Constants(NamedTuple):
-    weight: float
-    span: float
-    wing_area: float
-    lift_slope: float
-    side_force_slope: float
-
-
-def _constants(airframes: Vector, i: int) -> _Constants:
-    gravity_force, span, area, lift_slope, side_force_slope = scalars(airframes[i])
-    return _Constants(gravity_force, span, area, lift_slope, side_force_slope)
-
-
-def _part(values: Vector, i: int, size: int) -> Vector:
-    return values[i * size : (i + 1) * size]
-
-
 def _flight(lagged: Vector, state: Vector, wind: Vector, lag: float) -> tuple[float, Frame, Triple]:
     """The airspeed, the frame of the path through the air, and the acceleration in that frame."""
     velocity = triple(state[VELOCITY])
@@ -82,7 +62,7 @@ def _wing(
     state: Vector,
     wind: Vector,
     gust: Vector,
-    airframe: _Constants,
+    airframe: WingConstants,
     settings: WakeSettings,
 ) -> Wing:
     up, right = scalars(lagged[_LOAD])
@@ -118,34 +98,26 @@ def fleet_wakes(
     count = len(airframes)
     wings = [
         _wing(
-            _part(x, i, _LAGGED_SIZE),
-            _part(states, i, STATE_SIZE),
+            part(x, i, _LAGGED_SIZE),
+            part(states, i, STATE_SIZE),
             wind,
-            _part(gusts, i, 3),
-            _constants(airframes, i),
+            part(gusts, i, 3),
+            constants_of(airframes, i),
             settings,
         )
         for i in range(count)
     ]
-    flows = induced_flows(cross_flow, wings, settings.core, stations, x)
+    upwash, sidewash, moment = induced_flows(cross_flow, wings, settings.core, stations, x)
     wakes = np.empty(count * WAKE_SIZE, x.dtype)
     for i in range(count):
-        wing, airframe = wings[i], _constants(airframes, i)
-        upwash, sidewash, moment = flows[0][i], flows[1][i], flows[2][i]
-        density = air_density(-wing.position[2])
-        per_flow = 0.5 * density * wing.speed * airframe.wing_area  # q S / V
-        # An antisymmetric loading induces twice the downwash that a symmetric one does.
-        induced = airframe.lift_slope * airframe.wing_area / (np.pi * airframe.span**2)
-        roll_slope = airframe.lift_slope / (1.0 + induced)
-        load = _part(x, i, _LAGGED_SIZE)[_LOAD]
-        loads = WakeLoads(
-            lift=per_flow * airframe.lift_slope * upwash,
-            drag=-density * wing.strength * upwash,  # The lift tilts forward by w / V.
-            side_force=per_flow * airframe.side_force_slope * sidewash,
-            bank=np.arctan2(load[1], load[0]),
-            rolling_moment=-per_flow * roll_slope * wing.half_span * moment,
-            upwash=upwash,
-            sidewash=sidewash,
+        wing, (up, right) = wings[i], scalars(part(x, i, _LAGGED_SIZE)[_LOAD])
+        loads = loads_on(
+            constants_of(airframes, i),
+            air_density(-wing.position[2]),
+            wing.speed,
+            wing.strength,
+            np.arctan2(right, up),
+            (upwash[i], sidewash[i], moment[i]),
         )
         for k in range(WAKE_SIZE):
             wakes[i * WAKE_SIZE + k] = loads[k]
@@ -163,12 +135,8 @@ def _derivative(
 ) -> Vector:
     rates = np.empty_like(x)
     for i in range(len(airframes)):
-        _, lift, bank, _ = scalars(_part(fleet_controls, i, CONTROLS_SIZE))
-        wake = wake_loads(scalars(_part(wakes, i, WAKE_SIZE)))
-        own, extra, gravity_force = cos_sin(bank), cos_sin(wake.bank), airframes[i, 0]
-        load_up = (lift * own[0] + wake.lift * extra[0]) / gravity_force
-        load_right = (lift * own[1] + wake.lift * extra[1]) / gravity_force
-        lagged, state = _part(x, i, _LAGGED_SIZE), _part(states, i, STATE_SIZE)
+        load_up, load_right = total_load(fleet_controls, wakes, airframes, i)
+        lagged, state = part(x, i, _LAGGED_SIZE), part(states, i, STATE_SIZE)
         vx, vy, vz = triple(state[VELOCITY])
         _, right, down = _flight(lagged, state, wind, settings.lag)[2]
         now = (load_up, load_right, vx, vy, vz, right, down)
@@ -177,6 +145,13 @@ def _derivative(
             lag = settings.lag if k < _MEAN_BEND.start else _MEAN_BEND_LAG
             rates[i * _LAGGED_SIZE + k] = (now[k] - before[k]) / lag
     return rates
+
+
+def _ideally_trimmed(airframe: Airframe) -> WingConstants:
+    """A lifting line, on which an antisymmetric loading induces twice the downwash."""
+    induced = airframe.lift_slope * airframe.wing_area / (np.pi * airframe.span**2)
+    slope = airframe.lift_slope / (1.0 + induced)
+    return wing_constants(airframe)._replace(roll_slope=slope, trim_drag_factor=0.0)
 
 
 class Wake(Block):
@@ -202,10 +177,7 @@ class Wake(Block):
         settings: WakeSettings,
         stations: int,
     ) -> None:
-        table = [
-            _Constants(weight(a), a.span, a.wing_area, a.lift_slope, a.side_force_slope)
-            for a in airframes
-        ]
+        table = [_ideally_trimmed(airframe) for airframe in airframes]
         super().__init__(
             {"wakes": wakes},
             parameters={

@@ -1,6 +1,8 @@
-"""An airframe's constants, its drag polar and its lift curve."""
+"""An airframe's constants, its drag polar, its lift curve, and what it takes to hold it level."""
 
 from typing import NamedTuple
+
+import numpy as np
 
 from ..numerics.geometry import Triple, dot
 from .atmosphere import GRAVITY, air_density
@@ -35,6 +37,8 @@ class Airframe(NamedTuple):
     """Thrust power over battery power. Used where ``fuel_per_thrust`` is zero."""
     max_lift_coefficient: float = 1.66
     """The stall. Not a limit without actuators: a summary says when a flight passed it."""
+    roll_authority: float = 0.0375
+    """The C_l of full aileron. Not a limit: a summary says when a wake needed more."""
 
 
 def weight(airframe: Airframe) -> float:
@@ -59,3 +63,34 @@ def lift_at(airframe: Airframe, qs: float, angle_of_attack: float) -> float:
 def angle_of_attack_for(airframe: Airframe, qs: float, lift: float) -> float:
     """α = (L - L₀) / L_α."""
     return (lift - lift_at(airframe, qs, 0.0)) / (qs * airframe.lift_slope)
+
+
+def aspect_ratio(airframe: Airframe) -> float:
+    return airframe.span * airframe.span / airframe.wing_area
+
+
+def roll_slope(airframe: Airframe) -> float:
+    """The lift slope under an antisymmetric α, -8 C_lp.
+
+    Each half then lifts as a wing of half the aspect ratio, so Helmbold's formula scales C_Lα.
+    """
+    ratio = aspect_ratio(airframe)
+    whole, half = 2.0 + (ratio * ratio + 4.0) ** 0.5, 4.0 + (ratio * ratio + 16.0) ** 0.5
+    slope: float = airframe.lift_slope * whole / half
+    return slope
+
+
+def trim_drag_factor(airframe: Airframe) -> float:
+    """ΔC_D / C_l² for ailerons that hold a rolling moment: (K - 1) 32 / (π AR).
+
+    K is their induced drag over the ideal twist's, which an elliptic follower already pays.
+    A vortex lattice gives 1.55 at an aspect ratio of 3, and 1.88 at 8.
+    """
+    ratio = aspect_ratio(airframe)
+    excess: float = 0.55 + 0.33 * np.log(ratio / 3.0) / np.log(8.0 / 3.0)
+    return max(excess, 0.0) * 32.0 / (np.pi * ratio)
+
+
+def max_rolling_moment(airframe: Airframe, qs: float) -> float:
+    """What the ailerons can hold, N·m."""
+    return airframe.roll_authority * qs * airframe.span

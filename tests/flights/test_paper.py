@@ -105,7 +105,7 @@ def test_the_formation_ends_in_its_slots_and_saves_what_the_paper_says(paper_fli
 
 
 def test_the_summary_says_that_the_join_up_exceeds_an_f16(paper_flight):
-    assert "exceeds what an F-16 can do" in paper_flight.summary["warnings"][0]
+    assert any("exceeds what an F-16 can do" in text for text in paper_flight.summary["warnings"])
     assert np.degrees(paper_flight.summary["fleet"]["max_bank"]) == pytest.approx(101, abs=1)
 
 

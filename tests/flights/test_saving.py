@@ -15,7 +15,7 @@ def in_slots(*slots, **sections):
 
 
 def drag_ratios(*slots):
-    scenario = in_slots(*slots)
+    scenario = in_slots(*slots, wake="lifting_line")
     return (fly(scenario).thrust[-1] - fly(scenario, {"wake": "none"}).thrust[-1]) / IDEAL_DRAG
 
 
@@ -49,9 +49,9 @@ def saved(structure, maneuver, **sections):
 
 @pytest.mark.parametrize("maneuver", list(MANEUVERS)[1:])
 def test_only_the_wake_aligned_structure_keeps_its_saving(maneuver):
-    level = saved("rigid", "level")
-    assert (saved("wake_aligned", maneuver) > 0.8 * level).all()
-    assert (saved("rigid", maneuver) < 0.25 * level).all()
+    level = saved("rigid", "level", wake="lifting_line")
+    assert (saved("wake_aligned", maneuver, wake="lifting_line") > 0.8 * level).all()
+    assert (saved("rigid", maneuver, wake="lifting_line") < 0.25 * level).all()
 
 
 def test_the_wake_aligned_structure_crabs_with_a_crosswind():
@@ -60,7 +60,7 @@ def test_the_wake_aligned_structure_crabs_with_a_crosswind():
 
 
 def test_the_best_slot_is_the_theorys_and_flies_as_the_map_says():
-    sharp = {"wake": {"core": 1e-4, "stations": 200}}
+    sharp = {"wake": {"type": "lifting_line", "core": 1e-4, "stations": 200}}
     assert best_slots(in_slots([0, 0, 0], [-20, -1.5, 0.3], **sharp))["a1"] == pytest.approx(
         (-20, -0.908, 0), abs=2e-3
     )

@@ -48,6 +48,6 @@ links:
 filter: {type: cooperative, kp: 1, kv: 2.5, cp: 1.25, cv: 0.5}
 law: {type: cooperative, kp: [0.25, 0.4, 0.3], kv: [1.5, 1.75, 1.75], cp: 0.15, cv: 0.55}
 estimator: {type: ude, time_constant: 0.2}
-wake: {type: lifting_line}
+wake: {type: rollup}
 
 simulation: {log_period: 0.05}

@@ -1,0 +1,35 @@
+"""The arrangements that a scenario puts its fleet in."""
+
+import numpy as np
+
+from ...systems.numerics.geometry import subtract, yawed
+from ...systems.signals import Vector
+from .model import Scenario
+from .schedule import slot_moves
+
+_MOST = 64
+
+
+def slot_layouts(scenario: Scenario) -> Vector:
+    """The slots in spans, by layout and aircraft: the first, and some along each change."""
+    changes = scenario.schedule.changes if scenario.schedule.type == "changes" else ()
+    times = np.unique([0.0, *(t for each in changes for t in np.linspace(each.start, each.end, 9))])
+    times = times[np.linspace(0, len(times) - 1, min(len(times), _MOST)).round().astype(int)]
+    paths = []
+    for index, entry in enumerate(scenario.aircraft):
+        moves = slot_moves(changes, entry.name, index, len(scenario.aircraft))
+        when = [0.0, *(time for move in moves for time in (move.start, move.end))]
+        where = np.repeat([entry.slot, *(move.slot for move in moves)], 2, axis=0)[:-1]
+        paths.append([np.interp(times, when, axis) for axis in where.T])
+    return np.transpose(paths, (2, 0, 1))
+
+
+def layouts(scenario: Scenario) -> Vector:
+    """Those in metres, and then the start. It has no scatter, so that no seed changes it."""
+    slots, center = scenario.airframe_of().span * slot_layouts(scenario), scenario.center
+    start = slots[0].copy()
+    for index, entry in enumerate(scenario.aircraft):
+        if entry.position:
+            offset = subtract(entry.position, center.position)
+            start[index] = yawed(offset, -np.radians(center.heading_deg))
+    return np.concatenate([slots, [start]])
