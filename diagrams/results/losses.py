@@ -8,6 +8,7 @@ import numpy as np
 
 from ...systems.physics.airframe import weight
 from ...systems.signals import Vector
+from .fuel import empty_tanks
 from .log import Log
 from .stall import stall_angle
 
@@ -40,7 +41,7 @@ def lost_slots(log: Log, joined: Vector, final: Vector) -> dict[int, Loss]:
     """The losses by aircraft, earliest first. The masks pick the samples that are judged."""
     scenario, time, distances = log.scenario, log.time, log.distance_to_slot
     spans = np.array([scenario.airframe_of(entry).span for entry in scenario.aircraft])
-    away, found = distances > spans, {}
+    away, dry, found = distances > spans, empty_tanks(log, log.fuel_flow), {}
     for i in np.flatnonzero(away[joined].any(axis=0)).tolist():
         distance, spells = distances[:, i], _spells(away[:, i])
         arrivals = [a for a, b in _spells(~away[:, i]) if not a or time[b] - time[a] >= _SPELL]
@@ -61,13 +62,14 @@ def lost_slots(log: Log, joined: Vector, final: Vector) -> dict[int, Loss]:
             continue
         had_it = starts[0] > arrival
         start = float(time[starts[0]] if had_it else time[joined & final & away[:, i]][0])
+        limits = list(_limits(log, i, np.abs(time - start) <= _SPELL))
         found[i] = Loss(
             log.names[i],
             start,
             had_it,
             None if spells[-1][1] == len(time) - 1 else float(time[spells[-1][1] + 1]),
             float(distance[np.isfinite(distance)][-1]),
-            list(_limits(log, i, np.abs(time - start) <= _SPELL)),
+            ["the end of its fuel"] if dry.get(i, math.inf) <= start else limits,
         )
     return dict(sorted(found.items(), key=lambda item: item[1].time))
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...systems.numerics.proximity import closest_approaches
 from ...systems.signals import Vector
+from .fuel import empty_tanks
 from .log import Log
 from .losses import Loss, lost_slots
 from .stall import past_stall
@@ -116,9 +117,10 @@ def measure(log: Log) -> Measures:
         "energy_saved": energy(log.solo_thrust, log.solo_fuel_flow) - used,
     }
     fleet = {"thrust_saved": saved(final, None), "mean_thrust_saved": saved(joined, None)}
-    # What is saved out of formation, or on lift that no wing has, is no result.
+    # What is saved out of formation, on lift that no wing has, or with no fuel, is no result.
     losses, void = lost_slots(log, joined, final), past_stall(log)[joined].any(axis=0)
-    void |= np.isin(range(len(airframes)), list(losses))
+    dry = empty_tanks(log, log.fuel_flow) | empty_tanks(log, log.solo_fuel_flow)
+    void |= np.isin(range(len(airframes)), [*losses, *dry])
     if void.any():
         each |= {name: np.where(void, np.nan, each[name]) for name in _SAVINGS}
         fleet = dict.fromkeys(_SAVINGS, np.nan)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..scenario.cautions import cautions
+from .fuel import empty_tanks
 from .log import Log
 from .losses import Loss
 from .metrics import METRICS, Measures, final_seconds, measure
@@ -112,6 +113,7 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
     if measures:
         yield from _lost_slots(log, measures.losses)
         yield from _stalls(log)
+        yield from _empty_tanks(log)
     for caution in cautions(log.scenario):
         yield f"{caution[0].upper()}{caution[1:]}."
     if measures:
@@ -151,6 +153,17 @@ def _stalls(log: Log) -> Iterator[str]:
             f" reached {math.degrees(log.angle_of_attack.flat[worst]):.0f}° at"
             f" {log.airspeed.flat[worst]:.1f} m/s of airspeed. No real wing would give that lift."
         )
+
+
+def _empty_tanks(log: Log) -> Iterator[str]:
+    def listed(tanks: dict[int, float]) -> str:
+        return _listed([f"{log.names[i]} at {time:.1f} s" for i, time in tanks.items()])
+
+    dry, alone = (empty_tanks(log, flow) for flow in (log.fuel_flow, log.solo_fuel_flow))
+    if dry:
+        yield f"The fuel tank ran empty, and the engine stopped: {listed(dry)}."
+    if alone := {i: time for i, time in alone.items() if i not in dry}:
+        yield f"The saving is unknown, since with the wake off the tank ran empty: {listed(alone)}."
 
 
 def _beyond_ratings(log: Log, measures: Measures) -> Iterator[str]:

@@ -25,4 +25,5 @@ ROLL_RATE, AIRSPEED, DYNAMIC_PRESSURE, THRUST, LIFT, MASS = range(9, 15)
 HELD_INPUTS = slice(15, 19)
 
 LOWEST_INPUTS = (0.0, -1.0, -1.0, -1.0)
-HIGHEST_INPUTS = (1.0, 1.0, 1.0, 1.0)
+HIGHEST_INPUTS = (1.0, 0.44, 1.0, 1.0)
+"""The model clips the nose-down stick at 0.44, for its limit of -4 g."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..framework.block import Block
-from ..numerics.geometry import clamp, scalars, triple, wrapped
+from ..numerics.geometry import Triple, clamp, scalars, triple, wrapped
 from ..physics.atmosphere import GRAVITY
 from ..signals import Vector, wake_loads
 from . import defaults
@@ -18,7 +18,9 @@ from .flight_data import (
     DYNAMIC_PRESSURE,
     FLIGHT_DATA,
     HELD_INPUTS,
+    HIGHEST_INPUTS,
     LIFT,
+    LOWEST_INPUTS,
     MASS,
     ROLL_RATE,
     SAMPLE_PERIOD,
@@ -62,8 +64,8 @@ def _delivered(flight_data: Vector, wake: Vector) -> tuple[float, float, float, 
 
 def _errors(
     controls: Vector, own_lift: float, flight_data: Vector, max_bank: float
-) -> tuple[float, float, float]:
-    """How far bank, α and β are from where they should be."""
+) -> tuple[Triple, bool, bool]:
+    """How far bank, α and β are from where they should be, and whether α and bank are limited."""
     _, lift, bank, _ = scalars(controls)
     actual_bank, alpha, sideslip = triple(flight_data[ANGLES])
     up, right = lift * np.cos(bank), lift * np.sin(bank)
@@ -72,11 +74,12 @@ def _errors(
     bank_error = wrapped(clamp(bank, -max_bank, max_bank) - actual_bank)
     # The lift is that which gives the upward force at the bank that there is.
     lift = up / max(np.cos(actual_bank), np.cos(max_bank))
-    more_alpha = (lift - own_lift) / (_LIFT_SLOPE * flight_data[DYNAMIC_PRESSURE])
+    wanted_alpha = alpha + (lift - own_lift) / (_LIFT_SLOPE * flight_data[DYNAMIC_PRESSURE])
+    allowed_alpha = clamp(wanted_alpha, MIN_ANGLE_OF_ATTACK, MAX_ANGLE_OF_ATTACK)
     return (
-        clamp(bank_error, -_MAX_BANK_ERROR, _MAX_BANK_ERROR),
-        clamp(alpha + more_alpha, MIN_ANGLE_OF_ATTACK, MAX_ANGLE_OF_ATTACK) - alpha,
-        -sideslip,
+        (clamp(bank_error, -_MAX_BANK_ERROR, _MAX_BANK_ERROR), allowed_alpha - alpha, -sideslip),
+        allowed_alpha != wanted_alpha,
+        abs(bank) > max_bank or abs(bank_error) > _MAX_BANK_ERROR,
     )
 
 
@@ -84,15 +87,19 @@ def _second_order(error: float, rate: float, frequency: float) -> float:
     return frequency * (frequency * error - 2.0 * _DAMPING * rate)
 
 
-def _stepped(held: float, step: float, max_step: float) -> float:
-    return held + clamp(_SHARE * step, -max_step, max_step)
+def _limited(wanted: float, middle: float, reach: float, which: int) -> tuple[float, bool]:
+    """Input number ``which``, within ``reach`` of ``middle`` and its travel; and if it was cut."""
+    reached = clamp(wanted, middle - reach, middle + reach)
+    allowed = clamp(reached, LOWEST_INPUTS[which], HIGHEST_INPUTS[which])
+    return allowed, allowed != wanted
 
 
-def _pilot_inputs(
+def _step(
     controls: Vector, flight_data: Vector, wake: Vector, tuning: _Tuning
-) -> tuple[float, float, float, float]:
+) -> tuple[tuple[float, float, float, float], Triple]:
+    """The ``pilot_inputs`` and the ``saturation``."""
     thrust, lift, _, _ = _delivered(flight_data, wake)
-    errors = _errors(controls, lift, flight_data, tuning.max_bank)
+    errors, on_alpha, on_bank = _errors(controls, lift, flight_data, tuning.max_bank)
     rates = triple(flight_data[ANGLE_RATES])
     p_dot, q_dot, r_dot = triple(flight_data[ANGULAR_ACCELERATION])
     cos, sin = np.cos(flight_data[ANGLES][1]), np.sin(flight_data[ANGLES][1])
@@ -105,21 +112,32 @@ def _pilot_inputs(
 
     throttle, elevator, aileron, rudder = scalars(flight_data[HELD_INPUTS])
     pressure = flight_data[DYNAMIC_PRESSURE]
-    more_throttle = (controls[0] - thrust) / _THRUST_PER_THROTTLE
-    throttle = _stepped(throttle, more_throttle, _MAX_THROTTLE_STEP)
-    elevator = _stepped(elevator, pitch / (_PITCH_POWER * pressure), _MAX_ELEVATOR_STEP)
-    aileron += _SHARE * roll / (_ROLL_POWER * pressure)
-    rudder += _SHARE * yaw / (_YAW_POWER * pressure)
+    more_throttle = _SHARE * (controls[0] - thrust) / _THRUST_PER_THROTTLE
+    more_elevator = _SHARE * pitch / (_PITCH_POWER * pressure)
+    more_aileron = _SHARE * roll / (_ROLL_POWER * pressure)
+    more_rudder = _SHARE * yaw / (_YAW_POWER * pressure)
 
     # The model's roll damper moves the stick position at which the ailerons are neutral.
     neutral = _AILERON_PER_ROLL_RATE * flight_data[ROLL_RATE]
-    aileron = clamp(aileron, neutral - _AILERON_AUTHORITY, neutral + _AILERON_AUTHORITY)
-    return (
-        clamp(throttle, 0.0, 1.0),
-        clamp(elevator, -1.0, 1.0),
-        clamp(aileron, -1.0, 1.0),
-        clamp(rudder, -1.0, 1.0),
+    throttle, on_throttle = _limited(throttle + more_throttle, throttle, _MAX_THROTTLE_STEP, 0)
+    elevator, on_elevator = _limited(elevator + more_elevator, elevator, _MAX_ELEVATOR_STEP, 1)
+    aileron, on_aileron = _limited(aileron + more_aileron, neutral, _AILERON_AUTHORITY, 2)
+    rudder, on_rudder = _limited(rudder + more_rudder, 0.0, 1.0, 3)
+    return (throttle, elevator, aileron, rudder), (
+        1.0 if on_throttle else 0.0,
+        1.0 if on_alpha or on_elevator else 0.0,
+        1.0 if on_bank or on_aileron or on_rudder else 0.0,
     )
+
+
+def _pilot_inputs(
+    controls: Vector, flight_data: Vector, wake: Vector, tuning: _Tuning
+) -> tuple[float, float, float, float]:
+    return _step(controls, flight_data, wake, tuning)[0]
+
+
+def _saturation(controls: Vector, flight_data: Vector, wake: Vector, tuning: _Tuning) -> Triple:
+    return _step(controls, flight_data, wake, tuning)[1]
 
 
 class F16InnerLoop(Block):
@@ -134,8 +152,10 @@ class F16InnerLoop(Block):
     moment without being told of it. The throttle moves likewise, by the thrust that is missing.
 
     ``delivered`` leaves out the wake's share of lift and α, as a point mass's controls do.
+    ``saturation`` counts the limits on α and bank, and on each input's travel and rate.
 
-    Ports: ``controls``, ``flight_data``, ``wake`` → ``pilot_inputs``, ``delivered``.
+    Ports: ``controls``, ``flight_data``, ``wake`` → ``pilot_inputs``, ``delivered``,
+    ``saturation``.
 
     Args:
         bank_frequency, lift_frequency, sideslip_frequency: Each loop's ω, rad/s.
@@ -152,7 +172,7 @@ class F16InnerLoop(Block):
     ) -> None:
         tuning = _Tuning(bank_frequency, lift_frequency, sideslip_frequency, max_bank)
         super().__init__(
-            {"delivered": _delivered, "pilot_inputs": _pilot_inputs},
+            {"delivered": _delivered, "pilot_inputs": _pilot_inputs, "saturation": _saturation},
             parameters={"tuning": tuning},
             sizes={"flight_data": FLIGHT_DATA.size()},
         )

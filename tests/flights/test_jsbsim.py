@@ -1,5 +1,6 @@
 """Whole flights of JSBSim's F-16."""
 
+import re
 import subprocess
 import sys
 
@@ -137,3 +138,19 @@ def test_loading_the_scenario_imports_neither_jsbsim_nor_drake():
         " assert not {'jsbsim', 'pydrake'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_an_empty_tank_is_named_and_leaves_no_saving():
+    flight = fly(ALONE | {"plant.fuel": 1, "duration": 22})
+    summary, dry = flight.summary, 1 / flight.fuel_flow[0, 0]
+    (text,) = (each for each in summary["warnings"] if "tank ran empty" in each)
+    assert float(re.search(r"lead at ([\d.]+) s", text)[1]) == pytest.approx(dry, abs=0.3)
+    assert summary["lost_slots"][0]["limits"] == ["the end of its fuel"]
+    assert summary["fleet"]["fuel_saved"] is None
+
+
+@pytest.mark.parametrize("actuators", ["none", {"thrust_lag": 0.1}])
+def test_time_at_the_inner_loops_limits_is_saturation(actuators):
+    braking = {"center.maneuvers": [{"start": 2, "end": 60, "acceleration": -3, "ramp": 0}]}
+    flight = fly(ALONE | braking | {"actuators": actuators})
+    assert flight.summary["fleet"]["saturation_time"] == pytest.approx(8, abs=0.3)

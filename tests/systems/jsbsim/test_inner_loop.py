@@ -1,5 +1,7 @@
 """The inner loop, wired by hand around the plant."""
 
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 from pydrake.systems.analysis import Simulator
@@ -7,12 +9,13 @@ from pydrake.systems.framework import DiagramBuilder
 from pydrake.systems.primitives import LogVectorOutput
 
 from upwash.systems import FLIGHT_DATA, SIGNALS, F16InnerLoop, JsbsimPlant
+from upwash.systems.jsbsim.f16 import model_folder
 
 WEIGHT = 91.4e3
 
 
-def fly(controls, *, speed=120.0, wake=(), duration=4.0, **tuning):
-    """The history of each element of the flight data, and what was delivered at the end."""
+def fly(controls, *, speed=120.0, wake=(), duration=4.0, output="delivered", **tuning):
+    """The history of each element of the flight data, and the loop's output at the end."""
     wake = [dict(wake).get(name, 0.0) for name in SIGNALS["wake"].elements]
     builder = DiagramBuilder()
     plant = builder.AddSystem(JsbsimPlant([0, 0, -5000, speed, 0, 0]))
@@ -28,7 +31,7 @@ def fly(controls, *, speed=120.0, wake=(), duration=4.0, **tuning):
     plant.GetInputPort("wake").FixValue(plant.GetMyMutableContextFromRoot(root), wake)
     simulator.AdvanceTo(duration)
     history = dict(zip(FLIGHT_DATA.elements, logger.FindLog(root).data().copy(), strict=True))
-    return history, loop.GetOutputPort("delivered").Eval(own).copy()
+    return history, loop.GetOutputPort(output).Eval(own).copy()
 
 
 @pytest.mark.parametrize(("speed", "bank"), [(105, 0.3), (120, 0.55), (120, -0.55), (250, 0.8)])
@@ -78,3 +81,24 @@ def test_asked_to_fall_it_pushes_and_stays_upright():
 
 def test_converts_to_autodiff():
     assert F16InnerLoop().ToAutoDiffXd().GetInputPort("flight_data").size() == FLIGHT_DATA.size()
+
+
+@pytest.mark.parametrize(
+    ("controls", "saturation"),
+    [
+        ((12e3, WEIGHT, 0.0), [0, 0, 0]),
+        ((-50e3, WEIGHT, 0.0), [1, 0, 0]),
+        ((500e3, WEIGHT, 0.0), [1, 0, 0]),
+        ((12e3, 9 * WEIGHT, 0.0), [0, 1, 0]),
+        ((14e3, 2 * WEIGHT, np.pi / 3), [0, 0, 1]),
+    ],
+)
+def test_says_which_channel_is_at_a_limit(controls, saturation):
+    assert fly(controls, max_bank=0.5, output="saturation")[1].tolist() == saturation
+
+
+def test_pushes_no_further_than_the_model_lets_the_stick_go():
+    model = ElementTree.parse(f"{model_folder()}/aircraft/f16/f16.xml")
+    clip = float(model.findtext(".//summer[@name='fcs/elevator-cmd-limiter']/clipto/max"))
+    history, _ = fly((8e3, 2 * WEIGHT, np.pi), lift_frequency=10)
+    assert history["elevator"].max() == clip
