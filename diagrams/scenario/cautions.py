@@ -1,5 +1,6 @@
 """What will fly, but may not be meant."""
 
+import weakref
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,10 +9,24 @@ from ...systems.numerics.proximity import closest_approaches
 from .choices import checked_choice
 from .graph import graph_cautions
 from .model import AircraftEntry, Scenario
+from .route import route_cautions
 from .wake_cautions import wake_cautions
 
+_known: dict[int, tuple[str, ...]] = {}
+"""By the identity of a living scenario, which is immutable but has no hash."""
 
-def cautions(scenario: Scenario) -> Iterator[str]:
+
+def cautions(scenario: Scenario) -> tuple[str, ...]:
+    """Worked out once, though loading, building and the summary all ask."""
+    if (key := id(scenario)) not in _known:
+        _known[key] = tuple(_cautions(scenario))
+        weakref.finalize(scenario, _known.pop, key, None)
+    return _known[key]
+
+
+def _cautions(scenario: Scenario) -> Iterator[str]:
+    yield from route_cautions(scenario)
+    yield from _foreign_spans(scenario)
     yield from graph_cautions(scenario)
     yield from wake_cautions(scenario)
     if any(_is_untuned_jsbsim(scenario, entry) for entry in scenario.aircraft):
@@ -27,6 +42,20 @@ def cautions(scenario: Scenario) -> Iterator[str]:
     if distance[i, j] < 1.0 - 1e-9:
         names = scenario.names
         yield f"the slots of {names[i]} and {names[j]} are only {distance[i, j]:.2f} spans apart"
+
+
+def _foreign_spans(scenario: Scenario) -> Iterator[str]:
+    """Slots are in the spans of the scenario's airframe, which no aircraft may have."""
+    unit = scenario.airframe_of().span
+    spans = sorted({scenario.airframe_of(entry).span for entry in scenario.aircraft})
+    is_used = any(any(entry.slot) for entry in scenario.aircraft)
+    if is_used and all(abs(span - unit) > 0.1 * unit for span in spans):
+        own = f"{spans[0]:g}" + (f" to {spans[-1]:g}" if spans[1:] else "")
+        yield (
+            f"slots are in spans of the scenario's airframe ({scenario.airframe.type}, {unit:g} m),"
+            f" but every aircraft has an airframe of its own, with a span of {own} m;"
+            " set `airframe` at the top"
+        )
 
 
 def _is_untuned_jsbsim(scenario: Scenario, entry: AircraftEntry) -> bool:
