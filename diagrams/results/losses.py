@@ -16,7 +16,7 @@ _SPELL = 5.0
 """Seconds. A shorter time away is an excursion, and a shorter time near is passing through."""
 _LEAST_SHARE = 0.1
 """Of the time around a loss. A limit that was touched for less is not its cause."""
-_NEAR = 0.95
+_NEAR, _NEAR_STALL = 0.95, 0.9
 
 
 class Loss(NamedTuple):
@@ -110,13 +110,17 @@ def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
             ends = {"least": wanted < used, "most": wanted > used}
         reached = [f"its {word} thrust" for word, end in ends.items() if end.any()]
         yield from reached or [otherwise("thrust", "max_thrust_rate")]
-    if len(lift):
-        steepest = min(limit("max_angle_of_attack_deg"), stall_angle(airframe))
+    steepest = min(limit("max_angle_of_attack_deg"), stall_angle(airframe))
+    # The allocation keeps an aircraft just above its stalling speed, where nothing is saturated.
+    is_slow = log.angle_of_attack[:, i] >= _NEAR_STALL * steepest
+    if is_slow[lift].any() or (keys and is_slow[window].mean() >= _LEAST_SHARE):
+        yield f"the stall limit ({math.degrees(steepest):.0f}° of attack)"
+    elif len(lift):
         loads = log.lift[lift, i] / weight(airframe)
-        if log.angle_of_attack[lift, i].max() >= _NEAR * steepest:
-            yield f"the stall limit ({math.degrees(steepest):.0f}° of attack)"
-        elif loads.max() >= _NEAR * limit("max_load_factor"):
+        if loads.max() >= _NEAR * limit("max_load_factor"):
             yield f"the load factor limit ({limit('max_load_factor'):g} g)"
+        elif loads.min() <= 1 - _NEAR:
+            yield "its least lift"
         elif not len(bank):  # A limited bank limits the lift with it.
             yield otherwise("lift", "max_load_factor_rate")
     if len(bank):
