@@ -7,7 +7,8 @@ where a number is due, and `no` is a name where a name is due.
 import math
 import re
 import unicodedata
-from typing import Annotated, Any
+from collections.abc import Container
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -15,7 +16,9 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     PlainValidator,
+    ValidationInfo,
     WithJsonSchema,
+    field_validator,
     model_validator,
 )
 
@@ -42,6 +45,25 @@ class Section(BaseModel):
         if not isinstance(value, dict):
             return value
         return {k: v for k, v in value.items() if v is not None or k not in cls.model_fields}
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: Any, info: ValidationInfo) -> Any:
+        if not isinstance(value, str) or value.islower():
+            return value
+        return known_as(value, _words_of(cls.model_fields[str(info.field_name)].annotation))
+
+
+def known_as(name: str, known: Container[str]) -> str:
+    """``name`` as ``known`` spells it. Built-in names are lower case, and an exact match wins."""
+    return name.lower() if name not in known and name.lower() in known else name
+
+
+def _words_of(annotation: Any) -> list[Any]:
+    """The values of each ``Literal`` in an annotation."""
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [word for argument in get_args(annotation) for word in _words_of(argument)]
 
 
 def _number(value: Any) -> float:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from ..errors import ScenarioError, ScenarioWarning, suggestion
 from .checks import check
-from .fields import as_written, brief
+from .fields import as_written, brief, known_as
 from .limits import MAX_EXTENDS
 from .messages import problems_of
 from .model import FORMAT, Scenario
@@ -66,6 +66,8 @@ def _find(source: str | os.PathLike[str], folder: Path, where: str) -> Path:
     if os.path.isfile(path / "scenario.yaml"):
         return path / "scenario.yaml"
     if not os.path.exists(path):
+        if isinstance(source, str) and (name := known_as(source, built_in)) in built_in:
+            return built_in[name]
         hint = suggestion(str(source), built_in)
         raise ScenarioError(f"{where}'{source}' is neither a file nor a built-in scenario.{hint}")
     return path
