@@ -14,6 +14,7 @@ from .fuel import empty_tanks
 from .log import Log
 from .losses import Loss
 from .metrics import METRICS, Measures, final_seconds, measure
+from .resolution import resolution_warnings
 from .roll import roll_warnings
 from .safety import safety_warnings
 from .stall import past_stall, stall_angle
@@ -118,6 +119,7 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
         yield f"{caution[0].upper()}{caution[1:]}."
     if measures:
         yield from _beyond_ratings(log, measures)
+        yield from resolution_warnings(log)
         yield from roll_warnings(log)
         yield from safety_warnings(log)
     # A Diagram that was wired by hand may log neither thrust nor commands, and is not repeated.
