@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ...systems.numerics.geometry import wrapped
 from ...systems.physics.airframe import weight
 from ..errors import InputError, ScenarioWarning
 from ..results.metrics import join_up_end
@@ -90,7 +89,7 @@ def _compared(result: Result, tight: Result) -> Convergence:
         ),
         "thrust": (np.abs(result.thrust - tight.thrust), force),
         "lift": (np.abs(result.lift - tight.lift), force),
-        "bank": (np.abs(wrapped(result.bank - tight.bank)), _FORCE_TOLERANCE),
+        "bank": (np.abs(np.angle(np.exp(1j * (result.bank - tight.bank)))), _FORCE_TOLERANCE),
     }
     differences = {name: float(off[joined].max()) for name, (off, _) in found.items()}
     resolved = all((off[joined] <= most).all() for off, most in found.values())

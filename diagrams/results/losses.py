@@ -84,10 +84,8 @@ def _spells(holds: Vector) -> list[list[int]]:
 def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
     """Names the limit of each channel that was saturated, by the value that it delivered."""
     entry = log.scenario.aircraft[i]
-    airframe, actuators = (
-        log.scenario.airframe_of(entry),
-        log.scenario.choice_of("actuators", entry),
-    )
+    airframe = log.scenario.airframe_of(entry)
+    actuators = log.scenario.choice_of("actuators", entry)
     keys = actuators.parameters() if actuators.type == "first_order" else {}
     thrust, lift, bank = (
         samples if len(samples) >= _LEAST_SHARE * window.sum() else samples[:0]

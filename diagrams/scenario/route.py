@@ -79,10 +79,8 @@ def _degrees(points: Vector) -> Iterator[str]:
 
 def _misses(center: Center, points: Vector, steering: Steering, duration: float) -> Iterator[str]:
     """The worst miss to the side and in height, of those that cutting a corner does not explain."""
-    radius, roll_in = (
-        center.speed / steering.max_heading_rate,
-        center.speed * steering.time_constant,
-    )
+    radius = center.speed / steering.max_heading_rate
+    roll_in = center.speed * steering.time_constant
     distinct = np.flatnonzero(is_new(points))
     judged = distinct[telling_points(points[distinct], 0.25 * roll_in)]
     legs = np.searchsorted(distinct, judged[1:])
@@ -92,7 +90,9 @@ def _misses(center: Center, points: Vector, steering: Steering, duration: float)
     room = np.concatenate([lengths[:1], lengths[1:-1] / 2, lengths[-1:]])[: len(lengths)]
     leads = np.minimum(turn_lead(corners, radius), np.minimum(room, np.append(room[1:], 0.0)))
     cut = leads * np.tan(np.minimum(np.abs(corners), np.pi / 2) / 4)
+    # What is allowed beyond the cut is small beside both the leg and the turn.
     leeway = 1.2 * cut + np.clip(0.05 * lengths, 0.02 * radius, 0.2 * radius)
+    # A change of slope is rounded too, and a cut corner shortens the climb.
     climbs = np.minimum(
         np.arctan2(np.abs(np.diff(points[judged, 2])), lengths), steering.max_flight_path
     )
