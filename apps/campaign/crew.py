@@ -1,7 +1,8 @@
 """Worker processes that are replaced when they die or grow.
 
 The pools of multiprocessing import the caller's script again, cannot say which task killed a
-worker, and outlive a parent that is killed. These workers are plain child programs instead.
+worker, and outlive a parent that is killed. Loky mends only the first. These workers are plain
+child programs instead.
 """
 
 import multiprocessing
@@ -18,6 +19,7 @@ from typing import Any, NamedTuple
 import psutil
 
 from ...diagrams.errors import InputError
+from .deadline import OVERRUN
 from .outcome import Outcome, Settings
 
 _ATTEMPTS = 3
@@ -31,6 +33,9 @@ class Briefing(NamedTuple):
     scenario: dict[str, Any]
     plugins: dict[str, bytes]
     """The content of each, by its absolute path."""
+    parcel: bytes = b""
+    """The caller's own blocks."""
+    time_limit: float | None = None
 
 
 class _Died(Exception):
@@ -90,19 +95,27 @@ class Crew:
         self._dismissed = False
         self._copies: tempfile.TemporaryDirectory[str] | None = None
 
+    def muster(self, count: int) -> None:
+        """Starts workers ahead of their first jobs, since importing Drake takes a while."""
+        with self._lock:
+            for _ in range(count):
+                self._idle.append(_Worker())
+
     def do(self, job: str, settings: Settings) -> Any:
-        """A worker's answer. If the job kills every worker that tries it, a crashed `Outcome`."""
+        """A worker's answer, or the `Outcome` of a job that overruns or kills every worker."""
         for _ in range(_ATTEMPTS):
             worker, reusable = self._take(), False
             try:
                 if not worker.briefed:
-                    worker.ask(self._briefing.scenario, self._plugin_files())
+                    worker.ask(self._briefing._replace(plugins={}), self._plugin_files())
                     worker.briefed = True
                 answer = worker.ask(job, settings)
                 reusable = not worker.is_spent()
                 return answer
             except _Died as death:
-                how = str(death)
+                how, limit = str(death), self._briefing.time_limit
+                if limit and worker.process.returncode == OVERRUN:
+                    return Outcome("timeout", f"it passed the time limit of {limit:g} s")
             finally:
                 self._release(worker, reusable)
         self._check_on_duty()

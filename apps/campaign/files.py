@@ -29,7 +29,7 @@ def save_campaign(campaign: Campaign, *, figures: bool) -> None:
         if figures:
             from .plots import campaign_figures
 
-            drawn = campaign_figures(campaign.rows, campaign._plan.keys, campaign._conditions)
+            drawn = campaign_figures(campaign.rows, campaign._keys, campaign._conditions)
             for name, figure in drawn.items():
                 figure.savefig(draft / f"{name}.png", dpi=150)
 

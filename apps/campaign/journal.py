@@ -1,6 +1,7 @@
 """A campaign's finished runs on disk, so that nothing can take them back.
 
-The file has a line of JSON that says which campaign it is, and then a line for each run.
+The file has a line of JSON that says which campaign it is, and then a line for each run. It is
+all that a later release needs to open the campaign. Of two lines for one run, the later counts.
 """
 
 import fcntl
@@ -8,77 +9,120 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
+from importlib.metadata import version
+from itertools import takewhile
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
+
+from pydantic import BaseModel, NonNegativeInt
 
 from ...diagrams.errors import InputError
-from .outcome import Outcome
-from .plan import Plan
+from .outcome import Settings
 
 _FILE = "journal.jsonl"
 _FORMAT = {"upwash_campaign_format": 1}
 
 
+class Digests(BaseModel):
+    """Of the code of the caller's own blocks."""
+
+    swapped: dict[str, str] = {}
+    registered: dict[str, str] = {}
+
+
+class Heading(BaseModel):
+    """What decides the numbers. The conditions of success do not, and more runs only add rows."""
+
+    scenario: dict[str, Any]
+    grid: list[tuple[str, list[Any]]]
+    distributions: dict[str, str]
+    plugins: list[str]
+    blocks: Digests = Digests()
+    versions: dict[str, str]
+
+    def differences(self, other: "Heading") -> list[str]:
+        return [key for key, own in self if getattr(other, key) != own]
+
+
+class Run(BaseModel):
+    run: NonNegativeInt
+    settings: Settings
+    status: str
+    cause: str
+    metrics: dict[str, int | float | None]
+    time_limit: float | None = None
+    """The limit that it overran, if it did."""
+
+
+class Record(NamedTuple):
+    heading: Heading
+    runs: dict[int, Run]
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Of the packages whose releases may change a run's numbers."""
+    return {package: version(package) for package in ("upwash", "drake")}
+
+
+def refusal(folder: Path, what: str) -> InputError:
+    return InputError(f"{folder} holds {what}; choose another folder, or remove it")
+
+
+def read_record(folder: Path) -> Record | None:
+    """What has been flown in ``folder``, if anything. It only reads."""
+    try:
+        content = (folder / _FILE).read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError as error:
+        raise InputError(f"cannot read {folder / _FILE}: {error.strerror}") from None
+    mark = json.dumps(_FORMAT).encode()[:-1] + b","
+    if not mark.startswith(content[: len(mark)]):
+        raise refusal(folder, f"a {_FILE} that this version of upwash did not write")
+    record = None
+    # A kill or a full disk can cut the last line short.
+    for number, line in enumerate(content.split(b"\n")[:-1], 1):
+        try:
+            if record:
+                run = Run.model_validate(json.loads(line))
+                record.runs[run.run] = run
+            else:
+                record = Record(Heading.model_validate(json.loads(line)), {})
+        except ValueError:
+            raise refusal(folder, f"a {_FILE} that is damaged at line {number}") from None
+    return record
+
+
 class Journal:
-    """``outcomes`` holds the finished runs, by number."""
+    """Adds runs to the file, and to ``record``."""
 
-    def __init__(self, file: BinaryIO, plan: Plan, identity: dict[str, Any]) -> None:
-        self.outcomes: dict[int, Outcome] = {}
-        self._file, self._plan, self._folder = file, plan, Path(file.name).parent
-        self._heading = json.loads(json.dumps(_FORMAT | identity))
-        self._read()
+    def __init__(self, file: BinaryIO, heading: Heading) -> None:
+        self._file = file
+        self.record = read_record(Path(file.name).parent) or Record(heading, {})
 
-    def add(self, run: int, outcome: Outcome) -> None:
-        entry = {"run": run, "settings": self._plan.settings(run), **outcome._asdict()}
-        lines = [entry] if self._file.tell() else [self._heading, entry]
+    def add(self, run: Run) -> None:
+        lines = [run.model_dump(exclude_defaults=True)]
+        if not self._file.tell():
+            lines.insert(0, _FORMAT | self.record.heading.model_dump())
         try:
             self._file.write("".join(f"{json.dumps(line)}\n" for line in lines).encode())
             self._file.flush()
             os.fsync(self._file.fileno())
         except OSError as error:
             raise InputError(f"cannot write to {self._file.name}: {error.strerror}") from None
-        self.outcomes[run] = outcome
-
-    def _read(self) -> None:
-        self._file.seek(0)
-        content = self._file.read()
-        mark = json.dumps(_FORMAT).encode()[:-1]
-        if not mark.startswith(content[: len(mark)]):
-            raise self._refusal(f"a {_FILE} that this version of upwash did not write")
-        *lines, unfinished = content.split(b"\n")
-        for number, line in enumerate(lines, 1):
-            try:
-                entry = json.loads(line)
-                if number == 1:
-                    self._check_heading(entry)
-                else:
-                    self._take(**entry)
-            except InputError:
-                raise
-            except (ValueError, TypeError):
-                raise self._refusal(f"a {_FILE} that is damaged at line {number}") from None
-        # A kill or a full disk can cut the last line short.
-        self._file.seek(self._file.truncate(len(content) - len(unfinished)))
-
-    def _check_heading(self, heading: dict[str, Any]) -> None:
-        if changed := [key for key, own in self._heading.items() if heading.get(key) != own]:
-            raise self._refusal(f"a different campaign (not the same {' or '.join(changed)})")
-
-    def _take(self, run: int, settings: dict[str, Any], **outcome: Any) -> None:
-        if run >= self._plan.size:
-            raise self._refusal(f"a different campaign (more than {self._plan.size} runs)")
-        if settings != self._plan.settings(run):
-            raise self._refusal(f"a different campaign (run {run} had other values)")
-        self.outcomes[run] = Outcome(**outcome)
-
-    def _refusal(self, what: str) -> InputError:
-        return InputError(f"{self._folder} holds {what}; choose another folder, or remove it")
+        self.record.runs[run.run] = run
 
 
 @contextmanager
-def opened_journal(folder: Path, plan: Plan, identity: dict[str, Any]) -> Iterator[Journal]:
-    """The journal in ``folder``, for this process alone. One that stays empty leaves no trace."""
-    path, is_new = folder / _FILE, not folder.exists()
+def opened_journal(folder: Path, heading: Heading) -> Iterator[Journal]:
+    """The journal in ``folder``, for this process alone. One that stays empty leaves no trace.
+
+    ``heading`` is used only if the journal has none yet.
+    """
+    path = folder / _FILE
+    made = list(takewhile(lambda each: not each.exists(), path.parents))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         file = path.open("a+b")
@@ -92,10 +136,13 @@ def opened_journal(folder: Path, plan: Plan, identity: dict[str, Any]) -> Iterat
         except OSError:
             pass  # Some network file systems have no locks.
         try:
-            yield Journal(file, plan, identity)
+            journal = Journal(file, heading)
+            file.seek(0)
+            file.seek(file.truncate(file.read().rfind(b"\n") + 1))
+            yield journal
         finally:
             with suppress(OSError):
                 if not path.stat().st_size:
                     path.unlink()
-                    if is_new:
-                        folder.rmdir()
+                    for each in made:
+                        each.rmdir()

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...systems.signals import Vector
 from ..figures import style
-from .criteria import UNITS, Condition
+from .criteria import COUNTS, UNITS, Condition
 from .results import Row, success_rate
 from .variations import spelled
 
@@ -37,7 +37,7 @@ def campaign_figures(
     rows: Sequence[Row], keys: Sequence[str], conditions: Sequence[Condition]
 ) -> dict[str, Figure]:
     """The figures by name. The metrics that decide success come first in each."""
-    judged = [each.metric for each in conditions if each.metric != "near_collisions"]
+    judged = [each.metric for each in conditions if each.metric not in COUNTS]
     metrics = list(dict.fromkeys([*judged, *_USUAL]))
     panels = _COLUMNS * math.ceil(max(len(set(judged)), len(_USUAL)) / _COLUMNS)
     figures = {"distributions": _distributions(rows, metrics[:panels], conditions)}

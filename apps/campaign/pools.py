@@ -1,21 +1,28 @@
 """Where a campaign's jobs are done: on this machine, or on a Dask cluster."""
 
 import logging
-import os
 import threading
 import uuid
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ...diagrams.errors import InputError
+from ..cores import usable_cores
 from .crew import Briefing, Crew
-from .outcome import Outcome, Settings
+from .journal import versions
+from .outcome import Settings
 
 _CONNECT_SECONDS = 3
 _MOST_PENDING_ON_CLUSTER = 2000
+_MOST_LOSSES = 10
+
+
+class _Lost(Exception):
+    """The job was on a machine that went away, which says nothing about the job."""
 
 
 class Pool(NamedTuple):
@@ -24,16 +31,39 @@ class Pool(NamedTuple):
     answer: Callable[["Future[Any]"], Any]
     most_pending: int
 
+    def do(
+        self, job: str, runs: Iterable[int], settings: Callable[[int], Settings]
+    ) -> Iterator[tuple[int, Any]]:
+        """Each run with its answer, as they come."""
+        waiting, losses = iter(runs), Counter[int]()
+        pending: dict[Future[Any], int] = {}
+        while True:
+            for run in islice(waiting, self.most_pending - len(pending)):
+                pending[self.submit(job, settings(run))] = run
+            if not pending:
+                return
+            for future in wait(pending, return_when=FIRST_COMPLETED).done:
+                run = pending.pop(future)
+                try:
+                    yield run, self.answer(future)
+                except _Lost:
+                    losses[run] += 1
+                    if losses[run] == _MOST_LOSSES:
+                        raise InputError(
+                            f"the cluster keeps losing the workers that have run {run}, perhaps"
+                            " for want of memory. No finished run is lost."
+                        ) from None
+                    pending[self.submit(job, settings(run))] = run
+
 
 @contextmanager
-def local_pool(briefing: Briefing, workers: int | None) -> Iterator[Pool]:
+def local_pool(briefing: Briefing, workers: int | None, runs: int) -> Iterator[Pool]:
     """By default, one worker for each core that this process may use."""
-    if workers is None:
-        allowed = getattr(os, "sched_getaffinity", None)
-        workers = len(allowed(0)) if allowed else os.cpu_count() or 1
+    workers = min(workers or usable_cores(), runs)
     crew = Crew(briefing)
     with ThreadPoolExecutor(workers) as threads:
         try:
+            crew.muster(workers)
             yield Pool(lambda *job: threads.submit(crew.do, *job), Future.result, 2 * workers)
         finally:
             crew.dismiss()
@@ -52,13 +82,12 @@ def dask_pool(briefing: Briefing, address: str) -> Iterator[Pool]:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
     token, executor = uuid.uuid4().hex, client.get_executor(pure=False)
-    own_version = version("upwash")
 
     @contextmanager
     def explained() -> Iterator[None]:
         try:
             yield
-        except InputError:
+        except (InputError, _Lost):
             raise
         except Exception as error:
             raise InputError(
@@ -68,14 +97,14 @@ def dask_pool(briefing: Briefing, address: str) -> Iterator[Pool]:
 
     def submit(job: str, settings: Settings) -> Any:
         with explained():
-            return executor.submit(_fly_on_cluster, token, own_version, briefing, job, settings)
+            return executor.submit(_fly_on_cluster, token, versions(), briefing, job, settings)
 
     def answer(future: "Future[Any]") -> Any:
         with explained():
             try:
                 return future.result()
-            except KilledWorker:
-                return Outcome("crashed", "every Dask worker that tried it died")
+            except KilledWorker:  # Dask blames every task that was queued on the workers.
+                raise _Lost from None
 
     with client:
         if not client.nthreads():
@@ -94,12 +123,12 @@ _crews_lock = threading.Lock()
 
 
 def _fly_on_cluster(
-    token: str, wanted_version: str, briefing: Briefing, job: str, settings: Settings
+    token: str, wanted: dict[str, str], briefing: Briefing, job: str, settings: Settings
 ) -> Any:
     with _crews_lock:
         if token not in _crews:
-            if (found := version("upwash")) != wanted_version:
-                raise InputError(f"a Dask worker has upwash {found}, and this is {wanted_version}")
+            if (found := versions()) != wanted:
+                raise InputError(f"a Dask worker has {found}, and this machine has {wanted}")
             _crews[token] = Crew(briefing)
         crew = _crews[token]
     return crew.do(job, settings)

@@ -1,5 +1,6 @@
 """What a campaign found."""
 
+import math
 import os
 import shlex
 from collections import Counter
@@ -7,13 +8,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ... import diagrams
+from ...diagrams.errors import InputError
+from ...diagrams.results.result import Result
 from ...diagrams.scenario.model import Scenario
-from .criteria import Condition, violation
-from .outcome import Outcome
-from .plan import Plan
+from .criteria import UNITS, Condition, violation
+from .journal import Record, Run
+from .outcome import Settings, varied
 from .variations import spelled
 
 CONFIDENCE = 0.95
+DEFAULT_SUCCESS = ("near_collisions <= 0", "time_in_slot >= 95 %")
 
 Row = dict[str, Any]
 
@@ -35,15 +40,16 @@ class SuccessRate(NamedTuple):
 
 
 def success_rate(rows: Sequence[Row]) -> SuccessRate:
-    from scipy.stats import binomtest
+    from scipy.special import betaincinv  # Importing scipy.stats would take as long as two runs.
 
-    test = binomtest(sum(row["success"] for row in rows), len(rows))
-    interval = test.proportion_ci(CONFIDENCE, method="exact")
-    return SuccessRate(test.k, test.n, test.k / test.n, float(interval.low), float(interval.high))
+    good, runs, tail = sum(row["success"] for row in rows), len(rows), (1 - CONFIDENCE) / 2
+    low = betaincinv(good, runs - good + 1, tail) if good else 0.0
+    high = betaincinv(good + 1, runs - good, 1 - tail) if good < runs else 1.0
+    return SuccessRate(good, runs, good / runs, float(low), float(high))
 
 
 class Campaign:
-    """What `run_campaign` returns.
+    """What `run_campaign` and `load_campaign` return.
 
     Attributes:
         scenario: The scenario that the runs vary.
@@ -54,16 +60,23 @@ class Campaign:
 
     def __init__(
         self,
-        plan: Plan,
+        record: Record,
+        scenario: Scenario,
+        planned: int,
         conditions: Sequence[Condition],
-        outcomes: Mapping[int, Outcome],
         folder: Path,
         plugins: Sequence[Path],
+        swaps: Mapping[str, Any] | None = None,
     ) -> None:
-        self._plan, self._conditions, self._plugins = plan, conditions, plugins
-        self.scenario: Scenario = plan.scenario
-        self.folder = folder
-        self.rows = [self._row(run, outcomes[run]) for run in sorted(outcomes)]
+        self._heading, self._runs = record
+        self._planned, self._conditions, self._plugins = planned, conditions, plugins
+        self._swaps = swaps or {}
+        self._keys = [*dict(self._heading.grid), *self._heading.distributions]
+        self.scenario, self.folder = scenario, folder
+        recorded = {metric for run in self._runs.values() for metric in run.metrics}
+        if missing := [each.metric for each in conditions if each.metric not in recorded]:
+            raise InputError(f"{folder} was flown by a release that did not measure {missing[0]}")
+        self.rows = [self._row(self._runs[run]) for run in sorted(self._runs)]
         self.success = success_rate(self.rows)
 
     def worst(self, count: int = 5) -> list[Row]:
@@ -80,28 +93,51 @@ class Campaign:
         flown = [row for row in self.rows if row["status"] != "invalid"]
         return sorted(flown, key=badness, reverse=True)[:count]
 
+    def repeat(self, run: int) -> Result:
+        """Flies run number ``run`` again in this process, and gives its whole log."""
+        if missing := self._heading.blocks.swapped.keys() - self._swaps.keys():
+            raise InputError(
+                f"this campaign flew a {missing.pop()} of your own, which its folder does not hold."
+                " Call run_campaign as before: it flies nothing, and its result can repeat a run."
+            )
+        scenario = varied(self.scenario, self._settings(run))
+        return diagrams.simulate(diagrams.build_formation(scenario, **self._swaps))
+
     def command(self, run: int) -> str:
-        """The shell command that flies run number ``run`` again, with its log and report."""
+        """The shell command that flies run number ``run`` again, with its log and report.
+
+        No shell knows the blocks of a notebook or script, so with those it is a call of `repeat`.
+        """
+        settings, own = self._settings(run), self._heading.blocks
+        if own.swapped or (own.registered and not self._plugins):
+            return f"campaign.repeat({run})"
         words = run_words(self.folder / "scenario.yaml", self._plugins)
-        for key, value in self._plan.settings(run).items():
+        for key, value in settings.items():
             words += ["--set", f"{key}={spelled(value)}"]
         return shlex.join([*words, "--out", _argument(self.folder / f"run-{run}")])
 
     @property
     def summary(self) -> dict[str, Any]:
         """The content of ``campaign.json``."""
+        grid = dict(self._heading.grid)
+        size = math.prod(map(len, grid.values()))
         points: dict[int, list[Row]] = {}
-        for row in self.rows if self._plan.grid else ():
-            points.setdefault(row["run"] % self._plan.points, []).append(row)
+        for row in self.rows if grid else ():
+            points.setdefault(row["run"] % size, []).append(row)
         return {
             "format": 1,
-            "planned": self._plan.size,
+            "versions": dict(self._heading.versions),
+            "swapped": list(self._heading.blocks.swapped),
+            "planned": self._planned,
             "statuses": dict(Counter(row["status"] for row in self.rows)),
             "conditions": [condition.text for condition in self._conditions],
             "success": self.success._asdict(),
             "grid": [
-                {"values": self._plan.grid_point(point), "success": success_rate(rows)._asdict()}
-                for point, rows in sorted(points.items())
+                {
+                    "values": {key: rows[0][key] for key in grid},
+                    "success": success_rate(rows)._asdict(),
+                }
+                for _, rows in sorted(points.items())
             ],
             "worst": [
                 {"run": row["run"], "cause": row["cause"], "command": self.command(row["run"])}
@@ -112,15 +148,23 @@ class Campaign:
     def __repr__(self) -> str:
         return f"<Campaign in {self.folder}: {self.success}>"
 
-    def _row(self, run: int, outcome: Outcome) -> Row:
-        missed = [each.text for each in self._conditions if not each.holds(outcome.metrics)]
+    def _settings(self, run: int) -> Settings:
+        if run not in self._runs:
+            raise InputError(f"the campaign has no run {run!r}")
+        return self._runs[run].settings
+
+    def _row(self, run: Run) -> Row:
+        metrics = dict.fromkeys(UNITS) | run.metrics
+        missed = [each.text for each in self._conditions if not each.holds(metrics)]
+        is_judged = missed and run.status == "completed"
+        unmet = f"missed {' and '.join(missed)}" if is_judged else ""
         return {
-            "run": run,
-            **self._plan.settings(run),
-            "status": outcome.status,
-            "success": outcome.status == "completed" and not missed,
-            "cause": outcome.cause or (f"missed {' and '.join(missed)}" if missed else ""),
-            **outcome.metrics,
+            "run": run.run,
+            **run.settings,
+            "status": run.status,
+            "success": run.status == "completed" and not missed,
+            "cause": "; ".join(filter(None, [unmet, run.cause])),
+            **metrics,
         }
 
 

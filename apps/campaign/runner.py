@@ -1,26 +1,30 @@
 """Flies a campaign."""
 
 import hashlib
+import inspect
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from importlib.metadata import version
-from itertools import islice
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from ...diagrams.errors import InputError
+from ... import diagrams
+from ...diagrams.errors import InputError, ScenarioWarning, no_such
 from ...diagrams.roles.plugins import load_plugin
+from ...diagrams.roles.table import ROLES
 from ...diagrams.scenario.loading import ScenarioSource, load_scenario
 from .crew import Briefing
 from .criteria import parse_conditions
 from .files import check_campaign_folder, save_campaign
-from .journal import Journal, opened_journal
+from .journal import Digests, Heading, Record, Run, opened_journal, read_record, refusal, versions
+from .own_blocks import packed
 from .plan import Plan, positive_count
-from .pools import Pool, dask_pool, local_pool
-from .results import Campaign
+from .pools import dask_pool, local_pool
+from .results import DEFAULT_SUCCESS, Campaign
+from .saved import check_earlier_release, saved_scenario
 
-_DEFAULT_SUCCESS = ("near_collisions <= 0", "time_in_slot >= 95 %")
+_LONGEST_LIMIT = 1e8  # The most that macOS's timer takes.
 
 _File = str | os.PathLike[str]
 
@@ -37,12 +41,15 @@ def run_campaign(
     compiled: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
+    time_limit: float | None = None,
     figures: bool = True,
     progress: Callable[[int, int], None] | None = None,
+    **blocks: Any,
 ) -> Campaign:
     """Flies a scenario many times, each with a seed of its own, and saves a table of metrics.
 
     Each run is kept in ``folder`` as it finishes, and the same call flies only those missing.
+    A finished campaign is only judged again, even if an earlier release flew it.
 
     Args:
         scenario: Anything that `load_scenario` takes.
@@ -53,12 +60,15 @@ def run_campaign(
             distribution of scipy.stats.
         success: What a completed run must meet, such as ``["max_error <= 2"]``. By default no
             near collision, and ``time_in_slot >= 95 %``.
-        plugins: Files that register blocks. Workers know no other blocks of yours.
+        plugins: Files that register blocks. Those registered in this process need none.
         compiled: In place of the scenario's ``simulation.compiled``.
-        workers: The number of local processes. By default one for each core.
+        workers: The number of local processes. By default one for each usable core.
         scheduler: The address of a Dask scheduler, to fly on its cluster instead.
+        time_limit: The seconds on the clock that a run may take, compiling aside. One that takes
+            longer gets the status ``timeout``.
         figures: Whether to draw the figures.
         progress: Is called with the runs finished and planned, at the start and after each run.
+        **blocks: What `build_formation` takes, such as ``law=from_function(my_law)``.
 
     Raises:
         InputError: Before any flight, for a bad key, value or condition, or a folder that holds
@@ -71,63 +81,108 @@ def run_campaign(
         workers = positive_count("workers", workers)
         if scheduler is not None:
             raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
+    if time_limit is not None:
+        if not (isinstance(time_limit, Real) and 0 < float(time_limit) <= _LONGEST_LIMIT):
+            raise InputError(f"the time limit must be a positive number of seconds: {time_limit!r}")
+        time_limit = float(time_limit)
     base = load_scenario(scenario, {"simulation.compiled": compiled})
-    conditions = parse_conditions(_DEFAULT_SUCCESS if success is None else success)
+    conditions = parse_conditions(DEFAULT_SUCCESS if success is None else success)
     plan = Plan(base, runs, grid or {}, random or {})
+    swaps = _checked_swaps(blocks, plan)
     path = Path(folder)
     check_campaign_folder(path)
-    examples = plan.check()
-    briefing = Briefing(base.to_dict(), {str(file.resolve()): file.read_bytes() for file in files})
+    data, choices = base.to_dict(), [each.choices for each in plan.random.values()]
+    parcel = packed(swaps, [data, plan.grid, choices], [file.resolve() for file in files])
+    contents = {str(file.resolve()): file.read_bytes() for file in files}
+    briefing = Briefing(data, contents, parcel.content, time_limit)
+    heading = _heading(plan, briefing, parcel.digests)
+    # What an earlier release flew need not pass today's checks.
+    found = read_record(path)
+    examples = [] if found and found.heading.versions != heading.versions else plan.check()
 
-    with opened_journal(path, plan, _identity(plan, briefing)) as journal:
+    with opened_journal(path, heading) as journal:
+        record = journal.record
+        if record.heading.versions == heading.versions:
+            missing = _missing_runs(path, record, heading, plan, time_limit)
+        else:
+            check_earlier_release(path, record, heading, plan.size)
+            base, missing = saved_scenario(record.heading.scenario), []
 
-        def report() -> None:
+        def report(done: int) -> None:
             if progress:
-                progress(len(journal.outcomes), plan.size)
+                progress(plan.size - len(missing) + done, plan.size)
 
         def saved(*, figures: bool) -> Campaign:
-            campaign = Campaign(plan, conditions, journal.outcomes, path, files)
+            campaign = Campaign(record, base, plan.size, conditions, path, files, swaps)
             save_campaign(campaign, figures=figures)
             return campaign
 
         try:
-            report()
-            if len(journal.outcomes) < plan.size:
+            report(0)
+            if missing:
                 with (
-                    local_pool(briefing, workers)
+                    local_pool(briefing, workers, len(missing))
                     if scheduler is None
                     else dask_pool(briefing, scheduler)
                 ) as pool:
                     # One worker compiles, so that the others find the cache warm.
-                    for settings in examples:
-                        pool.answer(pool.submit("build", settings))
-                    _fly_the_rest(plan, journal, pool, report)
+                    for index in range(len(examples)):
+                        list(pool.do("build", [index], examples.__getitem__))
+                    flights = pool.do("fly", missing, plan.settings)
+                    for done, (run, outcome) in enumerate(flights, 1):
+                        entry = {"run": run, "settings": plan.settings(run), **outcome._asdict()}
+                        limit = time_limit if outcome.status == "timeout" else None
+                        journal.add(Run(**entry, time_limit=limit))
+                        report(done)
         except KeyboardInterrupt:
-            if journal.outcomes:
+            if record.runs:
                 saved(figures=False)
             raise
         return saved(figures=figures)
 
 
-def _identity(plan: Plan, briefing: Briefing) -> dict[str, Any]:
-    """What decides the numbers. The conditions of success do not, and more runs only add rows."""
-    return {
-        "scenario": briefing.scenario,
-        "grid": list(plan.grid.items()),
-        "distributions": {key: each.text for key, each in plan.random.items()},
-        "plugins": [hashlib.sha256(content).hexdigest() for content in briefing.plugins.values()],
-        "versions": {package: version(package) for package in ("upwash", "drake")},
-    }
+def _checked_swaps(blocks: Mapping[str, Any], plan: Plan) -> dict[str, Any]:
+    for keyword in blocks.keys() - ROLES.keys():
+        if keyword not in (known := inspect.signature(diagrams.build_formation).parameters):
+            own = inspect.signature(run_campaign).parameters
+            raise InputError(no_such("argument", keyword, [*own, *known, *ROLES], listed=False))
+    swaps = {keyword: swap for keyword, swap in blocks.items() if swap is not None}
+    for key in plan.keys:
+        parts = key.split(".")
+        role = parts[2] if parts[0] == "aircraft" and parts[2:] else parts[0]
+        if role in ROLES and callable(swaps.get(role)):
+            warnings.warn(
+                f"{key} is varied, but your {role} replaces the block that takes it. To vary your"
+                " block's own parameters, register it, and name it in the scenario",
+                ScenarioWarning,
+                stacklevel=3,
+            )
+    return swaps
 
 
-def _fly_the_rest(plan: Plan, journal: Journal, pool: Pool, report: Callable[[], None]) -> None:
-    waiting = (run for run in range(plan.size) if run not in journal.outcomes)
-    pending: dict[Future[Any], int] = {}
-    while True:
-        for run in islice(waiting, pool.most_pending - len(pending)):
-            pending[pool.submit("fly", plan.settings(run))] = run
-        if not pending:
-            return
-        for future in wait(pending, return_when=FIRST_COMPLETED).done:
-            journal.add(pending.pop(future), pool.answer(future))
-            report()
+def _heading(plan: Plan, briefing: Briefing, blocks: Digests) -> Heading:
+    return Heading(
+        scenario=briefing.scenario,
+        grid=list(plan.grid.items()),
+        distributions={key: each.text for key, each in plan.random.items()},
+        plugins=[hashlib.sha256(content).hexdigest() for content in briefing.plugins.values()],
+        blocks=blocks,
+        versions=versions(),
+    )
+
+
+def _missing_runs(
+    folder: Path, record: Record, asked: Heading, plan: Plan, time_limit: float | None
+) -> list[int]:
+    """Those not yet flown, and those that overran a shorter limit. Refuses another campaign."""
+    if changed := record.heading.differences(asked):
+        raise refusal(folder, f"a different campaign (not the same {' or '.join(changed)})")
+    finished = set()
+    for number, run in record.runs.items():
+        if number >= plan.size:
+            raise refusal(folder, f"a different campaign (more than {plan.size} runs)")
+        if run.settings != plan.settings(number):
+            raise refusal(folder, f"a different campaign (run {number} had other values)")
+        if not (run.time_limit and time_limit and time_limit > run.time_limit):
+            finished.add(number)
+    return [number for number in range(plan.size) if number not in finished]

@@ -153,7 +153,10 @@ def plain(value: Any, key: str) -> Any:
     try:
         return json.loads(json.dumps(value, default=lambda array: array.tolist(), allow_nan=False))
     except (AttributeError, TypeError, ValueError):
-        raise InputError(f"{key}: a scenario holds only finite numbers, text and lists") from None
+        raise InputError(
+            f"{key}: a scenario holds only finite numbers, text and lists. To choose a block of"
+            " your own, register it, and give its name"
+        ) from None
 
 
 def spelled(value: Any) -> str:

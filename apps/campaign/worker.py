@@ -1,6 +1,6 @@
 """The program that a worker process runs: it answers requests until its campaign is gone.
 
-It first gets the scenario and the plugins. Each later request is one of `build` and `fly`, with
+It first gets a `Briefing` and the plugins. Each later request is one of `build` and `fly`, with
 a run's settings. An `InputError` goes back as the answer.
 """
 
@@ -17,23 +17,26 @@ from typing import Any
 
 from ... import diagrams
 from ...diagrams.errors import InputError, ScenarioError, ScenarioWarning, WiringError
+from .crew import Briefing
+from .deadline import deadline, exempt_compiling
 from .outcome import Settings, error_text, fly, varied
+from .own_blocks import unpacked
 
 # A cluster does not tell its workers that a campaign was killed.
 _LONGEST_IDLE = 30.0
 
 
-def build(base: dict[str, Any], settings: Settings) -> None:
+def build(base: dict[str, Any], settings: Settings, /, **swaps: Any) -> None:
     """Fills the compiler's cache, and finds what would be wrong with every run like this one."""
     try:
         scenario = varied(base, settings)
     except ScenarioError as error:
         raise InputError(
-            f"{error}\nWorkers are new processes, which know only the blocks that the campaign's"
-            " plugins register. Put yours in a file, and pass plugins=[FILE]."
+            f"{error}\nWorkers are new processes, and this block could not be sent to them."
+            " Register it in a file, and pass plugins=[FILE]."
         ) from None
     try:
-        formation = diagrams.build_formation(scenario)
+        formation = diagrams.build_formation(scenario, **swaps)
     except WiringError:
         raise
     except Exception:
@@ -56,20 +59,29 @@ def _serve(connection: Connection) -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     warnings.simplefilter("ignore", ScenarioWarning)
-    base, plugins = requests.get()
-    for plugin in plugins:
-        try:
-            diagrams.load_plugin(plugin)
-        except Exception as error:
-            connection.send(InputError(f"a worker cannot load {plugin}: {error_text(error)}"))
-            return
+    _ = diagrams.simulate  # Imports Drake, while another worker may be filling the cache.
+    briefing: Briefing
+    briefing, plugins = requests.get()
+    try:
+        for loading in plugins:
+            diagrams.load_plugin(loading)
+        loading = "your blocks"
+        swaps = unpacked(briefing.parcel)
+    except Exception as error:
+        connection.send(InputError(f"a worker cannot load {loading}: {error_text(error)}"))
+        return
+    if briefing.time_limit:
+        exempt_compiling()
     connection.send(None)
 
     jobs: dict[str, Any] = {"build": build, "fly": fly}
     for count in range(sys.maxsize):
         job, settings = requests.get(timeout=_LONGEST_IDLE)
+        # What a build has to say is said once, and not again by every worker.
+        logging.getLogger("upwash").disabled = job != "build"
         try:
-            answer = jobs[job](base, settings)
+            with deadline(briefing.time_limit):
+                answer = jobs[job](briefing.scenario, settings, **swaps)
         except InputError as error:
             answer = error
         # A Diagram is a cycle that holds a whole log, and the collector does not see its size.

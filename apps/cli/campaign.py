@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...diagrams.errors import InputError
 from .common import (
     STOPPED,
+    CompiledOption,
     PluginOption,
     ScenarioArgument,
     SetOption,
@@ -75,15 +77,31 @@ def campaign(
     settings: SetOption = None,
     plugins: PluginOption = None,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes. Default: one for each core.")
+        int | None, typer.Option(metavar="N", help="Local processes. Default: one a usable core.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Fly on this Dask cluster instead.")
     ] = None,
-    compiled: Annotated[bool, typer.Option(help="Whether to compile the blocks.")] = True,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="End a run that takes longer. Default: no limit."),
+    ] = None,
+    judge: Annotated[
+        bool,
+        typer.Option(
+            "--judge", help="SCENARIO is a campaign's folder, of any release: judge its runs again."
+        ),
+    ] = False,
+    compiled: CompiledOption = None,
     no_figures: Annotated[bool, typer.Option("--no-figures", help="Save the data only.")] = False,
 ) -> None:
     """Fly many seeds, grids and random draws of a scenario. The same command resumes."""
+    if judge:
+        flying = (runs, grid, random, out, settings, plugins, workers, scheduler, time_limit)
+        if any(option not in (None, []) for option in flying):
+            raise InputError("--judge flies nothing, and takes only --success and --no-figures")
+        _print_campaign(_judged(Path(scenario), success, not no_figures), not no_figures)
+        return
     swept = keyed("--grid", grid, "law.cp=0,0.15,0.3")
     drawn = keyed("--random", random, "'plant.mass_scale=normal(1, 0.05)'")
     # A new type clears its section, so what --set puts there has to be set again in each run.
@@ -93,7 +111,7 @@ def campaign(
         if key not in swept | drawn:
             swept[key] = f"[{value}]"
     common = [each for each in settings or () if each not in fixed]
-    loaded = load(scenario, [f"simulation.compiled={compiled}", *common], plugins)
+    loaded = load(scenario, common, plugins, compiled=compiled)
 
     from ..campaign.plan import DEFAULT_RUNS
     from ..campaign.runner import run_campaign
@@ -113,18 +131,35 @@ def campaign(
                 compiled=loaded.simulation.compiled,
                 workers=workers,
                 scheduler=scheduler,
+                time_limit=time_limit,
                 figures=not no_figures,
                 progress=progress,
             )
         except KeyboardInterrupt:
             note(f"interrupted, with {progress.done} runs kept. The same command resumes.")
             raise typer.Exit(STOPPED) from None
+    _print_campaign(found, not no_figures)
+
+
+def _judged(folder: Path, success: list[str] | None, figures: bool) -> Campaign:
+    from ..campaign.files import save_campaign
+    from ..campaign.saved import load_campaign
+
+    found = load_campaign(folder, success=success or None)
+    summary = found.summary
+    flown_by = summary["versions"].get("upwash")
+    note(f"Judging {len(found.rows)} of {summary['planned']} runs, flown by upwash {flown_by}.")
+    save_campaign(found, figures=figures)
+    return found
+
+
+def _print_campaign(found: Campaign, figures: bool) -> None:
     _print_spread(found)
     _print_success(found)
     _print_worst(found)
-    print(f"\nSaved the table of runs in {folder / 'runs.csv'}")
-    if not no_figures:
-        print(f"The figures are there too. Open {folder / 'distributions.png'}")
+    print(f"\nSaved the table of runs in {found.folder / 'runs.csv'}")
+    if figures:
+        print(f"The figures are there too. Open {found.folder / 'distributions.png'}")
 
 
 class _Progress:
@@ -182,7 +217,10 @@ def _print_success(found: Campaign) -> None:
     print(f"{found.success}.")
     print(f"Success is: {', '.join(['completed', *summary['conditions']])}.")
     failures = [row for row in found.rows if not row["success"]]
-    kinds = [row["cause"] if row["status"] == "completed" else row["status"] for row in failures]
+    kinds = [
+        row["cause"].partition("; ")[0] if row["status"] == "completed" else row["status"]
+        for row in failures
+    ]
     for kind, count in Counter(kinds).most_common():
         first = failures[kinds.index(kind)]
         example = f", such as run {first['run']}: {first['cause']}" * (kind != first["cause"])

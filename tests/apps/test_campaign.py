@@ -9,14 +9,15 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import Future
 from contextlib import ExitStack, suppress
 
 import psutil
 import pytest
 
 from upwash.apps import run_campaign
-from upwash.apps.campaign import crew, pools
-from upwash.diagrams import InputError, load_plugin, load_scenario, register, simulate
+from upwash.apps.campaign import crew, deadline, pools
+from upwash.diagrams import InputError, load_plugin, load_scenario, simulate
 from upwash.diagrams.roles.registry import registered
 
 SHORT = {
@@ -88,7 +89,6 @@ def is_gone(process):
 def _forget_registered_blocks():
     yield
     registered("law").pop("troubled", None)
-    registered("disturbance").pop("only_here", None)
 
 
 @pytest.fixture(scope="module")
@@ -215,11 +215,35 @@ def test_every_kind_of_failure_is_a_row(tmp_path, monkeypatch):
     assert str(plugin) in shlex.split(campaign.command(2))
 
 
-def test_a_block_that_workers_cannot_know_is_refused(tmp_path):
-    register("disturbance", "only_here")(lambda aircraft: None)
-    with pytest.raises(InputError, match=r"plugins=\[FILE\]"):
-        run_campaign(SHORT | {"disturbance": "only_here"}, tmp_path / "out")
-    assert not list(tmp_path.iterdir())
+def test_a_run_that_overruns_is_a_row_until_it_is_given_longer(tmp_path):
+    plugin, scenario = troubled(tmp_path)
+    options = {"plugins": [plugin], "compiled": False, "workers": 1, "figures": False}
+
+    def rows(time_limit):
+        grid = {"law.trouble": ["wait"]}
+        return run_campaign(
+            scenario, tmp_path / "out", grid=grid, time_limit=time_limit, **options
+        ).rows
+
+    (row,) = rows(0.1)
+    assert (row["status"], row["cause"]) == ("timeout", "it passed the time limit of 0.1 s")
+    (tmp_path / "go").touch()
+    assert rows(0.1) == rows(None) == [row]
+    assert [each["status"] for each in rows(600)] == ["completed"]
+    assert rows(0.1)[0]["status"] == "completed"
+
+
+def test_the_clock_stops_while_numba_works(monkeypatch):
+    from numba.core import compiler_lock, event
+
+    monkeypatch.setitem(event._registered, "numba:compiler_lock", [])
+    deadline.exempt_compiling()
+    with deadline.deadline(1e6):
+        with compiler_lock.global_compiler_lock:
+            with compiler_lock.global_compiler_lock:
+                pass
+            assert signal.getitimer(signal.ITIMER_REAL)[0] == 0
+        assert signal.getitimer(signal.ITIMER_REAL)[0] > 9e5
 
 
 def test_a_plugin_that_a_machine_lacks_is_sent_to_it():
@@ -287,6 +311,8 @@ def cluster(tmp_path):
         workers = [stack.enter_context(subprocess.Popen(command)) for _ in range(2)]
         for worker in workers:
             stack.callback(worker.kill)
+        # Dask gives up on a worker's tasks at the fourth loss. Here one is enough.
+        scheduler.scheduler.allowed_failures = 0
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=240)
         yield address, [psutil.Process(worker.pid) for worker in workers]
@@ -306,6 +332,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_table(finished, cluster, t
     assert table(tmp_path / "out") == table(finished.folder)
     assert not any(worker.children() for worker in workers)
     until(lambda: all(map(is_gone, children)))
+
+
+def test_a_run_that_is_lost_again_and_again_ends_the_campaign_without_a_row():
+    def submit(job, settings):
+        sent.append(future := Future())
+        future.set_exception(pools._Lost())
+        return future
+
+    sent = []
+    with pytest.raises(InputError, match="keeps losing the workers that have run 7"):
+        next(pools.Pool(submit, Future.result, 2).do("fly", [7], lambda run: {}))
+    assert len(sent) == pools._MOST_LOSSES
 
 
 def test_an_unreachable_scheduler_is_refused(tmp_path, monkeypatch):

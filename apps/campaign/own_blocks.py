@@ -1,0 +1,74 @@
+"""Sends workers the blocks that only the caller's process knows, such as a notebook's."""
+
+import inspect
+import pickle
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...diagrams.errors import InputError
+from ...diagrams.roles.registry import Factory, _registry, register, registered
+from .digest import digest
+from .journal import Digests
+from .pickling import pickled
+
+
+class Parcel(NamedTuple):
+    content: bytes = b""
+    digests: Digests = Digests()
+
+
+def packed(swaps: Mapping[str, Any], data: Any, plugins: Collection[Path]) -> Parcel:
+    """``swaps``, and the registered blocks that ``data`` names and that no plugin defines."""
+    words = set(_words(data))
+    named = {
+        (kind, name): block.factory
+        for kind, blocks in _registry.items()
+        for name, block in blocks.items()
+        if name in words and not block.built_in and _file_of(block.factory) not in plugins
+    }
+    if not (swaps or named):
+        return Parcel()
+    # An annotation that is text needs globals, of which a pickle holds only those in the body.
+    signatures = {key: inspect.signature(each, eval_str=True) for key, each in named.items()}
+    try:
+        content = pickled((dict(swaps), named, signatures))
+    except Exception as error:  # Any object's __reduce__ may run.
+        if plugins and not swaps:
+            return Parcel()  # A plugin may register what it imports. If not, a worker says so.
+        labels = ", ".join([*swaps, *(f"{kind} '{name}'" for kind, name in named)])
+        raise InputError(
+            f"{labels}: cannot be sent to the workers ({error}). Give a factory, and let it make"
+            " the system and open what it needs. Or register it in a file, and pass plugins=[FILE]."
+        ) from None
+    digests = Digests(
+        swapped={keyword: digest(swap) for keyword, swap in swaps.items()},
+        registered={".".join(key): digest(factory) for key, factory in named.items()},
+    )
+    return Parcel(content, digests)
+
+
+def unpacked(content: bytes) -> dict[str, Any]:
+    """In a worker: registers the parcel's blocks, unless a plugin has, and gives its swaps."""
+    if not content:
+        return {}
+    swaps, named, signatures = pickle.loads(content)
+    for (kind, name), factory in named.items():
+        if name not in registered(kind):
+            if inspect.isfunction(factory) or inspect.isclass(factory):
+                factory.__signature__ = signatures[kind, name]  # type: ignore[union-attr]
+            register(kind, name)(factory)
+    return dict(swaps)
+
+
+def _words(data: Any) -> Iterator[str]:
+    if isinstance(data, str):
+        yield data
+    elif isinstance(data, Mapping | list | tuple):
+        for each in data.items() if isinstance(data, Mapping) else data:
+            yield from _words(each)
+
+
+def _file_of(factory: Factory) -> Path:
+    module = inspect.getmodule(getattr(factory, "function", factory))
+    return Path(getattr(module, "__file__", None) or "")

@@ -1,0 +1,116 @@
+"""Opens a campaign that this release or an earlier one flew."""
+
+import json
+import logging
+import os
+import shlex
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...diagrams.errors import InputError
+from ...diagrams.folders import finish_writing
+from ...diagrams.scenario.loading import _checked
+from ...diagrams.scenario.model import Scenario
+from ...diagrams.scenario.tree import located
+from .criteria import parse_conditions
+from .journal import Digests, Heading, Record, read_record, refusal
+from .results import DEFAULT_SUCCESS, Campaign
+
+_CORRECTED_DEFAULTS = [
+    ("type", "lifting_line", "rollup"),
+    ("side_force_slope", 0.5, 1.146),
+    ("roll_authority", 0.0375, 0.018),  # In the built-in `jsbsim`.
+]
+"""A key, its default in an earlier release, and today's. The same command then means both."""
+
+
+class Change(NamedTuple):
+    key: tuple[str, ...]
+    old: Any
+    new: Any
+
+
+def load_campaign(
+    folder: str | os.PathLike[str], *, success: Iterable[str] | None = None
+) -> Campaign:
+    """Opens a campaign's folder, from this release or an earlier one. It flies and writes nothing.
+
+    Args:
+        folder: As given to `run_campaign`.
+        success: Conditions by which to judge the runs again. By default those that were saved.
+
+    Raises:
+        InputError: If the folder holds no campaign, or a condition needs a metric that it lacks.
+    """
+    path = Path(folder)
+    record = read_record(path)
+    if not (record and record.runs):
+        raise InputError(f"{path} holds no campaign's runs")
+    # The journal alone is left of a campaign that was killed.
+    planned, saved, plugins = 0, list(DEFAULT_SUCCESS), []
+    with suppress(OSError, ValueError, TypeError, LookupError):
+        finish_writing(path)
+        summary = json.loads((path / "campaign.json").read_bytes())
+        planned, saved = int(summary["planned"]), summary["conditions"]
+        words = shlex.split(summary["worst"][0]["command"])
+        plugins = [Path(word) for option, word in pairwise(words) if option == "--plugin"]
+    conditions = parse_conditions(saved if success is None else success)
+    planned = max(planned, max(record.runs) + 1)
+    return Campaign(
+        record, saved_scenario(record.heading.scenario), planned, conditions, path, plugins
+    )
+
+
+def saved_scenario(data: dict[str, Any]) -> Scenario:
+    """It may name blocks that are not registered here."""
+    return _checked(located(data, ""), lenient=True)
+
+
+def check_earlier_release(folder: Path, record: Record, asked: Heading, planned: int) -> None:
+    """Refuses to add runs to another version's campaign, or to pass it off as a different one."""
+    flown = record.heading
+    versions = " and ".join(" ".join(each) for each in flown.versions.items())
+    changes = scenario_changes(flown.scenario, asked.scenario)
+    # The first release knew blocks only by their plugins' files.
+    only_plugins = flown.plugins and flown.blocks == Digests() and not asked.blocks.swapped
+    aside = ["scenario", "versions", *(["blocks"] if only_plugins else [])]
+    different = [key for key in flown.differences(asked) if key not in aside]
+    different += uncorrected(changes)
+    if different or record.runs.keys() != set(range(planned)):
+        what = f"{len(record.runs)} runs, where {planned} are asked for"
+        if different:
+            what = f"a different campaign (not the same {' or '.join(different[:3])})"
+        raise InputError(
+            f"{refusal(folder, what)}. It was flown by {versions}, and only they can add runs."
+            " To judge it as it is, use load_campaign, or:"
+            f" upwash campaign {shlex.quote(str(folder))} --judge"
+        )
+    logging.getLogger("upwash").warning(
+        f"These runs were flown by {versions}, and are only judged again."
+        + "".join(f" Their {'.'.join(path)} is {old}, not {new}." for path, old, new in changes)
+    )
+
+
+def scenario_changes(saved: dict[str, Any], today: dict[str, Any]) -> list[Change]:
+    """Reading ``saved`` again gives it the keys that have been added since."""
+    return list(_changes(saved_scenario(saved).to_dict(), today, ()))
+
+
+def uncorrected(changes: Iterable[Change]) -> list[str]:
+    """The keys whose change no corrected default explains."""
+    return [".".join(key) for key, *pair in changes if (key[-1], *pair) not in _CORRECTED_DEFAULTS]
+
+
+def _changes(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[Change]:
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        old, new = dict(enumerate(old)), dict(enumerate(new))
+    if isinstance(old, dict) and isinstance(new, dict):
+        is_replaced = ("type", old.get("type"), new.get("type")) in _CORRECTED_DEFAULTS
+        for key in old | new:
+            if not is_replaced or (key in old and key in new):
+                yield from _changes(old.get(key), new.get(key), (*path, str(key)))
+    elif old != new:
+        yield Change(path, old, new)
