@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := .venv-lowest
 
-.PHONY: run test lint check-install check-docs benchmark clean
+.PHONY: run test lint check-install check-lowest check-docs benchmark clean
 
 run: $(VENV)/.installed
-	$(BIN)/upwash run paper --out runs/paper
+	$(BIN)/upwash run paper --no-compiled --out runs/paper
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
@@ -22,6 +23,9 @@ lint: $(VENV)/.installed-test
 check-install: $(VENV)/.installed-test
 	$(BIN)/python .ci/check_install.py
 
+check-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/pytest .ci/test_lowest.py --import-mode=prepend
+
 check-docs: $(VENV)/.installed-test
 	$(BIN)/python .ci/snippets.py docs/*.md
 
@@ -29,7 +33,7 @@ benchmark: $(VENV)/.installed-test
 	$(BIN)/python benchmarks/speed.py
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info
+	rm -rf $(VENV) $(LOWEST) build dist *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -41,3 +45,10 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 $(VENV)/.installed-test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[test]"
 	touch $@ $(VENV)/.installed
+
+# What our dependencies depend on stays current, as it would for a user.
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet --no-compile -r $(LOWEST)/pins.txt --editable . pytest
+	touch $@
