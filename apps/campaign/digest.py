@@ -4,6 +4,7 @@ A pickle cannot: it holds line numbers, a notebook's temporary file names, and r
 """
 
 import copyreg
+import dis
 import hashlib
 from collections.abc import Iterator, Mapping
 from types import CodeType, FunctionType, ModuleType
@@ -65,7 +66,7 @@ def _parts(value: Any) -> tuple[Any, ...]:
     try:
         reducer = copyreg.dispatch_table.get(type(value))
         reduced = reducer(value) if reducer else value.__reduce_ex__(4)
-    except TypeError:
+    except Exception:  # Pickle sends it another way, or not at all.
         return (getattr(value, "__dict__", None),)
     if isinstance(reduced, str):
         return (reduced,)
@@ -79,7 +80,10 @@ def _is_own(value: FunctionType | type) -> bool:
 
 
 def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+    """The globals that it reads. An attribute may share a name with one that it does not."""
+    for each in dis.get_instructions(code):
+        if each.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            yield each.argval
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names(constant)

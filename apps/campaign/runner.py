@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -18,9 +18,10 @@ from .crew import Briefing
 from .criteria import parse_conditions
 from .files import check_campaign_folder, save_campaign
 from .journal import Digests, Heading, Record, Run, opened_journal, read_record, refusal, versions
+from .outcome import Settings
 from .own_blocks import packed
 from .plan import Plan, positive_count
-from .pools import dask_pool, local_pool
+from .pools import Pool, dask_pool, local_pool
 from .results import DEFAULT_SUCCESS, Campaign
 from .saved import check_earlier_release, saved_scenario
 
@@ -125,20 +126,26 @@ def run_campaign(
                     if scheduler is None
                     else dask_pool(briefing, scheduler)
                 ) as pool:
-                    # One worker compiles, so that the others find the cache warm.
-                    for index in range(len(examples)):
-                        list(pool.do("build", [index], examples.__getitem__))
-                    flights = pool.do("fly", missing, plan.settings)
-                    for done, (run, outcome) in enumerate(flights, 1):
-                        entry = {"run": run, "settings": plan.settings(run), **outcome._asdict()}
-                        limit = time_limit if outcome.status == "timeout" else None
-                        journal.add(Run(**entry, time_limit=limit))
+                    runs_flown = _flown(pool, plan, examples, missing, time_limit)
+                    for done, run in enumerate(runs_flown, 1):
+                        journal.add(run)
                         report(done)
         except KeyboardInterrupt:
             if record.runs:
                 saved(figures=False)
             raise
         return saved(figures=figures)
+
+
+def _flown(
+    pool: Pool, plan: Plan, examples: list[Settings], runs: list[int], time_limit: float | None
+) -> Iterator[Run]:
+    # One worker compiles, so that the others find the cache warm.
+    for index in range(len(examples)):
+        list(pool.do("build", [index], examples.__getitem__))
+    for run, outcome in pool.do("fly", runs, plan.settings):
+        overrun = time_limit if outcome.status == "timeout" else None
+        yield Run(run=run, settings=plan.settings(run), time_limit=overrun, **outcome._asdict())
 
 
 def _checked_swaps(blocks: Mapping[str, Any], plan: Plan) -> dict[str, Any]:
