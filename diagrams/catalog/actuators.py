@@ -52,7 +52,16 @@ def _actuators(
     return systems.Actuators(aircraft.airframe, limits, trim)
 
 
+def limits_of(aircraft: Aircraft) -> Any:
+    """The `ActuatorLimits` that the scenario gives an aircraft, or None if it gives none."""
+    scenario = aircraft.fleet.scenario
+    section = scenario.choice_of("actuators", scenario.aircraft[aircraft.index])
+    if section.type != "first_order":
+        return None
+    return _actuators(aircraft, **section.parameters()).equations.parameters["limits"]
+
+
 @register("allocation", "inverse")
-def _inverse(aircraft: Aircraft) -> Any:
-    """The paper's inversion of the nominal model."""
-    return systems.Allocation(aircraft.airframe)
+def _inverse(aircraft: Aircraft, protect: bool = True) -> Any:
+    """The paper's inversion of the nominal model. It protects a flight that has actuators."""
+    return systems.Allocation(aircraft.airframe, limits_of(aircraft) if protect else None)

@@ -7,11 +7,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..framework.block import Block
-from ..numerics.geometry import Triple, clamp, subtract, triple, wrapped
+from ..numerics.geometry import (
+    TINY,
+    Triple,
+    banked,
+    clamp,
+    cos_sin,
+    into,
+    norm,
+    out_of,
+    path_frame,
+    subtract,
+    triple,
+    wrapped,
+)
 from ..physics.airframe import Airframe, angle_of_attack_for, force_scale, lift_at, weight
 from ..signals import VELOCITY, Vector
 
 _LAG_UNDER_RATE_LIMIT = 0.05
+_RIDING_GAIN = 4.0
+"""The estimator takes the relief for a weaker gust and asks for less, which this makes up for."""
 
 
 class ActuatorLimits(NamedTuple):
@@ -40,20 +55,29 @@ def _qs(state: Vector, wind: Vector, airframe: Airframe) -> float:
     return force_scale(airframe, state[2], subtract(triple(state[VELOCITY]), triple(wind)))
 
 
-def _max_lift(qs: float, airframe: Airframe, limits: ActuatorLimits) -> float:
-    stall = lift_at(airframe, qs, limits.max_angle_of_attack)
+def most_lift_coefficient(airframe: Airframe, limits: ActuatorLimits) -> float:
+    return min(airframe.max_lift_coefficient, lift_at(airframe, 1.0, limits.max_angle_of_attack))
+
+
+def max_lift(qs: float, airframe: Airframe, limits: ActuatorLimits) -> float:
+    stall = qs * most_lift_coefficient(airframe, limits)
     return min(limits.max_load_factor * weight(airframe), stall)
+
+
+def _projected(command: Vector, limits: ActuatorLimits) -> Triple:
+    """The command on the nearest bank that is allowed."""
+    thrust, lift, bank = triple(command[:3])
+    allowed_bank = clamp(bank, -limits.max_bank, limits.max_bank)
+    return thrust, lift * np.cos(bank - allowed_bank), allowed_bank
 
 
 def _targets(command: Vector, qs: float, airframe: Airframe, limits: ActuatorLimits) -> Triple:
     """The nearest thrust, lift and bank that the limits allow."""
-    thrust, lift, bank = triple(command[:3])
-    allowed_bank = clamp(bank, -limits.max_bank, limits.max_bank)
-    projected = lift * np.cos(bank - allowed_bank)
+    thrust, lift, bank = _projected(command, limits)
     return (
         clamp(thrust, limits.min_thrust, limits.max_thrust),
-        clamp(projected, 0.0, _max_lift(qs, airframe, limits)),
-        allowed_bank,
+        clamp(lift, 0.0, max_lift(qs, airframe, limits)),
+        bank,
     )
 
 
@@ -103,12 +127,13 @@ def _controls(
     qs = _qs(state, wind, airframe)
     thrust, lift, bank = _targets(command, qs, airframe, limits)
     lagged = _lagged(x, airframe)
+    # The integrator's error can carry a lagged state a little past its limit.
     if limits.thrust_lag > 0.0:
-        thrust = lagged[0]
+        thrust = clamp(lagged[0], limits.min_thrust, limits.max_thrust)
     if limits.lift_lag > 0.0:
-        lift = min(lagged[1], _max_lift(qs, airframe, limits))
+        lift = clamp(lagged[1], 0.0, max_lift(qs, airframe, limits))
     if limits.bank_lag > 0.0:
-        bank = wrapped(lagged[2])
+        bank = clamp(wrapped(lagged[2]), -limits.max_bank, limits.max_bank)
     return thrust, lift, bank, angle_of_attack_for(airframe, qs, lift)
 
 
@@ -127,8 +152,32 @@ def _saturation(
     return (
         1.0 if targets[0] != wanted[0] or rates[0] != free[0] else 0.0,
         1.0 if targets[1] != wanted[1] or rates[1] != free[1] else 0.0,
-        1.0 if targets[2] != wanted[2] or rates[2] != free[2] else 0.0,
+        1.0 if abs(wanted[2]) >= limits.max_bank or rates[2] != free[2] else 0.0,
     )
+
+
+def _ridden_gust(
+    command: Vector,
+    controls: Vector,
+    state: Vector,
+    wind: Vector,
+    gust: Vector,
+    airframe: Airframe,
+    limits: ActuatorLimits,
+) -> Triple:
+    qs, wanted = _qs(state, wind, airframe), _projected(command, limits)[1]
+    lacking = wanted - clamp(wanted, 0.0, max_lift(qs, airframe, limits))
+    if lacking == 0.0:
+        return 0.0, 0.0, 0.0
+    air = subtract(triple(state[VELOCITY]), triple(wind))
+    cos_bank, sin_bank = cos_sin(controls[2])
+    wing = banked(path_frame(air), cos_bank, sin_bank)
+    following, _, sinking = into(wing, triple(gust))
+    relief = _RIDING_GAIN * lacking * norm(air) / (qs * airframe.lift_slope)
+    # At its load limit a wing can also make up for a gust from behind, as far as the stall.
+    of_stall = controls[1] / (qs * most_lift_coefficient(airframe, limits))
+    following = max(min(following, relief, norm(air) * (1.0 - (of_stall + TINY) ** 0.5)), 0.0)
+    return out_of(wing, (following, 0.0, clamp(relief, min(sinking, 0.0), max(sinking, 0.0))))
 
 
 class Actuators(Block):
@@ -136,9 +185,13 @@ class Actuators(Block):
 
     A channel with no lag follows at once; one with a rate limit but no lag gets 0.05 s. When
     the bank saturates, the wanted force is projected on the bank that is left. Lift stays
-    between zero and the lower of the load limit and the stall.
+    between zero and the least of the load limit, the limit on the angle of attack and the stall.
 
-    Ports: ``command``, ``state``, ``wind`` → ``controls``, ``saturation``.
+    Those limits are the wing's, in the air that it meets. So when a gust is what takes the lift
+    to one, the aircraft pitches to suit it: ``ridden_gust`` is that part of the gust.
+
+    Ports: ``command``, ``state``, ``wind``, ``gust``
+    → ``controls``, ``saturation``, ``ridden_gust``.
     """
 
     def __init__(
@@ -155,8 +208,9 @@ class Actuators(Block):
         start = np.asarray(initial_controls, dtype=float)
         thrust, lift, bank = _targets(start, math.inf, airframe, limits)
         super().__init__(
-            {"controls": _controls, "saturation": _saturation},
+            {"controls": _controls, "saturation": _saturation, "ridden_gust": _ridden_gust},
             parameters={"airframe": airframe, "limits": limits},
             state=[thrust / weight(airframe), lift / weight(airframe), bank],
             derivative=_derivative,
+            sizes={"ridden_gust": 3},
         )

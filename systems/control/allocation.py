@@ -2,11 +2,16 @@
 
 import numpy as np
 
+from ..aircraft.actuators import ActuatorLimits, max_lift
 from ..framework.block import Block
-from ..numerics.geometry import into, length, path_frame, scale, subtract, triple
-from ..physics.airframe import Airframe, angle_of_attack_for, drag, force_scale
-from ..physics.atmosphere import GRAVITY
-from ..signals import VELOCITY, Vector
+from ..numerics.geometry import Triple, clamp, length, path_frame, subtract, triple
+from ..physics.airframe import Airframe, angle_of_attack_for, drag, force_scale, weight
+from ..signals import ACCELERATION, VELOCITY, Vector
+from .performance import force_for, max_side_force
+from .protection import protect
+
+_UNLOADED = 0.25
+"""Below this share of its usual lift a wing rolls level, since banking gains little."""
 
 
 def allocate(
@@ -18,12 +23,65 @@ def allocate(
 ) -> tuple[float, float, float, float]:
     u = subtract(triple(acceleration), triple(disturbance_estimate))
     air_velocity = subtract(triple(state[VELOCITY]), triple(wind))
-    force = scale(airframe.mass, subtract(u, (0.0, 0.0, GRAVITY)))
-    along, right, down = into(path_frame(air_velocity), force)
-    lift = length(right, down)
+    along, right, up = force_for(u, path_frame(air_velocity), airframe)
+    lift = length(right, up)
     qs = force_scale(airframe, state[2], air_velocity)
     thrust = along + drag(airframe, qs, lift)
-    return thrust, lift, np.arctan2(right, -down), angle_of_attack_for(airframe, qs, lift)
+    return thrust, lift, np.arctan2(right, up), angle_of_attack_for(airframe, qs, lift)
+
+
+def _upright(
+    right: float,
+    up: float,
+    carried: float,
+    unloaded: float,
+    most_lift: float,
+    limits: ActuatorLimits,
+) -> tuple[float, float]:
+    """The lift and bank that supply ``up`` first, and then as much of ``right`` as they can."""
+    # A gust's lift banks with the wing, so it is unloaded only if ``carried`` is small too.
+    right *= clamp(max(up, carried) / unloaded, 0.0, 1.0)
+    bank = clamp(np.arctan2(right, max(up, unloaded)), -limits.max_bank, limits.max_bank)
+    lift = up / np.cos(bank)
+    if lift > most_lift:  # The actuators cut the lift, and so report it.
+        side = max_side_force(up, most_lift, limits)
+        bank = clamp(
+            np.arcsin(clamp(right, -side, side) / most_lift), -limits.max_bank, limits.max_bank
+        )
+    return lift, bank
+
+
+def _needs_inverting(reference: Vector, wind: Triple, airframe: Airframe) -> bool:
+    axes = path_frame(subtract(triple(reference[VELOCITY]), wind))
+    _, _, up = force_for(triple(reference[ACCELERATION]), axes, airframe)
+    return up < -_UNLOADED * weight(airframe)
+
+
+def _allocate_within_limits(
+    acceleration: Vector,
+    disturbance_estimate: Vector,
+    state: Vector,
+    reference: Vector,
+    wind: Vector,
+    airframe: Airframe,
+    limits: ActuatorLimits,
+) -> tuple[float, float, float, float]:
+    disturbance, steady = triple(disturbance_estimate), triple(wind)
+    demand, shortfall = protect(
+        triple(acceleration), disturbance, state, reference, steady, airframe, limits
+    )
+    air_velocity = subtract(triple(state[VELOCITY]), steady)
+    axes, qs = path_frame(air_velocity), force_scale(airframe, state[2], air_velocity)
+    along, right, up = force_for(subtract(demand, disturbance), axes, airframe)
+    most_lift = max_lift(qs, airframe, limits)
+    if limits.max_bank > 0.5 * np.pi and _needs_inverting(reference, steady, airframe):
+        lift, bank = length(right, up), np.arctan2(right, up)
+    else:
+        carried = force_for(demand, axes, airframe)[2]
+        unloaded = _UNLOADED * weight(airframe) * axes.down[2]
+        lift, bank = _upright(right, up, carried, unloaded, most_lift, limits)
+    thrust = along + airframe.mass * shortfall + drag(airframe, qs, clamp(lift, 0.0, most_lift))
+    return thrust, lift, bank, angle_of_attack_for(airframe, qs, lift)
 
 
 class Allocation(Block):
@@ -37,8 +95,17 @@ class Allocation(Block):
         μ = atan2(m V u_ψ cos γ, m V u_γ + m g cos γ)
         α = (L - L₀) / L_α
 
-    Ports: ``acceleration``, ``disturbance_estimate``, ``state``, ``wind`` → ``command``.
+    Given the actuators' ``limits``, it first cuts u₀ down to what can be flown, holds height
+    before it turns, and stays upright unless the slot does not. The loop about a slot that can
+    be held is the same. docs/limits.md has the rules.
+
+    Ports: ``acceleration``, ``disturbance_estimate``, ``state``, ``wind``, and with limits
+    ``reference`` → ``command``.
     """
 
-    def __init__(self, airframe: Airframe) -> None:
-        super().__init__({"command": allocate}, parameters={"airframe": airframe})
+    def __init__(self, airframe: Airframe, limits: ActuatorLimits | None = None) -> None:
+        if limits is None:
+            super().__init__({"command": allocate}, parameters={"airframe": airframe})
+        else:
+            parameters = {"airframe": airframe, "limits": limits}
+            super().__init__({"command": _allocate_within_limits}, parameters=parameters)

@@ -50,3 +50,18 @@ def test_the_lower_of_the_stall_and_the_load_limit_holds():
 def test_a_free_bank_rolls_the_short_way_through_inverted():
     bank = after(0.3, (1e4, WEIGHT, -3.0), start=(1e4, WEIGHT, 3.0, 0), bank_lag=0.3)[0][2]
     assert bank == pytest.approx(-3.0 - (2 * np.pi - 6) / np.e, abs=1e-6)
+
+
+def test_the_airframes_stall_is_a_limit_too():
+    controls, saturation = after(0, (1e4, 9 * WEIGHT, 0), max_angle_of_attack=1.0)
+    assert controls[3] == pytest.approx((1.66 - 0.102) / 3.57)
+    assert saturation.tolist() == [0, 1, 0]
+
+
+@pytest.mark.parametrize(("x", "expected"), [(-9, [0, 0, -1]), (9, [WEIGHT, 2 * WEIGHT, -1])])
+def test_a_state_that_has_strayed_past_a_limit_is_not_delivered(x, expected):
+    limits = ActuatorLimits(0, WEIGHT, 2, max_bank=1, thrust_lag=1, lift_lag=1, bank_lag=1)
+    block = Actuators(Airframe(), limits, np.zeros(4))
+    context = context_with(block, command=np.zeros(4), state=level())
+    context.SetContinuousState([x, x, -1.1])
+    assert block.GetOutputPort("controls").Eval(context)[:3].tolist() == expected

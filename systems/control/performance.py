@@ -1,0 +1,114 @@
+"""What an aircraft can do within its actuators' limits, by the nominal model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..aircraft.actuators import ActuatorLimits, max_lift, most_lift_coefficient
+from ..numerics.geometry import (
+    TINY,
+    Frame,
+    Triple,
+    clamp,
+    into,
+    length,
+    path_frame,
+    scale,
+    subtract,
+)
+from ..physics.airframe import Airframe, drag, force_scale, weight
+from ..physics.atmosphere import GRAVITY
+
+_LEAST_ROOM, _MOST_ROOM = 0.02 * GRAVITY, 3.0 * GRAVITY
+_REACTION = 0.2
+"""Seconds allowed for sensing, on top of an actuator's lag."""
+_KEPT_FOR_TURNING = 0.35
+"""A wing with no lift to spare still turns with this share, which costs it only 6 % upward."""
+_STEEPEST_BANK = 1.55
+"""Just short of 90°, where a wing holds up no weight."""
+
+
+class Room(NamedTuple):
+    """The acceleration to spare forward, right and down, in m/s², and how soon it comes, in s."""
+
+    less: Triple
+    more: Triple
+    delay: Triple
+
+
+def force_for(acceleration: Triple, axes: Frame, airframe: Airframe) -> Triple:
+    """What thrust, drag and lift must add up to: forward, right and up."""
+    force = scale(airframe.mass, subtract(acceleration, (0.0, 0.0, GRAVITY)))
+    along, right, down = into(axes, force)
+    return along, right, -down
+
+
+def max_side_force(up: float, most_lift: float, limits: ActuatorLimits) -> float:
+    """What is left of the lift and the bank for turning, once ``up`` is supplied."""
+    by_lift: float = (
+        max(most_lift * most_lift - up * up, (_KEPT_FOR_TURNING * most_lift) ** 2) ** 0.5
+    )
+    by_bank: float = max(up, 0.0) * np.tan(min(limits.max_bank, _STEEPEST_BANK))
+    return min(by_lift, by_bank)
+
+
+def _spare(force: float, airframe: Airframe) -> float:
+    return clamp(force / airframe.mass, _LEAST_ROOM, _MOST_ROOM)
+
+
+def room_around(
+    acceleration: Triple, air_velocity: Triple, z: float, airframe: Airframe, limits: ActuatorLimits
+) -> Room:
+    """The room that is left while flying with ``acceleration``."""
+    along, right, up = force_for(acceleration, path_frame(air_velocity), airframe)
+    qs = force_scale(airframe, z, air_velocity)
+    most_lift = max_lift(qs, airframe, limits)
+    thrust = along + drag(airframe, qs, min(length(right, up), most_lift))
+    side = max_side_force(up, most_lift, limits)
+    less = (
+        _spare(thrust - limits.min_thrust, airframe),
+        _spare(side + right, airframe),
+        _spare(most_lift - up, airframe),
+    )
+    more = (
+        _spare(limits.max_thrust - thrust, airframe),
+        _spare(side - right, airframe),
+        _spare(up, airframe),
+    )
+    # Under a rate limit, a change comes on average after half the time that all of it takes.
+    thrust_change = 0.5 * (less[0] + more[0]) * airframe.mass
+    bank_change = np.arctan(0.5 * (less[1] + more[1]) / GRAVITY)
+    load_change = 0.5 * (less[2] + more[2]) / GRAVITY
+    delay = (
+        _REACTION + limits.thrust_lag + 0.5 * thrust_change / limits.max_thrust_rate,
+        _REACTION + limits.bank_lag + 0.5 * bank_change / limits.max_bank_rate,
+        _REACTION + limits.lift_lag + 0.5 * load_change / limits.max_load_factor_rate,
+    )
+    return Room(less, more, delay)
+
+
+def flying_speed(
+    lift: float,
+    thrust: float,
+    slot_airspeed: float,
+    z: float,
+    airframe: Airframe,
+    limits: ActuatorLimits,
+) -> float:
+    """The least airspeed to fly at, for an aircraft that needs ``lift`` and can have ``thrust``.
+
+    It is 15 % above the stall, and no slower than where level flight takes 80 % of the thrust:
+    drag grows as a wing slows, and from further back it may never recover. Both yield to a slot
+    that is slower, down to 3 % above the stall.
+    """
+    unit_qs = force_scale(airframe, z, (1.0, 0.0, 0.0))
+    stall = (lift / (most_lift_coefficient(airframe, limits) * unit_qs)) ** 0.5
+
+    # The smaller root q S of C_D0 q S + k W² / (q S) = T, or with no root that of the least drag.
+    induced = airframe.induced_drag_factor * weight(airframe) ** 2
+    least_drag = 2.0 * (airframe.zero_lift_drag * induced + TINY) ** 0.5
+    usable = max(0.8 * thrust, least_drag)
+    qs = 2.0 * induced / (usable + (usable * usable - least_drag * least_drag) ** 0.5)
+    comfortable = max(1.15 * stall, (qs / unit_qs) ** 0.5)
+    speed: float = max(1.03 * stall, min(comfortable, 0.95 * slot_airspeed))
+    return speed
