@@ -1,10 +1,10 @@
 """The plain sections of a scenario, and the entries of its lists."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from .fields import Name, NonNegative, Number, Position, Positive, Section, Triple
+from .fields import Name, NonNegative, Number, Position, Positive, Section, Triple, as_written
 from .limits import MAX_EVENTS
 
 STEEPEST_DEG = 89.0
@@ -64,6 +64,15 @@ class Scatter(Section):
     position: NonNegative = 0.0
     speed: NonNegative = 0.0
     heading_deg: NonNegative = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_zero(cls, value: Any) -> Any:
+        if isinstance(value, dict) or type(number := as_written(value)) not in (int, float):
+            return value
+        if number:
+            raise ValueError(f"a bare number must be 0; say of what, as in {{position: {number}}}")
+        return {}
 
 
 class Simulation(Section):
