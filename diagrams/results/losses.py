@@ -10,12 +10,12 @@ from ...systems.physics.airframe import weight
 from ...systems.signals import Vector
 from .fuel import empty_tanks
 from .log import Log
-from .stall import stall_angle
+from .stall import angle_alone, stall_angle
 
 _SPELL = 5.0
 """Seconds. A shorter time away is an excursion, and a shorter time near is passing through."""
-_LEAST_SHARE = 0.1
-"""Of the time around a loss. A limit that was touched for less is not its cause."""
+_TOUCH = 1.0
+"""Seconds. A limit that was touched for less is no cause."""
 _NEAR, _NEAR_STALL = 0.95, 0.9
 
 
@@ -62,7 +62,12 @@ def lost_slots(log: Log, joined: Vector, final: Vector) -> dict[int, Loss]:
             continue
         had_it = starts[0] > arrival
         start = float(time[starts[0]] if had_it else time[joined & final & away[:, i]][0])
-        limits = list(_limits(log, i, np.abs(time - start) <= _SPELL))
+        # The limit may be past by then, as for one that never arrived and is now catching up.
+        windows = (
+            np.abs(time - start) <= _SPELL,
+            (time <= start + _SPELL) & (time >= time[starts[0]] - 4 * _SPELL),
+        )
+        limits = next(filter(None, (list(_limits(log, i, window)) for window in windows)), [])
         found[i] = Loss(
             log.names[i],
             start,
@@ -87,8 +92,9 @@ def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
     airframe = log.scenario.airframe_of(entry)
     actuators = log.scenario.choice_of("actuators", entry)
     keys = actuators.parameters() if actuators.type == "first_order" else {}
+    least = max(_TOUCH / log.scenario.simulation.log_period, 1.0)
     thrust, lift, bank = (
-        samples if len(samples) >= _LEAST_SHARE * window.sum() else samples[:0]
+        samples if len(samples) >= least else samples[:0]
         for samples in (np.flatnonzero(window & (on > 0)) for on in log.saturation[:, i].T)
     )
 
@@ -110,8 +116,8 @@ def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
         yield from reached or [otherwise("thrust", "max_thrust_rate")]
     steepest = min(limit("max_angle_of_attack_deg"), stall_angle(airframe))
     # The allocation keeps an aircraft just above its stalling speed, where nothing is saturated.
-    is_slow = log.angle_of_attack[:, i] >= _NEAR_STALL * steepest
-    if is_slow[lift].any() or (keys and is_slow[window].mean() >= _LEAST_SHARE):
+    is_slow = angle_alone(log, i, window) >= _NEAR_STALL * steepest
+    if is_slow[lift].any() or (keys and is_slow[window].sum() >= least):
         yield f"the stall limit ({math.degrees(steepest):.0f}° of attack)"
     elif len(lift):
         loads = log.lift[lift, i] / weight(airframe)

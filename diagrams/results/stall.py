@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...systems.physics.airframe import Airframe
+from ...systems.physics.atmosphere import air_density
 from ...systems.signals import Vector
 from .log import Log
 
@@ -13,6 +14,17 @@ _MARGIN = 1.001
 def stall_angle(airframe: Airframe, sign: float = 1.0) -> float:
     """The angle of attack at which C_L is ``sign`` times its greatest."""
     return (sign * airframe.max_lift_coefficient - airframe.zero_alpha_lift) / airframe.lift_slope
+
+
+def angle_alone(log: Log, i: int, samples: Vector) -> Vector:
+    """The angle of attack that one aircraft would need without the wake's help."""
+    airframe = log.scenario.airframe_of(log.scenario.aircraft[i])
+    density = air_density(-log.position[samples, i, 2].mean())
+    square = np.sum((log.velocity[:, i] - log.wind[:, i]) ** 2, axis=-1)
+    help_ = log.wake_lift[:, i] / (
+        0.5 * density * square * airframe.wing_area * airframe.lift_slope
+    )
+    return np.asarray(log.angle_of_attack[:, i] + np.fmax(help_, 0.0))
 
 
 def past_stall(log: Log) -> Vector:
