@@ -8,8 +8,11 @@ from .errors import InputError as InputError
 from .errors import ScenarioError as ScenarioError
 from .errors import ScenarioWarning as ScenarioWarning
 from .errors import WiringError as WiringError
+from .flight.convergence import Convergence as Convergence
+from .flight.convergence import check_convergence as check_convergence
 from .flight.simulation import FlightInterrupted as FlightInterrupted
 from .flight.simulation import simulate as simulate
+from .netlist.reading import read_netlist as read_netlist
 from .results.log import Stop as Stop
 from .results.result import Result as Result
 from .results.result import load_result as load_result
@@ -20,8 +23,11 @@ from .scenario.loading import builtin_scenarios as builtin_scenarios
 from .scenario.loading import load_scenario as load_scenario
 from .scenario.model import Scenario as Scenario
 from .scenario.schema import scenario_schema as scenario_schema
+from .wiring.by_hand import compile_diagram as compile_diagram
+from .wiring.by_hand import log_formation as log_formation
 from .wiring.fleet import Aircraft as Aircraft
 from .wiring.fleet import Fleet as Fleet
 from .wiring.formation import Formation as Formation
 from .wiring.formation import build_formation as build_formation
 from .wiring.functions import from_function as from_function
+from .wiring.parameters import set_parameter as set_parameter

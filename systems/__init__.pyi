@@ -1,6 +1,7 @@
 from .air.dryden import Turbulence as Turbulence
 from .air.dryden import dryden_turbulence as dryden_turbulence
 from .air.lifting_line_wake import LiftingLineWake as LiftingLineWake
+from .air.rollup_wake import RollupWake as RollupWake
 from .air.vortex_pair_wake import VortexPairWake as VortexPairWake
 from .air.weather import Gust as Gust
 from .air.weather import Weather as Weather
@@ -16,6 +17,7 @@ from .control.cooperative_law import CooperativeLaw as CooperativeLaw
 from .control.independent_law import IndependentLaw as IndependentLaw
 from .control.leader_follower_law import LeaderFollowerLaw as LeaderFollowerLaw
 from .control.lqr_law import LqrLaw as LqrLaw
+from .control.pid_law import PidLaw as PidLaw
 from .control.pid_law import make_pid_law as make_pid_law
 from .control.tracking_error import TrackingError as TrackingError
 from .estimation.disturbance_estimator import DisturbanceEstimator as DisturbanceEstimator

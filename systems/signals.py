@@ -110,6 +110,12 @@ SIGNALS: dict[str, Signal] = {
     "disturbance": Signal("An acceleration from outside", _XYZ, "m/s²", optional=True),
     "wind": Signal("Velocity of the steady wind", _XYZ, "m/s", optional=True),
     "gust": Signal("Velocity of the air here, less the steady wind", _XYZ, "m/s", optional=True),
+    "ridden_gust": Signal(
+        "The part of the gust that an aircraft at a lift limit pitches into",
+        _XYZ,
+        "m/s",
+        optional=True,
+    ),
     "wake": Signal(
         "ΔL, ΔD, ΔY, the moment (right wing down) and the mean flow, on a wing at this bank",
         WakeLoads._fields,

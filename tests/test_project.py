@@ -37,7 +37,9 @@ def test_the_docs_give_every_signal_with_its_size_and_units():
 def test_the_docs_give_every_roles_ports():
     for role in ROLES.values():
         (row,) = re.findall(rf"^\| \*\*{role.name}\*\*.*", page("blocks.md"), re.MULTILINE)
-        assert re.findall(r"`(\w+)`", row) == [*role.owes, *role.may_give, *role.offers]
+        (on_board,) = re.findall(r"On board are ([^.]*)", page("blocks.md"))
+        listed = re.findall(r"`(\w+)`", row.replace("On board", on_board))
+        assert set(listed) == {*role.owes, *role.may_give, *role.offers}
 
 
 def test_the_docs_name_every_key_metric_and_column():

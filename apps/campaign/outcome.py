@@ -19,7 +19,7 @@ Settings = dict[str, Any]
 
 class Outcome(NamedTuple):
     status: str
-    """completed, stopped, invalid (the scenario), error (a block raised) or crashed."""
+    """completed, stopped, invalid (the scenario), error (a block raised) crashed or timeout."""
     cause: str = ""
     """Why it did not complete, or else who first lost a slot."""
     metrics: Metrics = dict.fromkeys(UNITS)
@@ -39,10 +39,11 @@ def outcome_of(result: Result) -> Outcome:
     return Outcome(result.status, str(result.stop or first_loss), metrics)
 
 
-def fly(base: ScenarioSource, settings: Mapping[str, Any]) -> Outcome:
+def fly(base: ScenarioSource, settings: Mapping[str, Any], /, **blocks: Any) -> Outcome:
     """Whatever goes wrong with the scenario or in a block is an outcome too."""
     try:
-        return outcome_of(diagrams.simulate(varied(base, settings)))
+        formation = diagrams.build_formation(varied(base, settings), **blocks)
+        return outcome_of(diagrams.simulate(formation))
     except ScenarioError as error:
         return Outcome("invalid", "; ".join(str(error).splitlines()))
     except Exception as error:

@@ -25,7 +25,7 @@ def scenarios(
     elif name is None:
         for each in files:
             print(f"{each:<12}{load_scenario(each).description}")
-    elif name in files:
-        print(files[name].read_text(encoding="utf-8"), end="")
+    elif name.lower() in files:
+        print(files[name.lower()].read_text(encoding="utf-8"), end="")
     else:
         raise InputError(no_such("built-in scenario", name, files))

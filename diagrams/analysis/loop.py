@@ -10,12 +10,22 @@ from ...systems.signals import Vector
 from ..errors import InputError, WiringError
 from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
-from ..wiring.casting import check_swaps
 from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation
+from ..wiring.making import check_swaps
 from .linearization import Linearization
 from .linearization import linearize as _linearize
-from .modes import AXES, Mode, laplacian_of, modes_of, settling_time_of, why_not_modal
+from .modes import (
+    AXES,
+    Mode,
+    coupled_gains,
+    eigenvalues_of,
+    is_undirected,
+    laplacian_of,
+    modes_of,
+    settling_time_of,
+    why_not_modal,
+)
 
 _MOST_LINEARISED = 30
 
@@ -27,7 +37,7 @@ class Analysis:
     scenario: Scenario = field(repr=False)
     laplacian: Vector = field(repr=False)
     eigenvalues: Vector
-    """The Laplacian's, ascending."""
+    """The Laplacian's, by ascending real part. A directed graph's may be complex."""
     modes: tuple[Mode, ...] = field(repr=False)
     """For each eigenvalue, the three axes. Empty if the loop does not split that way."""
     linearization: Linearization | None
@@ -72,6 +82,8 @@ class Analysis:
             return np.column_stack(
                 [np.linalg.norm(response[..., i::3], 2, (1, 2)) for i in range(3)]
             )
+        if not is_undirected(self.laplacian):
+            return coupled_gains(self.scenario, self.laplacian, frequencies)
         gains = np.abs([mode.response(frequencies) for mode in self.modes])
         return np.asarray(gains.reshape(-1, len(AXES), len(frequencies)).max(axis=0).T)
 
@@ -97,12 +109,20 @@ def analyze(
     scenario = load_scenario(source)
     check_swaps(Fleet(scenario), roles)
     laplacian = laplacian_of(scenario)
-    eigenvalues = np.linalg.eigvalsh(laplacian)
-    eigenvalues[eigenvalues < 1e-9] = 0.0
+    eigenvalues = eigenvalues_of(laplacian)
     notes = []
 
     if reason := why_not_modal(scenario, list(roles)):
         notes.append(f"There are no modal formulas, because {reason}.")
+    if not is_undirected(laplacian):
+        notes.append(
+            "The paper's ultimate bound does not hold: it needs every link to run both ways with"
+            " one weight. Here an error can grow along the graph, though every mode decays."
+        )
+    if roles.pop("inputs", None):
+        notes.append(
+            "The formation's inputs are left out, and the scenario's blocks stand for them."
+        )
     for role in ("sensors", "network"):
         if role in roles or any(
             scenario.choice_of(role, e).type != "none" for e in scenario.aircraft

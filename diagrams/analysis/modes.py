@@ -1,7 +1,7 @@
 """The paper's modal analysis: one small loop for each eigenvalue of the Laplacian and each axis."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -12,8 +12,8 @@ from ...systems.physics.airframe import drag, force_scale, weight
 from ...systems.signals import Vector
 from ..scenario.choices import Choice
 from ..scenario.model import Scenario
-from ..wiring.casting import make_system
 from ..wiring.fleet import Fleet
+from ..wiring.making import make_system
 
 AXES = ("north", "east", "down")
 
@@ -43,7 +43,8 @@ def settling_time_of(poles: Vector) -> float:
 class Mode:
     """The loop along one axis, for one eigenvalue of the Laplacian."""
 
-    eigenvalue: float
+    eigenvalue: complex
+    """A float, unless the graph is directed and makes it complex."""
     axis: str
     poles: Vector
     """Of the tracking error: the law's, with the actuator's lag."""
@@ -70,11 +71,36 @@ class Mode:
 
 def laplacian_of(scenario: Scenario) -> Vector:
     """The degree matrix less the adjacency matrix."""
-    neighbors = scenario.neighbors()
-    adjacency = np.array(
-        [[other in own for other in neighbors] for own in neighbors.values()], float
-    )
+    heard = scenario.heard()
+    adjacency = np.array([[own.get(other, 0.0) for other in heard] for own in heard.values()])
     return np.asarray(np.diag(adjacency.sum(axis=1)) - adjacency)
+
+
+def is_undirected(laplacian: Vector) -> bool:
+    return np.array_equal(laplacian, laplacian.T)
+
+
+def eigenvalues_of(laplacian: Vector) -> Vector:
+    solve = np.linalg.eigvalsh if is_undirected(laplacian) else np.linalg.eigvals
+    values = np.sort(solve(laplacian))
+    values[np.abs(values) < 1e-9] = 0.0
+    return np.asarray(values if np.abs(values.imag).max() > 1e-9 else values.real)
+
+
+def coupled_gains(scenario: Scenario, laplacian: Vector, frequencies: Vector) -> Vector:
+    """The largest singular value of the fleet's transfer matrix, by frequency and axis.
+
+    A directed graph's modes are not orthogonal, so that can be far more than any one's gain.
+    """
+    s, gains = 1j * np.asarray(frequencies), []
+    for axis, lags in enumerate(_lags(scenario)):
+        # A mode's denominator is affine in its eigenvalue.
+        (top, alone), (_, linked) = (_mode(scenario, k, axis, *lags)._transfer for k in (0.0, 1.0))
+        bottoms = (
+            alone(at) * np.eye(len(laplacian)) + (linked - alone)(at) * laplacian for at in s
+        )
+        gains.append(np.abs(top(s)) * [linalg.norm(linalg.inv(each), 2) for each in bottoms])
+    return np.column_stack(gains)
 
 
 def why_not_modal(scenario: Scenario, swapped: list[str]) -> str | None:
@@ -84,6 +110,10 @@ def why_not_modal(scenario: Scenario, swapped: list[str]) -> str | None:
             return f"the {role} is not one that the formula covers"
         if any(scenario.choice_of(role, e) != scenario.choice_of(role) for e in scenario.aircraft):
             return f"the aircraft differ in their {role}"
+    if {"add", "add_shared", "seeking", "safety", "fault"} & set(swapped) or any(
+        scenario.added_to(entry) for entry in (None, *scenario.aircraft)
+    ):
+        return "blocks are added to the loop"
     if scenario.plant.mass_scale != 1 or scenario.plant.drag_scale != 1:
         return "the plant differs from the controller's model"
     if scenario.actuators.type != "none":
@@ -99,11 +129,14 @@ def why_not_modal(scenario: Scenario, swapped: list[str]) -> str | None:
 
 def modes_of(scenario: Scenario, eigenvalues: Vector) -> tuple[Mode, ...]:
     lags = _lags(scenario)
-    return tuple(
-        _mode(scenario, float(eigenvalue), axis, *lags[axis])
-        for eigenvalue in eigenvalues
+    modes = tuple(
+        _mode(scenario, value if value.imag else value.real, axis, *lags[axis])
+        for value in eigenvalues.tolist()
         for axis in range(3)
     )
+    if is_undirected(laplacian_of(scenario)):
+        return modes
+    return tuple(replace(mode, bound=None) for mode in modes)
 
 
 def _air_velocity(scenario: Scenario) -> Vector:
@@ -135,13 +168,15 @@ def _gains(section: Choice, axis: int) -> list[float]:
     return [per_axis(getattr(section, name, 0.0))[axis] for name in ("kp", "kv", "cp", "cv")]
 
 
-def _feedback(section: Choice, eigenvalue: float, axis: int) -> Polynomial:
+def _feedback(section: Choice, eigenvalue: complex, axis: int) -> Polynomial:
     """(Kv + λ Cv) s + (Kp + λ Cp)."""
     kp, kv, cp, cv = _gains(section, axis)
     return Polynomial([kp + eigenvalue * cp, kv + eigenvalue * cv])
 
 
-def _mode(scenario: Scenario, eigenvalue: float, axis: int, lag: float, drag_slope: float) -> Mode:
+def _mode(
+    scenario: Scenario, eigenvalue: complex, axis: int, lag: float, drag_slope: float
+) -> Mode:
     estimator, law = scenario.estimator, _feedback(scenario.law, eigenvalue, axis)
     actuator = lag * _S + 1
     plant = (actuator + drag_slope * lag) * _S**2  # plant · e = u + actuator · d
@@ -155,7 +190,7 @@ def _mode(scenario: Scenario, eigenvalue: float, axis: int, lag: float, drag_slo
             low_pass = (_S / per_axis(estimator.bandwidth)[axis] + 1) ** 2
         numerator = actuator * low_pass - (0.0 if estimator.type == "none" else 1.0)
     filter_loop = _S**2 + _feedback(scenario.filter, eigenvalue, axis)
-    covered = time_constant > 0 and lag == 0 and np.min(np.real(law.coef)) > 0
+    covered = time_constant > 0 and lag == eigenvalue.imag == 0 and np.min(np.real(law.coef)) > 0
     return Mode(
         eigenvalue,
         AXES[axis],

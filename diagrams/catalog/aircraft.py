@@ -20,13 +20,9 @@ _Delay = Annotated[NonNegative, Field(le=10)]
 @register("plant", "point_mass")
 def _point_mass(aircraft: Aircraft, mass_scale: Positive = 1.0, drag_scale: Positive = 1.0) -> Any:
     """The paper's model. The scales make it differ from what the controller believes."""
-    nominal = aircraft.airframe
-    actual = nominal._replace(
-        mass=mass_scale * nominal.mass,
-        zero_lift_drag=drag_scale * nominal.zero_lift_drag,
-        induced_drag_factor=drag_scale * nominal.induced_drag_factor,
+    return systems.PointMass(
+        aircraft.airframe, aircraft.initial_state, mass_scale=mass_scale, drag_scale=drag_scale
     )
-    return systems.PointMass(actual, aircraft.initial_state)
 
 
 @register("disturbance", "acceleration")
@@ -85,6 +81,8 @@ def _radio(
         loss=loss,
         timeout=timeout or max(defaults.RADIO_TIMEOUT, 3.5 / rate),
         fade=fade,
+        weights=aircraft.link_weights,
+        messages=aircraft.messages,
         outages=[
             systems.Outage(index, outage.start, outage.end or inf)
             for index, name in enumerate(aircraft.neighbors)

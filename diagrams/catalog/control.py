@@ -15,7 +15,9 @@ def _cooperative(
     aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER_KV, cp: Gain = 0.15, cv: Gain = 0.55
 ) -> Any:
     """The paper's baseline cooperative law."""
-    return systems.CooperativeLaw(len(aircraft.neighbors), kp=kp, kv=kv, cp=cp, cv=cv)
+    return systems.CooperativeLaw(
+        len(aircraft.neighbors), kp=kp, kv=kv, cp=cp, cv=cv, weights=aircraft.link_weights
+    )
 
 
 @register("law", "independent")
@@ -33,13 +35,15 @@ def _leader_follower(aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER
     ]
     if not ahead:
         return systems.IndependentLaw(kp=kp, kv=kv)
-    return systems.LeaderFollowerLaw(len(offsets), min(ahead)[2], kp=kp, kv=kv)
+    leader = min(ahead)[2]
+    weight = aircraft.link_weights[leader]
+    return systems.LeaderFollowerLaw(len(offsets), leader, kp=kp, kv=kv, weight=weight)
 
 
 @register("law", "pid")
 def _pid(aircraft: Aircraft, kp: Gain = 0.6, ki: Gain = 0.05, kd: Gain = 2.0) -> Any:
-    """Drake's PidController on the tracking error."""
-    return systems.make_pid_law(kp=kp, ki=ki, kd=kd)
+    """Proportional, integral and derivative terms on the tracking error."""
+    return systems.PidLaw(kp=kp, ki=ki, kd=kd)
 
 
 @register("law", "lqr")
@@ -49,7 +53,7 @@ def _lqr(
     velocity_weight: Gain = 8.0,
     effort_weight: PositiveGain = 2.0,
 ) -> Any:
-    """Drake's LinearQuadraticRegulator on the double integrator."""
+    """The linear-quadratic regulator for the double integrator."""
     return systems.LqrLaw(
         position_weight=position_weight,
         velocity_weight=velocity_weight,

@@ -29,7 +29,13 @@ def _cooperative(
 ) -> Any:
     """The paper's cooperative filter."""
     return systems.CooperativeFilter(
-        aircraft.initial_state, len(aircraft.neighbors), kp=kp, kv=kv, cp=cp, cv=cv
+        aircraft.initial_state,
+        len(aircraft.neighbors),
+        kp=kp,
+        kv=kv,
+        cp=cp,
+        cv=cv,
+        weights=aircraft.link_weights,
     )
 
 

@@ -14,7 +14,7 @@ _SLOT = 3  # Offset, rows, columns.
 
 
 @intrinsic
-def _shifted(_, pointer, offset):
+def shifted(_, pointer, offset):
     return pointer(pointer, offset), lambda _, builder, __, args: builder.gep(args[0], [args[1]])
 
 
@@ -24,15 +24,15 @@ def _number(memory, slots, index):
 
 
 @register_jitable
-def _view(memory, slots, index):
+def view(memory, slots, index):
     at = _SLOT * index
-    return numba.carray(_shifted(memory, slots[at]), slots[at + 1])
+    return numba.carray(shifted(memory, slots[at]), slots[at + 1])
 
 
 @register_jitable
 def _table(memory, slots, index):
     at = _SLOT * index
-    return numba.carray(_shifted(memory, slots[at]), (slots[at + 1], slots[at + 2]))
+    return numba.carray(shifted(memory, slots[at]), (slots[at + 1], slots[at + 2]))
 
 
 def _store(result, at, value):
@@ -64,7 +64,7 @@ def _store_by_type(result, at, value):
 
 ACCESSORS: dict[str, Any] = {
     "number": _number,
-    "view": _view,
+    "view": view,
     "table": _table,
     "fixed": to_fixed_tuple,
     "store": _store,

@@ -1,109 +1,103 @@
 """The LeafSystem that stands for all the compiled blocks."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
-from pydrake.systems.framework import BasicVector, EventStatus, LeafSystem
+from pydrake.autodiffutils import AutoDiffXd
+from pydrake.systems.framework import BasicVector_, EventStatus, LeafSystem_
+from pydrake.systems.scalar_conversion import TemplateSystem
 
-from ...systems.framework.equations import flattened
+from ...systems.framework.equation_system import declare_parameters
+from ...systems.framework.equations import Equations
 from ...systems.framework.lifetime import make_collectable, weak_callback
 from ...systems.signals import Vector
-from .program import Program, Schedule, Step
+from .machines import Interpreter, Machine
+from .program import DERIVATIVES, Program
 
-_NOTHING = np.zeros(0)
 
-
-class CompiledSystem(LeafSystem):  # type: ignore[misc]
-    """Runs a `Program`. Its state is that of its blocks, end to end.
+@TemplateSystem.define("CompiledSystem_", T_list=[float, AutoDiffXd])  # type: ignore[untyped-decorator]
+def CompiledSystem_(T: type) -> type:
+    """Runs a `Program`. Its state and its parameters are those of its blocks, end to end.
 
     Each output depends on just the inputs that its blocks need, so ordinary systems can be
-    wired around it without a false algebraic loop.
-
-    Args:
-        run: The compiled driver.
-        inputs: The size of each input port, by name.
-        outputs: The name of each output port.
+    wired around it without a false algebraic loop. Converted to AutoDiffXd, it runs in Python.
     """
 
-    def __init__(
-        self, program: Program, run: Any, inputs: Mapping[str, int], outputs: list[str]
-    ) -> None:
-        super().__init__()
-        make_collectable(self)
-        self._program, self._run = program, run
-        self._ports = [self.DeclareVectorInputPort(name, size) for name, size in inputs.items()]
-        ends = np.cumsum([0, *inputs.values()]).tolist()
-        self._places = [slice(*ends[i : i + 2]) for i in range(len(inputs))]
-        self._inputs = np.zeros(ends[-1])
-        self._done = np.append(np.zeros_like(program.slots), 1)
-        self._last_point: object = None
-        self._last_derivatives = _NOTHING
-        self._has_memory = bool(program.initial_memory.size)
-        self.DeclareContinuousState(BasicVector(program.initial_state))
-        if self._has_memory:
-            self.DeclareDiscreteState(program.initial_memory)
-        for (period, offset), update in program.updates.items():
-            self.DeclarePeriodicDiscreteUpdateEvent(
-                period, offset, weak_callback(self._update, *update)
-            )
-        own = {self.time_ticket(), self.all_state_ticket()}
-        for name, schedule in zip(outputs, program.outputs, strict=True):
-            self.DeclareVectorOutputPort(
-                name,
-                schedule.size,
-                weak_callback(self._output, schedule),
-                prerequisites_of_calc=own | {self._ports[i].ticket() for i in schedule.inputs},
-            )
+    class CompiledSystem(LeafSystem_[T]):  # type: ignore[misc]
+        def _construct(
+            self,
+            program: Program,
+            inputs: Mapping[str, int],
+            outputs: list[str],
+            converter: Any = None,
+        ) -> None:
+            LeafSystem_[T].__init__(self, converter)
+            make_collectable(self)
+            self._program, self._names = program, (inputs, outputs)
+            self._usual: Machine | None = None
+            self._ports = [self.DeclareVectorInputPort(name, size) for name, size in inputs.items()]
+            self._machine = declare_parameters(self, T, program.parameters, self._prepare)
+            self.DeclareContinuousState(BasicVector_[T](program.memory[program.state]))
+            self._has_memory = bool(program.memory[program.discrete].size)
+            if self._has_memory:
+                self.DeclareDiscreteState(program.memory[program.discrete])
+            for trigger in program.updated:
+                self.DeclarePeriodicDiscreteUpdateEvent(
+                    *trigger, weak_callback(self._update, trigger)
+                )
+            own = {self.time_ticket(), self.all_state_ticket(), self.all_parameters_ticket()}
+            for index, name in enumerate(outputs):
+                schedule = program.schedules[index]
+                self.DeclareVectorOutputPort(
+                    name,
+                    schedule.size,
+                    weak_callback(self._output, index),
+                    prerequisites_of_calc=own | {self._ports[i].ticket() for i in schedule.inputs},
+                )
 
-    def DoCalcTimeDerivatives(self, context: Any, derivatives: Any) -> None:
-        schedule = self._program.derivatives
-        time, x, xd = self._read(schedule, context)
-        # Drake asks again at the start of each step for what it had at the end of the last.
-        point = (time, x.tobytes(), xd.tobytes(), self._inputs.tobytes())
-        if point != self._last_point:
-            self._last_derivatives, self._last_point = self._evaluate(schedule, time, x, xd), point
-        derivatives.SetFromVector(self._last_derivatives)
+        def _construct_copy(self, other: Any, converter: Any = None) -> None:
+            inputs, outputs = other._names
+            CompiledSystem._construct(self, other._program, inputs, outputs, converter)
 
-    def _output(self, schedule: Schedule, context: Any, output: Any) -> None:
-        output.SetFromVector(self._evaluate(schedule, *self._read(schedule, context)))
+        def _stand_in(self) -> Program:
+            return self._program
 
-    def _update(self, schedule: Schedule, places: Vector, context: Any, memory: Any) -> Any:
-        memory.get_mutable_value()[places] = self._evaluate(
-            schedule, *self._read(schedule, context)
-        )
-        return EventStatus.Succeeded()
+        def _tunables(self) -> list[tuple[tuple[str, ...], Equations, int]]:
+            return [member[:3] for member in self._program.members]
 
-    def _read(self, schedule: Schedule, context: Any) -> tuple[float, Vector, Vector]:
-        # Evaluating an input can call back into this system, so all are read before the run.
-        for index in schedule.inputs:
-            self._inputs[self._places[index]] = self._ports[index].Eval(context)
-        return (
-            context.get_time(),
-            context.get_continuous_state_vector().CopyToVector(),
-            context.get_discrete_state_vector().CopyToVector() if self._has_memory else _NOTHING,
-        )
+        def _prepare(self, stand_in: Program | None, numbers: Vector) -> Interpreter:
+            program = stand_in or self._program
+            if T is not float:
+                return Interpreter(program, numbers)
+            if stand_in or not np.array_equal(numbers, program.parameters):
+                return Machine(program, numbers)
+            self._usual = self._usual or Machine(program, numbers)
+            return self._usual
 
-    def _evaluate(self, schedule: Schedule, time: float, x: Vector, xd: Vector) -> Vector:
-        program, result = self._program, np.empty(schedule.size)
-        failed = self._run(
-            time,
-            x,
-            xd,
-            self._inputs,
-            program.memory,
-            schedule.table,
-            program.slots,
-            self._done,
-            result,
-        )
-        if failed >= 0:
-            self._raise_from(schedule.steps[failed])
-        return result
+        def DoCalcTimeDerivatives(self, context: Any, derivatives: Any) -> None:
+            derivatives.SetFromVector(self._evaluate(DERIVATIVES, context))
 
-    def _raise_from(self, step: Step) -> None:
-        """Machine code has no traceback, so the failed call is made again in Python."""
-        assert step.part
-        assert step.equation
-        flattened(step.equation.function(*self._program.arguments_of(step)), step.equation)
-        raise RuntimeError(f"{step.part.label()} fails when compiled, though not in Python")
+        def _output(self, index: int, context: Any, output: Any) -> None:
+            output.SetFromVector(self._evaluate(index, context))
+
+        def _update(self, trigger: Any, context: Any, memory: Any) -> Any:
+            vector = memory.get_mutable_vector()
+            values = vector.CopyToVector()
+            values[self._program.updated[trigger]] = self._evaluate(trigger, context)
+            vector.SetFromVector(values)
+            return EventStatus.Succeeded()
+
+        def _evaluate(self, key: Hashable, context: Any) -> Vector:
+            machine: Interpreter = self.get_cache_entry(self._machine).Eval(context).value
+            program, point = machine.program, machine.point
+            # Evaluating an input can call back into this system, so they are read first.
+            for index in program.schedules[key].inputs:
+                point[program.inputs[index]] = self._ports[index].Eval(context)
+            point[0] = context.get_time()
+            point[program.state] = context.get_continuous_state_vector().CopyToVector()
+            if self._has_memory:
+                point[program.discrete] = context.get_discrete_state_vector().CopyToVector()
+            return machine.evaluate(key)
+
+    return CompiledSystem

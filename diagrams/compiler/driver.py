@@ -1,5 +1,6 @@
 """The one compiled loop, which runs a list of kernels over a shared memory."""
 
+import platform
 from collections.abc import Callable
 from typing import Any
 
@@ -10,34 +11,51 @@ from numba.extending import intrinsic
 
 from .cache import cached
 
-COPY = 0
-"""In place of a kernel's address: the step copies its first slot to its second."""
+COPY, PYTHON = 0, 1
+"""In place of a kernel's address: the step copies its first slot to its second, or is Python's."""
+ADDRESS, FIRST_SLOT, WATCHED, DONE = range(4)
+"""The columns of ``status``."""
 
-_SOURCE = """\
-def ENTRY(time, x, xd, inputs, memory, steps, slots, done, result):
-    changed = memory[0] != time
-    memory[0] = time
-    at = 1
-    for values in (x, xd, inputs):
-        for i in range(len(values)):
-            changed |= memory[at + i] != values[i]
-            memory[at + i] = values[i]
-        at += len(values)
-    done[-1] += changed
-    for step in range(len(steps) - 1):
-        address, first = steps[step, 0], steps[step, 1]
-        if done[first] == done[-1]:
-            continue
-        if address == 0:
-            source, target = slots[first], slots[first + 3]
-            for i in range(slots[first + 1]):
-                memory[target + i] = memory[source + i]
-        elif call(address, memory.ctypes.data, slots.ctypes.data + 8 * first) != 0:
-            return step
-        done[first] = done[-1]
-    at = steps[len(steps) - 1, 1]
-    for i in range(len(result)):
-        result[i] = memory[at + i]
+# C's FE_INVALID, FE_DIVBYZERO and FE_OVERFLOW. Python's `math` raises where these are flagged.
+_FLOAT_FAULTS = 0b1101 if platform.machine() in ("x86_64", "AMD64") else 0b111
+
+_SOURCE = f"""\
+def ENTRY(points, results, memory, steps, slots, status, resume):
+    count, clock = len(steps) - 1, len(status) - 1
+    row, begin = 0, 0
+    if resume >= 0:
+        row, begin = resume // count, resume % count + 1
+    while row < len(points):
+        if begin == 0:
+            changed = False
+            for i in range(points.shape[1]):
+                changed |= memory[i] != points[row, i]
+                memory[i] = points[row, i]
+            status[clock, {DONE}] += changed
+        now = status[clock, {DONE}]
+        for index in range(begin, count):
+            step = steps[index]
+            if status[step, {DONE}] == now:
+                continue
+            address, first = status[step, {ADDRESS}], status[step, {FIRST_SLOT}]
+            if address == {COPY}:
+                source, target = slots[first], slots[first + 3]
+                for i in range(slots[first + 1]):
+                    memory[target + i] = memory[source + i]
+            else:
+                watched = status[step, {WATCHED}]
+                if watched and test_flags({_FLOAT_FAULTS}):
+                    clear_flags({_FLOAT_FAULTS})
+                if (
+                    address == {PYTHON}
+                    or call(address, memory.ctypes.data, slots.ctypes.data + 8 * first)
+                    or (watched and test_flags({_FLOAT_FAULTS}))
+                ):
+                    return row * count + index
+            status[step, {DONE}] = now
+        for i in range(results.shape[1]):
+            results[row, i] = memory[steps[count] + i]
+        row, begin = row + 1, 0
     return -1
 """
 
@@ -56,16 +74,23 @@ def _call(_, address, memory, slots):  # type: ignore[no-untyped-def]
 
 
 def driver(on_miss: Callable[[], None]) -> Any:
-    """The compiled ``ENTRY``, which returns the step that failed, or -1.
+    """The compiled ``ENTRY``, which fills a row of ``results`` for each row of ``points``.
 
-    Its first four arguments are laid at the start of ``memory``. Each row of ``steps`` is a
-    kernel's address and its first slot, and the last row holds where ``result`` is read from.
-    ``done`` ends with a count of the changes to those four, and notes the count at which each
-    step last ran, so that an output and the derivatives share their work.
+    A point is laid at the start of ``memory``. ``steps`` are rows of ``status``, and then where
+    the result is read from. The last row of ``status`` counts the changes of point, and each other
+    notes the count at which its step last ran, so that outputs and derivatives share their work.
+
+    It returns -1, or the place of a step that it leaves to Python, from which it can ``resume``.
     """
     if not _driver:
-        vector, index = types.float64[::1], types.int64
-        signature = index(types.float64, *[vector] * 4, index[:, ::1], *[index[::1]] * 2, vector)
+        number, index = types.float64, types.int64
+        signature = index(
+            *[number[:, ::1]] * 2, number[::1], *[index[::1]] * 2, index[:, ::1], index
+        )
+        flags = {
+            name: types.ExternalFunction(symbol, types.int32(types.int32))
+            for name, symbol in (("test_flags", "fetestexcept"), ("clear_flags", "feclearexcept"))
+        }
         jit = numba.njit(signature, cache=True)
-        _driver.append(cached(_SOURCE, {"call": _call}, "", jit, on_miss))
+        _driver.append(cached(_SOURCE, {"call": _call, **flags}, "", jit, on_miss))
     return _driver[0]

@@ -3,13 +3,13 @@
 import logging
 from collections.abc import Callable
 
-from pydrake.systems.primitives import ConstantVectorSource
-
 from ...systems.framework.block import Block
 from ...systems.framework.equations import whole_state
-from ..netlist.parts import Netlist, Part, Source, is_plumbing
-from .cache import cache_folder
-from .compiled_system import CompiledSystem
+from ...systems.signals import SIGNALS
+from ..netlist.parts import Netlist, Part, Source
+from ..netlist.plumbing import Plumbing, as_plumbing
+from .cache import cache_folder, jit_is_off
+from .compiled_system import CompiledSystem_
 from .driver import driver
 from .kernels import kernel_address
 from .program import Program
@@ -17,9 +17,13 @@ from .translation import NotCompilable
 
 
 def fuse(
-    netlist: Netlist, on_compile: Callable[[str], None] | None
+    netlist: Netlist, on_compile: Callable[[str], None] | None, is_notable: Callable[[Part], bool]
 ) -> tuple[Netlist, dict[str, str]]:
-    """The same flight with fewer parts, and why each part with a role that is left was left."""
+    """The same flight with fewer parts, and why each notable part that is left was left."""
+    if jit_is_off():
+        return netlist, {
+            p.label(): "NUMBA_DISABLE_JIT is set" for p in netlist.parts if is_notable(p)
+        }
     on_miss = _once(on_compile or logging.getLogger("upwash").warning)
     addresses: dict[int, int] = {}
     inside: dict[Part, None] = {}
@@ -29,7 +33,7 @@ def fuse(
             addresses |= _kernels(part, on_miss)
             inside[part] = None
         except NotCompilable as reason:
-            if part.role:
+            if is_notable(part):
                 reasons[part.label()] = str(reason)
     outside = [part for part in netlist.parts if part not in inside]
 
@@ -44,14 +48,16 @@ def fuse(
     outputs = crossing([*wanted_by(outside), *netlist.outputs.values()], from_inside=True)
     program = Program([*inside], addresses, [*inputs], [*outputs])
     sizes = dict(zip(_distinct(inputs), (source.size() for source in inputs), strict=True))
-    system = CompiledSystem(program, driver(on_miss), sizes, _distinct(outputs))
+    driver(on_miss)
+    system = CompiledSystem_[float](program, sizes, _distinct(outputs))
 
-    compiled = Part(system, "compiled", None, inputs=dict(enumerate(inputs)))
+    compiled = Part(system, "compiled", None)
+    compiled.inputs = dict(enumerate(inputs))
     moved = {source: Source(compiled, port, source.signal) for port, source in enumerate(outputs)}
     for part in outside:
         part.inputs = {port: moved.get(source, source) for port, source in part.inputs.items()}
     exported = {name: moved.get(source, source) for name, source in netlist.outputs.items()}
-    return Netlist([compiled, *outside], exported), reasons
+    return Netlist([compiled, *outside], exported, netlist.inputs), reasons
 
 
 def _distinct(names: dict[Source, str]) -> list[str]:
@@ -68,14 +74,20 @@ def _once(report: Callable[[str], None]) -> Callable[[], None]:
 
 
 def _kernels(part: Part, on_miss: Callable[[], None]) -> dict[int, int]:
-    system = part.system
-    if is_plumbing(system) or type(system) is ConstantVectorSource:
-        return {}
-    if not isinstance(system, Block):
-        raise NotCompilable("it is not a Block")
-    equations = system.equations
-    if not system._is_only_equations():
-        raise NotCompilable("it does more than its equations say")
+    if part.equations is None:
+        # An input with no wire is an error of Drake's to give, or is fixed in a Context.
+        if len(part.inputs) == len(part.takes):
+            part.system = as_plumbing(part.system) or part.system
+        if isinstance(part.system, Plumbing):
+            return {}
+        is_block = isinstance(part.system, Block)
+        raise NotCompilable(
+            "it does more than its equations say" if is_block else "it is not a Block"
+        )
+    equations = part.equations
+    for index, (name, _) in enumerate(part.takes):
+        if index not in part.inputs and not (name in SIGNALS and SIGNALS[name].optional):
+            raise NotCompilable(f"its input '{name}' is not connected")
     return {
         id(equation): kernel_address(equations, equation, on_miss)
         for equation in equations.all()

@@ -7,7 +7,7 @@ one kernel serves every aircraft, gain and fleet size, and a new mix of blocks c
 
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -19,8 +19,9 @@ from numba.core.errors import NumbaError, NumbaWarning
 from ...systems.framework.equations import Equation, Equations, Origin
 from .access import ACCESSORS
 from .cache import cached
+from .strictness import watch
 from .translation import NotCompilable, fingerprint, translated
-from .trial import agrees
+from .trial import passes_trials
 
 SIGNATURE = types.int64(types.CPointer(types.float64), types.CPointer(types.int64))
 
@@ -33,6 +34,18 @@ def ENTRY(memory, slots):
         return store(result, 0, equation(*arguments)) - len(result)
     except Exception:
         return 1
+"""
+# A user's kernel has one more slot, after the result's.
+_WATCHED_SOURCE = """\
+def ENTRY(memory, slots):
+    arguments = ({arguments})
+    result = view(memory, slots, {count})
+    marks = watch(memory, slots, {count} + 1)
+    try:
+        missing = store(result, 0, equation(*arguments)) - len(result)
+    except Exception:
+        return 1
+    return missing != 0 or marks[0] != 0
 """
 
 _kernels: dict[tuple[Any, ...], Any] = {}
@@ -60,17 +73,25 @@ def _argument(index: int, kind: Any, *, copied: bool) -> str:
     return f"{'view' if kind == 1 else 'table'}({where}){'.copy()' if copied else ''}"
 
 
-def kernel_address(equations: Equations, equation: Equation, on_miss: Callable[[], None]) -> int:
-    """Where the machine code for ``equation`` is, compiling or loading it if need be."""
-    function = equation.function
+def kernel_address(
+    equations: Equations,
+    equation: Equation,
+    on_miss: Callable[[], None],
+    parameters: Mapping[str, Any] | None = None,
+) -> int:
+    """Where the machine code for ``equation`` is, compiling or loading it if need be.
+
+    ``parameters`` stand for the block's own, and may be of other types.
+    """
+    function, parameters = equation.function, parameters or equations.parameters
     # A user's function gets copies and bounds checks, so a slip cannot corrupt other signals.
     trusted = equation.is_built_in
     identity = _built_in_fingerprint(function) if trusted else fingerprint(function)
     kinds = tuple(
-        _kind(name, equations.parameters[name])
+        _kind(name, parameters[name])
         if origin is Origin.PARAMETER
         else (float if origin is Origin.TIME else 1)
-        for name, origin in equation.arguments
+        for name, origin, _ in equation.arguments
     )
     key = (identity, kinds)
     if key not in _kernels:
@@ -80,18 +101,21 @@ def kernel_address(equations: Equations, equation: Equation, on_miss: Callable[[
             _kernels[key] = _reason(error)
     if isinstance(_kernels[key], str):
         raise NotCompilable(_kernels[key])
-    if not trusted and not agrees(equations, equation, _kernels[key].ctypes):
+    address = int(_kernels[key].address)
+    if not trusted and not passes_trials(equations, equation, parameters, address):
         raise NotCompilable("numba gives other numbers than Python does")
-    return int(_kernels[key].address)
+    return address
 
 
 def _compile(
     function: Any, identity: str, kinds: tuple[Any, ...], trusted: bool, on_miss: Callable[[], None]
 ) -> Any:
     arguments = [_argument(index, kind, copied=not trusted) for index, kind in enumerate(kinds)]
-    source = _SOURCE.format(count=len(kinds), arguments="".join(f"{each}, " for each in arguments))
+    source = (_SOURCE if trusted else _WATCHED_SOURCE).format(
+        count=len(kinds), arguments="".join(f"{each}, " for each in arguments)
+    )
     tuples = {f"Tuple{i}": kind for i, kind in enumerate(kinds) if hasattr(kind, "_fields")}
-    scope = ACCESSORS | tuples
+    scope = ACCESSORS | tuples | {"watch": watch}
     scope["equation"] = translated(function, checked=not trusted)
     identity += repr([kind._fields for kind in tuples.values()])
     with warnings.catch_warnings():
@@ -107,6 +131,9 @@ def _reason(error: Exception) -> str:
         )
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
     found = re.findall(
-        r"^\s*((?:Unknown|Untyped|Use of|Cannot|Can't|No implementation).*)", text, re.M
+        r"(?:^|Error:)\s*((?:Unchecked|Unknown|Untyped|Use of|Cannot|Can't|No implementation).*)",
+        text,
+        re.M,
     )
+    found = [line for line in found if line.startswith("Unchecked")] or found
     return f"numba cannot compile it: {found[-1][:160]}" if found else "numba cannot compile it"

@@ -1,54 +1,74 @@
 """Lays blocks out in one memory, and orders the kernels that each result needs."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from pydrake.systems.primitives import Demultiplexer, Multiplexer
 
-from ...systems.framework.block import Block
-from ...systems.framework.equations import Equation, Equations, Origin, Trigger, whole_state
+from ...systems.framework.equations import (
+    Argument,
+    Equation,
+    Equations,
+    Origin,
+    Trigger,
+    whole_state,
+)
 from ...systems.signals import Vector
 from ..netlist.parts import Part, Source
+from ..netlist.plumbing import Join, Split
 from .driver import COPY
+from .strictness import MARKS
 
-_Port = tuple[Part, int]
+DERIVATIVES = "derivatives"
+"""With the outputs' indices and the triggers, this picks a schedule."""
 
 
-class _Region(NamedTuple):
+class Region(NamedTuple):
     """A slot: where a value lies in the memory."""
 
     offset: int
     rows: int
     columns: int = 1
 
+    @property
+    def place(self) -> slice:
+        return slice(self.offset, self.offset + self.rows * self.columns)
 
-@dataclass(eq=False)
-class Step:
-    """One kernel call or copy, and what must come before it."""
+
+class Member(NamedTuple):
+    """One of the program's blocks."""
+
+    path: tuple[str, ...]
+    equations: Equations
+    first_parameter: int
+    """Where its tunable numbers begin, among all the blocks'."""
+    parameters: dict[str, Region]
+
+
+class Step(NamedTuple):
+    """One kernel call, or with no equation a copy."""
 
     address: int
-    first_slot: int
-    needs: list["Step | int"]
-    """Earlier steps, and by index the inputs from outside."""
-    part: Part | None = None
+    slots: list[Region]
+    """The arguments, the result, and for a user's kernel its marks."""
+    needs: list[int]
+    """Earlier steps, and as -1 - index the inputs from outside."""
+    member: Member | None = None
     equation: Equation | None = None
 
 
 class Schedule(NamedTuple):
     """What to run for one result."""
 
-    steps: list[Step]
-    table: Vector
+    steps: Vector
+    """Their indices, and last the result's offset."""
     inputs: list[int]
     size: int
 
 
-@dataclass
-class _Value:
-    region: _Region
-    needs: list[Step | int] = field(default_factory=list)
+class _Value(NamedTuple):
+    region: Region
+    needs: Sequence[int] = ()
 
 
 class Program:
@@ -69,93 +89,99 @@ class Program:
         outputs: Sequence[Source],
     ) -> None:
         self._addresses = addresses
-        self._chunks: list[Vector] = []
+        self._filled: list[tuple[int, Vector]] = []
         self._size = 0
-        self._slots: list[int] = []
-        self._parameters: dict[tuple[Part, str], _Region] = {}
-        blocks = {part: part.system.equations for part in parts if isinstance(part.system, Block)}
+        self.steps: list[Step] = []
+        blocks = {part: part.equations for part in parts if part.equations}
+        self._members, first = {}, 0
+        for part, own in blocks.items():
+            path = (part.owner, part.name) if part.owner else (part.name,)
+            self._members[part] = Member(path, own, first, {})
+            first += own.tunable.size
+        self.members = list(self._members.values())
+        self.parameters = np.concatenate([[], *(own.tunable.packed() for own in blocks.values())])
 
-        self._time = self._place(np.zeros(1))
+        self._time = self._reserve(1)
         self._state = {part: self._place(own.state) for part, own in blocks.items()}
-        state_end = self._size
+        self.state = slice(1, self._size)
         self._memory = {part: self._place(own.memory) for part, own in blocks.items()}
-        memory_end = self._size
-        self._values: dict[_Port, _Value] = {
-            source[:2]: _Value(self._place(np.zeros(source.size())), [index])
+        self.discrete = slice(self.state.stop, self._size)
+        self._values: dict[tuple[Part, int], _Value] = {
+            source[:2]: _Value(self._reserve(source.size()), [-1 - index])
             for index, source in enumerate(inputs)
         }
+        self.inputs = [value.region.place for value in self._values.values()]
+        self.point_size = self._size
 
-        self.outputs = []
-        for source in outputs:
+        self.schedules: dict[Hashable, Schedule] = {}
+        for index, source in enumerate(outputs):
             value = self._value(*source[:2])
-            self.outputs.append(self._schedule(value.needs, value.region))
-        self.derivatives = self._gather(
-            {p: e.derivative for p, e in blocks.items() if e.derivative}
-        )
-        self.updates: dict[Trigger, tuple[Schedule, Vector]] = {}
-        """For each trigger, what to run, and the discrete states that its result replaces."""
+            self.schedules[index] = self._schedule(value.needs, value.region)
+        rates = {part: own.derivative for part, own in blocks.items() if own.derivative}
+        self.schedules[DERIVATIVES] = self._gather(rates)
+        self.updated: dict[Trigger, Vector] = {}
+        """For each trigger, the discrete states that its schedule's result replaces."""
         for trigger in sorted({trigger for own in blocks.values() for trigger in own.triggers}):
-            due = {p: e.update for p, e in blocks.items() if e.update and trigger in e.triggers}
-            places = [np.arange(self._memory[p].rows) + self._memory[p].offset for p in due]
-            if due:
-                self.updates[trigger] = self._gather(due), np.concatenate(places) - state_end
+            if due := {
+                p: e.update for p, e in blocks.items() if e.update and trigger in e.triggers
+            }:
+                self.schedules[trigger] = self._gather(due)
+                places = np.r_[*(self._memory[part].place for part in due)]
+                self.updated[trigger] = places - self.discrete.start
 
-        self.memory = np.concatenate(self._chunks)
-        self.slots = np.array(self._slots, dtype=np.int64)
-        self.initial_state = self.memory[1:state_end].copy()
-        self.initial_memory = self.memory[state_end:memory_end].copy()
-        self._chunks.clear()
+        self.memory = np.zeros(self._size)
+        for offset, values in self._filled:
+            self.memory[offset : offset + values.size] = values.ravel()
+        # The parts hold Drake systems, which can go now.
+        del self._filled, self._members, self._state, self._memory, self._values
 
-    def arguments_of(self, step: Step) -> list[Any]:
-        """What ``step`` was last called with, as the plain block would pass it."""
-        assert step.part
-        assert step.equation
-        slots = self.slots[step.first_slot :].reshape(-1, len(_Region._fields))
-        arguments = []
-        for (name, origin), (offset, rows, _) in zip(step.equation.arguments, slots, strict=False):
-            if origin is Origin.PARAMETER:
-                arguments.append(step.part.system.equations.parameters[name])
-            else:
-                values = self.memory[offset : offset + rows].copy()
-                arguments.append(float(values[0]) if origin is Origin.TIME else values)
-        return arguments
+    def _reserve(self, size: int) -> Region:
+        self._size += size
+        return Region(self._size - size, size)
 
-    def _place(self, values: Vector) -> _Region:
-        region = _Region(self._size, *values.shape)
-        self._chunks.append(values.ravel())
-        self._size += values.size
-        return region
+    def _place(self, values: Vector) -> Region:
+        self._filled.append((self._size, values))
+        return Region(self._reserve(values.size).offset, *values.shape)
 
-    def _step(self, address: int, values: Sequence[_Value], result: _Region) -> Step:
-        step = Step(address, len(self._slots), [need for value in values for need in value.needs])
-        for value in values:
-            self._slots += value.region
-        self._slots += result
-        return step
+    def _add(self, step: Step) -> int:
+        self.steps.append(step)
+        return len(self.steps) - 1
 
-    def _call(self, part: Part, equation: Equation, result: _Region) -> Step:
-        equations = part.system.equations
-        values = [self._argument(part, equations, *argument) for argument in equation.arguments]
-        step = self._step(self._addresses[id(equation)], values, result)
-        step.part, step.equation = part, equation
-        return step
+    def _call(self, part: Part, equation: Equation, result: Region) -> int:
+        values = [self._argument(part, argument) for argument in equation.arguments]
+        slots = [*(value.region for value in values), result]
+        slots += [] if equation.is_built_in else [self._reserve(MARKS)]
+        needs = [need for value in values for need in value.needs]
+        address = self._addresses[id(equation)]
+        return self._add(Step(address, slots, needs, self._members[part], equation))
 
-    def _argument(self, part: Part, equations: Equations, name: str, origin: Origin) -> _Value:
+    def _argument(self, part: Part, argument: Argument) -> _Value:
+        (name, origin, inputs), member = argument, self._members[part]
+        equations = member.equations
         if origin is Origin.PARAMETER:
-            if (part, name) not in self._parameters:
-                value = np.array(equations.parameters[name], dtype=float, ndmin=1)
-                self._parameters[part, name] = self._place(value)
-            return _Value(self._parameters[part, name])
+            if name not in member.parameters:
+                value = np.array(equations.parameters[name], dtype=float, ndmin=1, copy=None)
+                member.parameters[name] = self._place(value)
+            return _Value(member.parameters[name])
         if origin is Origin.INPUT:
-            source = part.inputs.get(list(equations.inputs).index(name))
-            if source is None:
-                return _Value(self._place(np.zeros(equations.inputs[name])))
-            return self._value(source.part, source.port)
+            return self._input(part, list(equations.inputs).index(name))
+        if origin is Origin.JOINED:
+            return self._joined(
+                [self._input(part, list(equations.inputs).index(n)) for n in inputs]
+            )
         if origin is Origin.OUTPUT:
             return self._value(part, list(equations.outputs).index(name))
         if origin is Origin.TIME:
             return _Value(self._time)
         return _Value((self._state if origin is Origin.STATE else self._memory)[part])
+
+    def _input(self, part: Part, port: int) -> _Value:
+        source = part.inputs.get(port)
+        return (
+            self._value(*source[:2])
+            if source
+            else _Value(self._reserve(part.takes[port].size or 0))
+        )
 
     def _value(self, part: Part, port: int) -> _Value:
         if (part, port) not in self._values:
@@ -163,52 +189,44 @@ class Program:
         return self._values[part, port]
 
     def _compute(self, part: Part, port: int) -> _Value:
-        system = part.system
-        if isinstance(system, Block):
-            equation = list(system.equations.outputs.values())[port]
+        if part.equations:
+            equation = list(part.equations.outputs.values())[port]
             if equation.function is whole_state:
                 return _Value(self._state[part])
-            region = self._place(np.zeros(equation.size))
+            region = self._reserve(equation.size)
             return _Value(region, [self._call(part, equation, region)])
-        if isinstance(system, Multiplexer):
-            pieces = [self._value(*source[:2]) for source in part.inputs.values()]
-            start = self._size
-            copies: list[Step | int] = [
-                self._step(COPY, [piece], self._place(np.zeros(piece.region.rows)))
-                for piece in pieces
-            ]
-            return _Value(_Region(start, self._size - start), copies)
-        if isinstance(system, Demultiplexer):
-            whole, sizes = self._value(*part.inputs[0][:2]), system.get_output_ports_sizes()
-            return _Value(
-                _Region(whole.region.offset + sum(sizes[:port]), sizes[port]), whole.needs
-            )
-        constant = system.get_output_port().Eval(system.CreateDefaultContext())
-        return _Value(self._place(np.array(constant)))
+        if isinstance(part.system, Join):
+            return self._joined([self._input(part, index) for index in range(len(part.takes))])
+        if isinstance(part.system, Split):
+            whole, sizes = self._input(part, 0), part.system.sizes
+            return _Value(Region(whole.region.offset + sum(sizes[:port]), sizes[port]), whole.needs)
+        return _Value(self._place(part.system.value))
+
+    def _joined(self, pieces: list[_Value]) -> _Value:
+        start = self._size
+        copies = [
+            self._add(Step(COPY, [piece.region, self._reserve(piece.region.rows)], [*piece.needs]))
+            for piece in pieces
+        ]
+        return _Value(Region(start, self._size - start), copies)
 
     def _gather(self, equations: Mapping[Part, Equation]) -> Schedule:
         """The schedule whose result is those of ``equations``, end to end."""
         start = self._size
-        regions = [self._place(np.zeros(equation.size)) for equation in equations.values()]
-        whole = _Region(start, self._size - start)
+        regions = [self._reserve(equation.size) for equation in equations.values()]
+        whole = Region(start, self._size - start)
         pairs = zip(equations.items(), regions, strict=True)
         return self._schedule([self._call(*item, region) for item, region in pairs], whole)
 
-    @staticmethod
-    def _schedule(goals: Iterable[Step | int], result: _Region) -> Schedule:
-        order: dict[Step | int, None] = {}
-
-        def visit(need: Step | int) -> None:
-            for earlier in need.needs if isinstance(need, Step) else ():
-                if earlier not in order:
-                    visit(earlier)
-            order[need] = None
-
-        for goal in goals:
-            visit(goal)
-        steps = [need for need in order if isinstance(need, Step)]
-        rows = [(step.address, step.first_slot) for step in steps]
-        table = np.array([*rows, (COPY, result.offset)], dtype=np.int64)
-        return Schedule(
-            steps, table, [need for need in order if isinstance(need, int)], result.rows
-        )
+    def _schedule(self, goals: Iterable[int], result: Region) -> Schedule:
+        queue = list(goals)
+        needed = set(queue)
+        for need in queue:
+            for earlier in self.steps[need].needs if need >= 0 else ():
+                if earlier not in needed:
+                    needed.add(earlier)
+                    queue.append(earlier)
+        # A step is made after all that it needs.
+        steps = sorted(need for need in needed if need >= 0)
+        inputs = sorted(-1 - need for need in needed if need < 0)
+        return Schedule(np.array([*steps, result.offset], dtype=np.int64), inputs, result.rows)

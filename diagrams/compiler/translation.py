@@ -9,7 +9,10 @@ import numpy as np
 from numba.extending import register_jitable
 
 from ...systems.numerics import geometry
+from .strictness import StrictCompiler
 
+_TRUSTING = {"error_model": "numpy", "boundscheck": False}
+_STRICT = {"error_model": "python", "boundscheck": True, "pipeline_class": StrictCompiler}
 _LIBRARIES = ("builtins", "cmath", "math", "numba", "numpy", "operator", "random")
 
 
@@ -119,7 +122,7 @@ def _described(value: Any, names: list[str], callers: tuple[Any, ...]) -> Any:
 def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -> Any:
     """A copy of ``function`` that compiled code can call. The original is left untouched.
 
-    ``checked`` keeps Python's IndexError, at a small cost.
+    ``checked`` is for a user's function, which must fail wherever Python would.
     """
     function = _STAND_INS.get(function, getattr(function, "py_func", function))
     key = f"{fingerprint(function, callers)}{int(checked)}"
@@ -141,6 +144,6 @@ def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -
         copy = types.FunctionType(code, scope | {"__name__": __name__}, None, defaults, cells)
         # Cached libraries are linked by symbol, so two versions must not share a name.
         copy.__qualname__ = f"{function.__name__.strip('<>')}_{key}"
-        jitable = register_jitable(error_model="numpy", boundscheck=checked, forceinline=True)
+        jitable = register_jitable(forceinline=True, **(_STRICT if checked else _TRUSTING))
         _translated[key] = jitable(copy)
     return _translated[key]

@@ -1,49 +1,74 @@
-"""Tries a user's kernel against its Python function, on random inputs.
+"""Tries a user's kernel against its Python function.
 
 Numba is not quite Python: ``2**-2`` is 0 there, integers overflow, and random numbers differ.
 """
 
 import ctypes
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ...systems.framework.equations import Equation, Equations, Origin, flattened
+from ...systems.framework.equations import Argument, Equation, Equations, Origin, flattened
+from ...systems.signals import Vector
+from .strictness import MARKS
 
 _TRIALS = 3
+_KERNEL = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p)
 
 
-def agrees(equations: Equations, equation: Equation, kernel: Any) -> bool:
-    """False if the kernel misses Python's result in any trial that Python completes."""
+def in_python(equation: Equation, arguments: list[Any]) -> Vector:
+    """The equation's result. The function gets copies of the signals, as a plain block's does."""
+    own = [a.copy() if isinstance(a, np.ndarray) and a.flags.writeable else a for a in arguments]
+    result = np.asarray(flattened(equation.function(*own), equation))
+    if result.dtype.kind == "c" or result.size != equation.size:
+        name = getattr(equation.function, "__name__", "the equation")
+        raise TypeError(f"{name} must return {equation.size} real numbers, not {result!r:.80}")
+    return result.ravel()
+
+
+def agrees(address: int, arguments: list[Any], expected: Vector) -> bool:
+    """Whether a kernel gives ``expected``, which Python has made of ``arguments``."""
+    own = (np.zeros(len(expected)), np.zeros(MARKS))
+    arrays = [np.array(each, float, ndmin=1) for each in (*arguments, *own)]
+    offsets = np.cumsum([0, *(array.size for array in arrays)])
+    slots = np.array([(at, *a.shape, 1)[:3] for at, a in zip(offsets, arrays, strict=False)])
+    memory = np.concatenate([array.ravel() for array in arrays])
+    for _ in range(2):  # The first call doubts every branch.
+        failed = _KERNEL(address)(memory.ctypes.data, slots.ctypes.data)
+    found = memory[offsets[-3] : offsets[-2]]
+    if failed:
+        return not np.isfinite(expected).all()
+    return np.allclose(found, expected.astype(float), rtol=1e-7, equal_nan=True)
+
+
+def passes_trials(
+    equations: Equations, equation: Equation, parameters: Mapping[str, Any], address: int
+) -> bool:
+    """False if the kernel misses Python's result for any random inputs that Python accepts."""
     random = np.random.default_rng(0)
+
+    def drawn(argument: Argument) -> Any:
+        name, origin, inputs = argument
+        if origin is Origin.PARAMETER:
+            return parameters[name]
+        if origin is Origin.TIME:
+            return random.uniform(0, 100)
+        if origin is Origin.MEMORY:
+            return equations.memory.copy()
+        if origin is Origin.STATE:
+            return equations.state + random.normal(size=len(equations.state))
+        if origin is Origin.OUTPUT:
+            return random.normal(size=equations.outputs[name].size)
+        return random.normal(size=sum(equations.inputs[each] for each in inputs))
+
     for _ in range(_TRIALS):
-        arguments = [_drawn(equations, *argument, random) for argument in equation.arguments]
-        arrays = [np.array(each, float, ndmin=1) for each in (*arguments, np.zeros(equation.size))]
-        offsets = np.cumsum([0, *(array.size for array in arrays)])
-        slots = np.array([(at, *a.shape, 1)[:3] for at, a in zip(offsets, arrays, strict=False)])
-        memory = np.concatenate([array.ravel() for array in arrays])
-        failed = kernel(
-            memory.ctypes.data_as(ctypes.POINTER(ctypes.c_double)),
-            slots.ctypes.data_as(ctypes.POINTER(ctypes.c_int64)),
-        )
+        arguments = [drawn(argument) for argument in equation.arguments]
         try:
             with np.errstate(all="ignore"):
-                expected = np.array(flattened(equation.function(*arguments), equation), float)
+                expected = in_python(equation, arguments).astype(float)
         except Exception:  # Random inputs need not be ones that the function accepts.
             continue
-        if failed or not np.allclose(memory[offsets[-2] :], expected, rtol=1e-7, equal_nan=True):
+        if not agrees(address, arguments, expected):
             return False
     return True
-
-
-def _drawn(equations: Equations, name: str, origin: Origin, random: np.random.Generator) -> Any:
-    if origin is Origin.PARAMETER:
-        return equations.parameters[name]
-    if origin is Origin.TIME:
-        return random.uniform(0, 100)
-    if origin is Origin.MEMORY:
-        return equations.memory.copy()
-    if origin is Origin.STATE:
-        return equations.state + random.normal(size=len(equations.state))
-    size = equations.outputs[name].size if origin is Origin.OUTPUT else equations.inputs[name]
-    return random.normal(size=size)

@@ -7,21 +7,26 @@ import numpy as np
 from ...systems.physics.atmosphere import CEILING
 from ...systems.signals import VELOCITY, Vector
 from ..results.log import Stop
+from ..scenario.model import Scenario
 from ..scenario.sections import STEEPEST_DEG
-from ..wiring.fleet import Fleet
 
 _LEAST_SHARE_OF_SPEED = 0.05
 
 
-def first_departure(fleet: Fleet, times: list[float], states: Vector) -> Stop | None:
-    """The first of the consecutive ``states`` (step, aircraft, 6) that is outside the model."""
-    air = states[..., VELOCITY] - fleet.steady_wind
+def first_departure(
+    scenario: Scenario, times: Vector, states: Vector, wind: Vector, speed: float
+) -> Stop | None:
+    """The first of the consecutive ``states`` (step, aircraft, 6) that is outside the model.
+
+    ``speed`` is what is usual, and ``wind`` is the steady one.
+    """
+    air = states[..., VELOCITY] - wind
     level = air[..., 0] ** 2 + air[..., 1] ** 2
     square = level + air[..., 2] ** 2
     # A step can carry the velocity through zero, or through the vertical, without landing there.
     products = air * np.concatenate([air[:1], air[:-1]])
     level_product = products[..., 0] + products[..., 1]
-    least = _LEAST_SHARE_OF_SPEED * fleet.scenario.center.speed
+    least = _LEAST_SHARE_OF_SPEED * speed
     departures = {
         "hit the ground": states[..., 2] >= 0.0,
         f"climbed out of the atmosphere model, at {CEILING:g} m": states[..., 2] < -CEILING,
@@ -33,4 +38,4 @@ def first_departure(fleet: Fleet, times: list[float], states: Vector) -> Stop | 
     if not outside.any():
         return None
     step, cause, aircraft = np.argwhere(outside)[0]
-    return Stop(times[step], list(departures)[cause], fleet[int(aircraft)].name)
+    return Stop(float(times[step]), list(departures)[cause], scenario.names[aircraft])

@@ -6,29 +6,32 @@ import numpy as np
 
 from ...systems.physics.atmosphere import GRAVITY
 from ...systems.signals import ACCELERATION, HEADING, POSITION, SIGNALS, VELOCITY, Vector, WakeLoads
+from ..results.log import BY_HAND, LoggedSignal
 from ..results.result import Result
 from ..scenario.model import Scenario
-from ..wiring.formation import Formation
+from ..wiring.logger import Telemetry
 
 SAME_TIME = 1e-9
+_CALM = ("wind", "gust", "disturbance")
+"""Taken for zero even where nothing says so."""
 
 
-def log_times(scenario: Scenario) -> Vector:
-    """Each multiple of the log period, and the end."""
-    period, duration = scenario.simulation.log_period, scenario.duration
-    multiples = period * np.arange(max(np.ceil((duration - 2 * SAME_TIME) / period), 1))
-    return np.append(multiples, duration)
+def log_times(scenario: Scenario, start: float) -> Vector:
+    """Each log period from ``start``, and the end."""
+    period, end = scenario.simulation.log_period, scenario.duration
+    count = max(np.ceil((end - start - 2 * SAME_TIME) / period), 1)
+    return np.append(start + period * np.arange(count), end)
 
 
 class Recording:
     """Keeps those of the logger's samples that fall on the log's times."""
 
-    def __init__(self, formation: Formation) -> None:
-        self._formation = formation
-        self._times = log_times(formation.scenario)
+    def __init__(self, telemetry: Telemetry, start: float) -> None:
+        self.telemetry = telemetry
+        self._times = log_times(telemetry.scenario, start)
         self._count = 0
-        self._layout = _by_signal(formation)
-        self._samples = np.empty((len(self._times), formation.logger.get_input_port().size()))
+        self._layout = _by_signal(telemetry)
+        self._samples = np.empty((len(self._times), telemetry.size))
 
     def add(self, times: Vector, samples: Vector) -> None:
         """Takes samples in order of time. Of two at one time, the first counts."""
@@ -42,28 +45,31 @@ class Recording:
         self._times[self._count], self._samples[self._count] = time, sample
         self._count += 1
 
-    def columns_of(self, signal: str) -> Vector:
-        """Where a signal lies in a sample: a row for each aircraft that has it."""
-        return self._layout[signal][1]
+    def part_of(self, samples: Vector, name: str, otherwise: Any = 0.0) -> Vector:
+        """A signal by sample and aircraft. ``otherwise`` stands in for those that lack it."""
+        shape = (len(samples), len(self.telemetry.scenario.aircraft), SIGNALS[name].size())
+        if self._has_for_all(name):
+            return samples.take(self._layout[name][1], axis=1)
+        values = np.array(np.broadcast_to(otherwise, shape))
+        if name in self._layout:
+            aircraft, columns = self._layout[name]
+            values[:, aircraft] = samples.take(columns, axis=1)
+        return values
 
     def _has_for_all(self, signal: str) -> bool:
-        return signal in self._layout and len(self._layout[signal][0]) == len(self._formation.fleet)
+        count = len(self.telemetry.scenario.aircraft)
+        return signal in self._layout and len(self._layout[signal][0]) == count
 
     def result(self) -> Result:
-        fleet, time = self._formation.fleet, self._times[: self._count]
+        scenario, time = self.telemetry.scenario, self._times[: self._count]
+        samples = self._samples[: self._count]
+        # In a formation of ours, a signal that is missing is off. In another it is not known.
+        by_hand = BY_HAND in self.telemetry.swapped
 
-        def signal(name: str, otherwise: Any = 0.0) -> Vector:
-            """``otherwise`` stands in for the aircraft that lack the signal."""
-            shape = (len(time), len(fleet), SIGNALS[name].size())
-            if name not in self._layout:
-                return np.array(np.broadcast_to(otherwise, shape))
-            aircraft, columns = self._layout[name]
-            found = self._samples[: len(time)].take(columns, axis=1)
-            if self._has_for_all(name):
-                return found
-            values = np.array(np.broadcast_to(otherwise, shape))
-            values[:, aircraft] = found
-            return values
+        def signal(name: str, otherwise: Any = None) -> Vector:
+            if otherwise is None:
+                otherwise = np.nan if by_hand and name not in _CALM else 0.0
+            return self.part_of(samples, name, otherwise)
 
         state, reference, leader = signal("state"), signal("reference"), signal("virtual_leader")
         controls, command, wake = signal("controls"), signal("command"), signal("wake")
@@ -72,11 +78,14 @@ class Recording:
         differenced: Any = np.nan
         if not self._has_for_all("actual_acceleration") and len(time) > 1:
             differenced = np.gradient(velocity, time, axis=0)
-        per_thrust = np.array([aircraft.airframe.fuel_per_thrust for aircraft in fleet])[:, None]
-        solo = signal("solo_thrust", controls[..., :1] if "wake" not in self._layout else np.nan)
+        per_thrust = np.array([scenario.airframe_of(e).fuel_per_thrust for e in scenario.aircraft])[
+            :, None
+        ]
+        has_wake = by_hand or "wake" in self._layout
+        solo = signal("solo_thrust", np.nan if has_wake else controls[..., :1])
         fuel_flow = signal("fuel_flow", per_thrust * np.maximum(controls[..., :1], 0.0))
-        solo_fuel_flow = per_thrust * np.maximum(solo, 0.0) if "wake" in self._layout else fuel_flow
-        if "fuel_flow" in self._layout and "wake" in self._layout:
+        solo_fuel_flow = per_thrust * np.maximum(solo, 0.0) if has_wake else fuel_flow
+        if "fuel_flow" in self._layout and has_wake:
             solo_fuel_flow[:, self._layout["fuel_flow"][0]] = np.nan  # Only that engine knows.
         acceleration = signal("actual_acceleration", differenced)
         felt = acceleration - signal("disturbance") - (0.0, 0.0, GRAVITY)
@@ -84,7 +93,7 @@ class Recording:
         across = np.linalg.norm(np.cross(felt, air), axis=-1) / np.linalg.norm(air, axis=-1)
         loads = WakeLoads(*np.moveaxis(wake, -1, 0))
         return Result(
-            self._formation.scenario,
+            scenario,
             time,
             position=state[..., POSITION],
             slot_position=reference[..., POSITION],
@@ -119,16 +128,25 @@ class Recording:
             solo_thrust=solo[..., 0],
             fuel_flow=fuel_flow[..., 0],
             solo_fuel_flow=solo_fuel_flow[..., 0],
-            swapped=tuple(self._formation.swaps),
-            uncompiled=self._formation.uncompiled,
+            swapped=self.telemetry.swapped,
+            uncompiled=dict(self.telemetry.uncompiled),
+            signals=self._extras(samples),
         )
 
+    def _extras(self, samples: Vector) -> dict[str, LoggedSignal]:
+        signals: dict[str, LoggedSignal] = {}
+        for owner, name, place, is_extra in self.telemetry.entries:
+            if is_extra:
+                signals.setdefault(name, LoggedSignal({})).values[owner] = samples[:, place].copy()
+        return signals
 
-def _by_signal(formation: Formation) -> dict[str, tuple[Vector, Vector]]:
+
+def _by_signal(telemetry: Telemetry) -> dict[str, tuple[Vector, Vector]]:
     """For each logged signal, the aircraft that have it and its columns in the telemetry."""
     found: dict[str, list[tuple[int, range]]] = {}
-    for index, name, place in formation._layout:
-        for each in range(len(formation.fleet)) if index is None else [index]:
+    index = {name: i for i, name in enumerate(telemetry.scenario.names)}
+    for owner, name, place, _ in (entry for entry in telemetry.entries if not entry.is_extra):
+        for each in index.values() if owner is None else [index[owner]]:
             found.setdefault(name, []).append((each, range(place.start, place.stop)))
     return {
         name: (np.array([each for each, _ in pairs]), np.array([place for _, place in pairs]))

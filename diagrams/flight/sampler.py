@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...systems.signals import Vector
-from ..wiring.formation import Formation
-from .recording import SAME_TIME, log_times
+from .recording import SAME_TIME
 
 
 def _hermite(u: float, step: float) -> tuple[float, float, float, float]:
@@ -24,15 +23,15 @@ class Sampler:
     Every signal is still computed by its own block.
     """
 
-    def __init__(self, formation: Formation, simulator: Any) -> None:
+    def __init__(self, logger: Any, simulator: Any, times: Vector) -> None:
         self._simulator, self._context = simulator, simulator.get_mutable_context()
-        self._formation, self._logger = formation, formation.logger
+        self._diagram, self._logger = simulator.get_system(), logger
         self._logger_context = self._logger.GetMyContextFromRoot(self._context)
-        self._times = log_times(formation.scenario).tolist()
+        self._times = times.tolist()
         self._next = 0
         self._updates = 0
         self._start: tuple[float, Vector, Vector | None] | None = None
-        self.complete_until = 0.0
+        self.complete_until = self._times[0]
         """No log time before this is missing, even if Ctrl-C cut a step's samples short."""
 
     def last_good(self) -> tuple[float, Vector]:
@@ -73,5 +72,5 @@ class Sampler:
         return True
 
     def _slope(self) -> Vector:
-        slope: Vector = self._formation.EvalTimeDerivatives(self._context).CopyToVector()
+        slope: Vector = self._diagram.EvalTimeDerivatives(self._context).CopyToVector()
         return slope

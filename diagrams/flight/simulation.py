@@ -8,20 +8,22 @@ from typing import Any
 import numpy as np
 import pydrake
 from pydrake.systems.analysis import ApplySimulatorConfig, Simulator, SimulatorConfig
-from pydrake.systems.framework import EventStatus, System
+from pydrake.systems.framework import DiagramBuilder, EventStatus, System
 
 from ..errors import InputError
-from ..results.log import Stop
+from ..results.log import BY_HAND, Stop
 from ..results.result import Result
-from ..scenario.loading import ScenarioSource
+from ..wiring.by_hand import with_flown_slots
 from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation, build_formation
 from .interrupts import deferred_interrupt
+from .preparation import CONTEXT, Flight, is_smooth, prepare
 from .recording import Recording, log_times
 from .sampler import Sampler
 from .watchdog import Watchdog
 
 _SHORTEST_STEP = 1e-9
+_GIVING_UP = ("wants to select step smaller than minimum", "near zero-length step")
 
 
 class FlightInterrupted(KeyboardInterrupt):
@@ -33,27 +35,38 @@ class FlightInterrupted(KeyboardInterrupt):
 
 
 def simulate(
-    diagram: Formation | ScenarioSource, *, progress: Callable[[float], None] | None = None
+    diagram: Any,
+    context: Any = None,
+    duration: float | None = None,
+    *,
+    progress: Callable[[float], None] | None = None,
 ) -> Result:
-    """Flies a formation, or a scenario, for the scenario's duration.
+    """Flies a formation, a Diagram that holds one, or a scenario.
 
     A flight that leaves the model returns what it logged, with ``status == "stopped"`` and the
-    reason in ``stop``. An exception in a block passes through.
+    reason in ``stop``. An exception in a block, or in Drake, passes through.
 
     Args:
-        diagram: From `build_formation`, or anything that it takes.
+        diagram: From `build_formation`, or anything that it takes; or a Diagram of your own
+            that holds a formation or a call of `log_formation`.
+        context: The Diagram's, to start from. It is not changed.
+        duration: Seconds to fly. By default the flight ends when the scenario does.
         progress: Is called now and then with the time flown, in seconds.
 
     Raises:
         FlightInterrupted: On Ctrl-C.
     """
-    if isinstance(diagram, System) and not isinstance(diagram, Formation):
-        raise InputError("simulate needs a Diagram from build_formation; run others in a Simulator")
-    formation = diagram if isinstance(diagram, Formation) else build_formation(diagram)
-    result = _fly(formation, progress)
+    if isinstance(diagram, DiagramBuilder):
+        raise InputError("simulate needs a Diagram; call the builder's Build() first")
+    if not isinstance(diagram, System):
+        diagram = build_formation(diagram)
+    flight = prepare(diagram, context, duration)
+    result = _fly(flight, progress)
+    if BY_HAND in result.swapped:
+        result.scenario = with_flown_slots(result)
     if result.status == "completed" and np.isnan(result.solo_thrust + result.solo_fuel_flow).any():
         try:
-            _add_solo_flight(formation, result, progress)
+            _add_solo_flight(diagram, result, progress)
         except KeyboardInterrupt:
             result.status, result.stop = "interrupted", Stop(result.time[-1], "interrupted")
     if result.status == "interrupted":
@@ -61,12 +74,13 @@ def simulate(
     return result
 
 
-def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Result:
-    scenario = formation.scenario
+def _fly(flight: Flight, progress: Callable[[float], None] | None) -> Result:
+    diagram, context, logger, telemetry = flight
+    scenario, start = telemetry.scenario, context.get_time()
     # Error control cannot see a gust that falls between the stages of a step.
     gusts = scenario.wind.gusts if scenario.wind.type == "weather" else ()
     longest_step = min([scenario.simulation.max_step, *(gust.duration / 4 for gust in gusts)])
-    simulator = Simulator(formation)
+    simulator = Simulator(diagram, context)
     config = SimulatorConfig(
         integration_scheme="runge_kutta3",
         max_step_size=longest_step,
@@ -74,9 +88,12 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
     )
     ApplySimulatorConfig(config, simulator)
     simulator.get_mutable_integrator().set_requested_minimum_step_size(_SHORTEST_STEP)
-    context, recording = simulator.get_mutable_context(), Recording(formation)
-    sampler = Sampler(formation, simulator)
-    watchdog = Watchdog(formation, simulator, recording, progress)
+    context, recording = simulator.get_mutable_context(), Recording(telemetry, start)
+    if context.get_accuracy() is None:  # Witness functions need one.
+        context.SetAccuracy(scenario.simulation.accuracy)
+    times = log_times(scenario, start)
+    sampler = Sampler(logger, simulator, times)
+    watchdog = Watchdog(logger, simulator, recording, progress)
 
     def monitor(_: Any) -> Any:
         if sampler.step_taken():
@@ -85,11 +102,11 @@ def _fly(formation: Formation, progress: Callable[[float], None] | None) -> Resu
             watchdog.step_failed(*sampler.last_good(), context.get_time())
         if pressed.is_set():
             raise KeyboardInterrupt
-        return watchdog.stop and EventStatus.ReachedTermination(formation, str(watchdog.stop))
+        return watchdog.stop and EventStatus.ReachedTermination(diagram, str(watchdog.stop))
 
     simulator.set_monitor(monitor)
     # Unless a step may span log times, each of them ends one, and the sampler has nothing to do.
-    targets = [scenario.duration] if formation._is_smooth else log_times(scenario).tolist()
+    targets = [scenario.duration] if is_smooth(diagram) else times.tolist()
     interrupted = False
     with np.errstate(all="ignore"), deferred_interrupt() as pressed:
         try:
@@ -120,17 +137,18 @@ def _is_integrator_failure(error: RuntimeError) -> bool:
     frames = traceback.extract_tb(error.__traceback__)[1:]
     drake = str(Path(pydrake.__file__).parent)
     from_drake = all(frame.filename.startswith(drake) for frame in frames)
-    return from_drake and any(word in str(error).lower() for word in ("step", "nan"))
+    return from_drake and any(words in str(error) for words in _GIVING_UP)
 
 
 def _add_solo_flight(
-    formation: Formation, result: Result, progress: Callable[[float], None] | None
+    formation: Any, result: Result, progress: Callable[[float], None] | None
 ) -> None:
     """For plants that cannot say what they would need alone, flies again with the wake off."""
-    if not formation._can_rebuild():
+    is_repeatable = isinstance(formation, Formation) and CONTEXT not in result.swapped
+    if not (is_repeatable and formation._can_rebuild()):
         return
     swaps = formation.swaps | {"wake": lambda fleet: None}
-    solo = _fly(Formation(Fleet(formation.scenario), swaps, None), progress)
+    solo = _fly(prepare(Formation(Fleet(result.scenario), swaps, None), None, None), progress)
     if solo.status == "interrupted":
         raise KeyboardInterrupt
     if solo.status == "completed":

@@ -1,14 +1,15 @@
 """Watches a running Simulator, and stops a flight that has left the model."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...systems.signals import VELOCITY, Vector
-from ..results.log import Stop
+from ..results.log import BY_HAND, Stop
 from ..scenario.sections import DEFAULT_ACCURACY
-from ..wiring.formation import LOGGED, Formation
+from ..wiring.logger import LOGGED, SHARED_LOGGED
 from .envelope import first_departure
 from .recording import SAME_TIME, Recording
 
@@ -25,19 +26,24 @@ class Watchdog:
 
     def __init__(
         self,
-        formation: Formation,
+        logger: Any,
         simulator: Any,
         recording: Recording,
         progress: Callable[[float], None] | None,
     ) -> None:
         self.stop: Stop | None = None
-        self._formation, self._simulator = formation, simulator
+        self._scenario, self._simulator = recording.telemetry.scenario, simulator
         self._recording, self._progress = recording, progress
-        self._log = formation.logger.FindMutableLog(simulator.get_mutable_context())
-        self._read = formation.GetOutputPort("telemetry").Eval
+        self._log = logger.FindMutableLog(simulator.get_mutable_context())
+        own = logger.GetMyContextFromRoot(simulator.get_context())
+        self._read = partial(logger.get_input_port().Eval, own)
         self._times = np.empty(0)
-        self._checked = np.empty((0, formation.GetOutputPort("telemetry").size()))
-        simulation = formation.scenario.simulation
+        self._checked = np.empty((0, recording.telemetry.size))
+        self._watched = [entry for entry in recording.telemetry.entries if not entry.is_extra]
+        self._columns = np.r_[*(entry.place for entry in self._watched)]
+        """A user's own signal may be NaN where it has no value."""
+        self._speed: float | None = None
+        simulation = self._scenario.simulation
         # A third-order method's step shrinks with the cube root of the accuracy asked for.
         tightening = min(simulation.accuracy / DEFAULT_ACCURACY, 1.0) ** (1 / 3)
         self._least_step = simulation.min_step * tightening
@@ -61,9 +67,13 @@ class Watchdog:
         self._log.Clear()
         self._recording.add(times, samples)
 
-        states = samples[:, self._recording.columns_of("state")]
-        stops = [first_departure(self._formation.fleet, times.tolist(), states)]
-        if not (finite := np.isfinite(samples).all(axis=1)).all():
+        states, wind = (self._recording.part_of(samples, name) for name in ("state", "wind"))
+        if self._speed is None:
+            is_known = BY_HAND not in self._recording.telemetry.swapped
+            first_speed = np.linalg.norm(states[0, :, VELOCITY], axis=-1).mean()
+            self._speed = self._scenario.center.speed if is_known else float(first_speed)
+        stops = [first_departure(self._scenario, times, states, wind, self._speed)]
+        if not (finite := self._is_finite(samples)).all():
             first = int(finite.argmin())
             stops.insert(0, self._not_finite(float(times[first]), samples[first]))
         found = [stop for stop in stops if stop]
@@ -88,7 +98,7 @@ class Watchdog:
         """Short steps count only if error control forces them, not sampling or logging."""
         simulator, span = self._simulator, self._times[-1] - self._times[0]
         updates = simulator.get_num_discrete_updates() + simulator.get_num_unrestricted_updates()
-        planned = updates - self._updates + span / self._formation.scenario.simulation.log_period
+        planned = updates - self._updates + span / self._scenario.simulation.log_period
         self._updates, step = updates, span / max(self._steps, 1)
         if self._steps < _STEPS_PER_CHECK or step >= self._least_step or planned > self._steps / 2:
             self._slowness = 0.0
@@ -98,8 +108,8 @@ class Watchdog:
 
     def _stalled(self, time: float) -> Stop:
         """Blames the aircraft whose velocity or acceleration is the least smooth between steps."""
-        applied = self._checked[:, self._recording.columns_of("applied_acceleration")]
-        velocity = self._checked[:, self._recording.columns_of("state")][..., VELOCITY]
+        applied = self._recording.part_of(self._checked, "applied_acceleration")
+        velocity = self._recording.part_of(self._checked, "state")[..., VELOCITY]
         steps = np.maximum(np.diff(self._times), SAME_TIME)[:, None, None]
         # What the ends of a step do not explain of its change is steady, unless a command jumps.
         unexplained = np.diff(velocity, axis=0) / steps - (applied[1:] + applied[:-1]) / 2
@@ -108,9 +118,7 @@ class Watchdog:
             "the integrator stalled, with steps below simulation.min_step;"
             " look for a discontinuous law, a very high gain or a very short lag"
         )
-        return Stop(
-            time, cause, self._formation.fleet[int(roughness.sum(axis=(0, 2)).argmax())].name
-        )
+        return Stop(time, cause, self._scenario.names[roughness.sum(axis=(0, 2)).argmax()])
 
     def _look_ahead(self, start: float, state: Vector, end: float) -> Stop | None:
         """Goes straight on from a good state, to catch a NaN before it spreads."""
@@ -119,22 +127,24 @@ class Watchdog:
         for time in np.linspace(start, end, _PROBES).tolist():
             guess = state + (time - start) * slope
             context.SetTimeAndContinuousState(time, guess)
-            sample = self._read(context)
-            rates = self._formation.EvalTimeDerivatives(context).CopyToVector()
+            sample = self._read()
+            rates = self._simulator.get_system().EvalTimeDerivatives(context).CopyToVector()
             slope = rates if time == start else slope
-            if np.isfinite(sample).all() and not np.isfinite(rates).all():
+            if self._is_finite(sample) and not np.isfinite(rates).all():
                 context.SetContinuousState(guess + 0.0 * rates)
-                sample = self._read(context)
-                if np.isfinite(sample).all():
+                sample = self._read()
+                if self._is_finite(sample):
                     return Stop(time, f"{_NOT_FINITE}, in the derivative of a block's state")
-            if not np.isfinite(sample).all():
+            if not self._is_finite(sample):
                 return self._not_finite(time, sample)
         return None
 
+    def _is_finite(self, samples: Vector) -> Any:
+        return np.isfinite(samples)[..., self._columns].all(axis=-1)
+
     def _not_finite(self, time: float, sample: Vector) -> Stop:
         """Blames the signal furthest upstream, since a NaN spreads to neighbors and the wake."""
-        order = ("center", "wind", *LOGGED)
-        bad = [each for each in self._formation._layout if not np.isfinite(sample[each[2]]).all()]
-        index, name, _ = min(bad, key=lambda each: order.index(each[1]))
-        aircraft = None if index is None else self._formation.fleet[index].name
-        return Stop(time, f"{_NOT_FINITE}, in '{name}'", aircraft)
+        order = (*SHARED_LOGGED, *LOGGED)
+        bad = [entry for entry in self._watched if not np.isfinite(sample[entry.place]).all()]
+        first = min(bad, key=lambda entry: order.index(entry.name))
+        return Stop(time, f"{_NOT_FINITE}, in '{first.name}'", first.owner)

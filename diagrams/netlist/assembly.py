@@ -6,6 +6,7 @@ from typing import Any
 from pydrake.systems.framework import DiagramBuilder
 
 from .parts import Netlist, Part, Source
+from .plumbing import Plumbing
 
 _PUBLIC = ("reference", "virtual_leader", "error", "acceleration", "command", "controls", "state")
 """An aircraft exports these even if nothing outside it listens."""
@@ -44,12 +45,20 @@ def _unused(name: str, taken: set[str]) -> str:
     return name
 
 
+def _built(part: Part) -> Any:
+    if isinstance(part.system, Plumbing):
+        part.system = part.system.built()
+    elif part.equations:
+        part.system._finish()
+    return part.system
+
+
 def _own_port(source: Source) -> Any:
     return source.part.system.get_output_port(source.port)
 
 
 def _public_outputs(part: Part) -> list[Source]:
-    return [part.output(name) for name in _PUBLIC if part.system.HasOutputPort(name)]
+    return [part.output(i) for i, port in enumerate(part.gives) if port.name in _PUBLIC]
 
 
 def assemble(netlist: Netlist, diagram: Any) -> None:
@@ -60,9 +69,11 @@ def assemble(netlist: Netlist, diagram: Any) -> None:
     names: dict[str | None, set[str]] = defaultdict(set, {None: set(boxes)})
     for part in netlist.parts:
         builder = boxes[part.owner].builder if part.owner else top
-        builder.AddNamedSystem(_unused(part.name, names[part.owner]), part.system)
-        for source in _public_outputs(part) if part.owner else ():
-            boxes[str(part.owner)].send(source)
+        builder.AddNamedSystem(_unused(part.name, names[part.owner]), _built(part))
+    # Of two outputs on one wire, the later part's is the signal.
+    public = {(p.owner, s.signal): s for p in netlist.parts if p.owner for s in _public_outputs(p)}
+    for source in public.values():
+        boxes[str(source.part.owner)].send(source)
 
     for part in netlist.parts:
         for index, source in part.inputs.items():
@@ -93,4 +104,31 @@ def assemble(netlist: Netlist, diagram: Any) -> None:
             top.Connect(outer_port(source), part.system.get_input_port(index))
     for name, source in netlist.outputs.items():
         top.ExportOutput(outer_port(source), name)
+    for name, (first, *others) in netlist.inputs.items():
+        index = top.ExportInput(first[0].system.get_input_port(first[1]), name)
+        for part, port in others:
+            top.ConnectInput(index, part.system.get_input_port(port))
     top.BuildInto(diagram)
+
+
+def rebuilt(builder: Any, netlist: Netlist) -> Any:
+    """Builds ``netlist`` in the builder that it was read from.
+
+    The systems that both have stay where they are. One that C++ added cannot be moved, since
+    removing it destroys it.
+    """
+    kept = {id(part.system) for part in netlist.parts}
+    present = builder.GetSystems()
+    for system in present:
+        if id(system) not in kept:
+            builder.RemoveSystem(system)
+    names = {system.get_name() for system in builder.GetSystems()}
+    for part in netlist.parts:
+        if not any(part.system is system for system in present):
+            name = f"{part.owner}.{part.name}" if part.owner else part.name
+            builder.AddNamedSystem(_unused(name, names), _built(part))
+    for part in netlist.parts:
+        for index, source in part.inputs.items():
+            if not builder.IsConnectedOrExported(port := part.system.get_input_port(index)):
+                builder.Connect(_own_port(source), port)
+    return builder.Build()

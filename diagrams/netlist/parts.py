@@ -1,16 +1,16 @@
-"""Systems and their connections, before they belong to a Diagram.
+"""Systems and their connections, while they belong to no Diagram.
 
 A built Diagram cannot give up a subsystem, so compiled mode works on this instead.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from pydrake.systems.framework import PortDataType
 from pydrake.systems.primitives import Demultiplexer, Multiplexer
 
-from ...systems.framework.block import Block
-from ...systems.framework.equations import Equation, Origin
+from ...systems.framework.block import equations_of
+from .plumbing import Plumbing
 
 
 def is_plumbing(system: Any) -> bool:
@@ -18,39 +18,64 @@ def is_plumbing(system: Any) -> bool:
     return type(system) in (Multiplexer, Demultiplexer)
 
 
-@dataclass(eq=False)
-class Part:
-    system: Any
+class Port(NamedTuple):
     name: str
-    owner: str | None
-    """The aircraft that it belongs to, if it is not shared."""
-    role: str | None = None
-    inputs: dict[int, "Source"] = field(default_factory=dict)
+    size: int | None
+    """None if it is abstract."""
+
+
+def ports_of(system: Any) -> tuple[list[Port], list[Port]]:
+    """The inputs and the outputs."""
+    if isinstance(system, Plumbing):
+        inputs, outputs = system.ports()
+        return [Port("u", size) for size in inputs], [Port("y", size) for size in outputs]
+    if equations := equations_of(system):
+        return (
+            [Port(*each) for each in equations.inputs.items()],
+            [Port(name, equation.size) for name, equation in equations.outputs.items()],
+        )
+
+    def described(port: Any) -> Port:
+        is_vector = port.get_data_type() == PortDataType.kVectorValued
+        return Port(port.get_name(), port.size() if is_vector else None)
+
+    return (
+        [described(system.get_input_port(i)) for i in range(system.num_input_ports())],
+        [described(system.get_output_port(i)) for i in range(system.num_output_ports())],
+    )
+
+
+class Part:
+    """A Drake system or some plumbing, and what feeds it.
+
+    Attributes:
+        owner: The aircraft that it belongs to, if it is not shared.
+        takes, gives: Its ports, under the names of their signals.
+        inputs: What feeds each input that is connected.
+    """
+
+    def __init__(self, system: Any, name: str, owner: str | None, role: str | None = None) -> None:
+        self.system, self.name, self.owner, self.role = system, name, owner, role
+        self.equations = equations_of(system)
+        self.takes, self.gives = ports_of(system)
+        self.inputs: dict[int, Source] = {}
 
     def label(self) -> str:
         return self.name if self.owner is None else f"{self.owner}'s {self.name}"
 
-    def output(self, name: str) -> "Source":
-        return Source(self, int(self.system.GetOutputPort(name).get_index()), name)
+    def output(self, index: int) -> "Source":
+        return Source(self, index, self.gives[index].name)
 
     def feeding(self, output: int) -> list[int]:
         """The connected inputs that an output needs in the same instant."""
-        if isinstance(self.system, Block) and output < len(self.system.equations.outputs):
-            equations = self.system.equations
-            names = set(self._needs(list(equations.outputs.values())[output]))
+        if self.equations:
+            names = self.equations.inputs_of(list(self.equations.outputs.values())[output])
             return [
-                i for i, name in enumerate(equations.inputs) if name in names and i in self.inputs
+                i for i, n in enumerate(self.equations.inputs) if n in names and i in self.inputs
             ]
-        if is_plumbing(self.system):
+        if isinstance(self.system, Plumbing):
             return list(self.inputs)
         return [port for port in self.inputs if self.system.HasDirectFeedthrough(port, output)]
-
-    def _needs(self, equation: Equation) -> Iterator[str]:
-        for name, origin in equation.arguments:
-            if origin is Origin.INPUT:
-                yield name
-            elif origin is Origin.OUTPUT:
-                yield from self._needs(self.system.equations.outputs[name])
 
 
 class Source(NamedTuple):
@@ -61,23 +86,35 @@ class Source(NamedTuple):
     signal: str
 
     def size(self) -> int:
-        if (
-            isinstance(system := self.part.system, Block)
-            and self.signal in system.equations.outputs
-        ):
-            return system.equations.outputs[self.signal].size
-        return int(self.part.system.get_output_port(self.port).size())
+        return self.part.gives[self.port].size or 0
 
 
 @dataclass
 class Netlist:
+    """Systems and the wires between them. It prints as a table of those."""
+
     parts: list[Part] = field(default_factory=list)
     outputs: dict[str, Source] = field(default_factory=dict)
     """What the whole Diagram exports."""
+    inputs: dict[str, list[tuple[Part, int]]] = field(default_factory=dict)
+    """The ports that each of the Diagram's inputs feeds. They are no Block's."""
 
     def add(self, system: Any, name: str, owner: str | None) -> Part:
         self.parts.append(Part(system, name, owner))
         return self.parts[-1]
+
+    def wires(self) -> list[tuple[str, str, str, str]]:
+        """Each as its source, that one's output, its target, and that one's input."""
+        return [
+            (source.part.label(), source.signal, part.label(), part.takes[index].name)
+            for part in self.parts
+            for index, source in part.inputs.items()
+        ]
+
+    def __repr__(self) -> str:
+        ends = [(f"{a}: {output}", f"{b}: {input_}") for a, output, b, input_ in self.wires()]
+        width = max((len(start) for start, _ in ends), default=0)
+        return "\n".join(f"{start:{width}} -> {end}" for start, end in ends)
 
     def algebraic_loop(self) -> list[tuple[Part, int]]:
         """The inputs, each as a part and a port, around one loop that has no state in it."""

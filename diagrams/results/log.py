@@ -1,14 +1,20 @@
 """A flight's log as named arrays."""
 
+import re
 from dataclasses import dataclass, field, fields
+from itertools import count
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ...systems.signals import Vector
+from ...systems.signals import SIGNALS, Vector
+from ..errors import InputError, no_such, suggestion
 from ..scenario.model import Scenario
 
 Status = Literal["completed", "stopped", "interrupted"]
+
+BY_HAND = "diagram"
+"""Among what was swapped, it says that the scenario is only a stand-in."""
 
 
 class Stop(NamedTuple):
@@ -29,6 +35,29 @@ def _logged(*columns: str) -> Any:
 
 def _xyz(prefix: str) -> Any:
     return _logged(*(f"{prefix}{axis}" for axis in "xyz"))
+
+
+@dataclass(eq=False)
+class LoggedSignal:
+    """A signal that is kept under its own name."""
+
+    values: dict[str | None, Vector] = field(repr=False)
+    """By aircraft, or under None if it is shared: a row for each sample."""
+
+    @property
+    def owners(self) -> tuple[str | None, ...]:
+        return tuple(self.values)
+
+
+# The signals that the fixed arrays hold whole, under other names.
+_PARTS = {
+    "state": ("position", "velocity"),
+    "reference": ("slot_position", "slot_velocity", "slot_acceleration"),
+    "virtual_leader": ("virtual_position", "virtual_velocity"),
+    "measurement": ("measured_position", "measured_velocity"),
+    "acceleration": ("baseline_acceleration",),
+    "controls": ("thrust", "lift", "bank", "angle_of_attack"),
+}
 
 
 @dataclass(eq=False)
@@ -83,8 +112,52 @@ class Log:
     status: Status = "completed"
     stop: Stop | None = None
     swapped: tuple[str, ...] = ()
-    """Roles that were filled from Python, which the scenario alone cannot repeat."""
+    """What came from Python, so that the scenario alone cannot repeat it: roles and other
+    keywords of `build_formation`, a ``context``, an ``outer diagram``, or a whole ``diagram``."""
     uncompiled: dict[str, str] = field(default_factory=dict, repr=False)
+    signals: dict[str, LoggedSignal] = field(default_factory=dict, repr=False)
+    """Users' own signals, and those that the scenario's ``log`` asks for."""
+
+    def signal(self, name: str, aircraft: str | None = None) -> Vector:
+        """One logged signal, with a row for each sample. A shared one takes no aircraft.
+
+        ``name`` is one of `signals`, one of the arrays, or a signal that they hold, as ``state``.
+        """
+        if aircraft is not None and aircraft not in self.names:
+            raise InputError(no_such("aircraft", aircraft, self.names, listed=False))
+        if name in self.signals:
+            values = self.signals[name].values
+        elif name in _PARTS or name in COLUMNS:
+            arrays = np.dstack([getattr(self, part) for part in _PARTS.get(name, (name,))])
+            values = dict(zip(self.names, arrays.swapaxes(0, 1), strict=True))
+        elif name in SIGNALS:
+            raise InputError(f"'{name}' was not logged; add it to the scenario's `log`")
+        else:
+            raise InputError(no_such("logged signal", name, [*self.signals, *_PARTS, *COLUMNS]))
+        if aircraft in values or None in values:
+            return values[aircraft if aircraft in values else None]
+        whose = f"{aircraft} has no '{name}'" if aircraft else f"'{name}' needs an aircraft's name"
+        raise InputError(f"{whose}.{suggestion('', map(str, values))}")
+
+    def columns(self) -> dict[str, Vector]:
+        """The whole log as ``log.csv`` has it, with a row for each sample and aircraft.
+
+        ``pandas.DataFrame`` and ``scipy.io.savemat`` take it. An aircraft that lacks a signal
+        has NaN there.
+        """
+        samples, fleet = len(self.time), len(self.names)
+        table = {"time": np.repeat(self.time, fleet), "aircraft": np.tile(self.names, samples)}
+        for name, headings in COLUMNS.items():
+            rows = getattr(self, name).reshape(samples * fleet, len(headings))
+            table |= zip(headings, rows.T, strict=True)
+        for name, own in signal_columns(self).items():
+            values = self.signals[name].values
+            padded = np.full((samples, fleet, len(own)), np.nan)
+            for index, aircraft in enumerate(self.names):
+                if (found := values.get(aircraft, values.get(None))) is not None:
+                    padded[:, index, : found.shape[1]] = found
+            table |= zip(own, padded.reshape(samples * fleet, len(own)).T, strict=True)
+        return table
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -112,3 +185,20 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     each.name: each.metadata["columns"] for each in fields(Log) if each.metadata
 }
 """Each logged array, and its columns in ``log.csv``."""
+
+
+def signal_columns(log: Log) -> dict[str, list[str]]:
+    """The columns of each of ``log.signals``: unique, and fit to be names in MATLAB."""
+    taken = {"time", "aircraft", *(column for columns in COLUMNS.values() for column in columns)}
+    found: dict[str, list[str]] = {}
+    for name, signal in log.signals.items():
+        size = max(values.shape[1] for values in signal.values.values())
+        stem = re.sub(r"\W", "_", name, flags=re.ASCII)[:40]
+        stem = stem if stem[:1].isalpha() else f"signal_{stem}"
+        for attempt in count():
+            own = f"{stem}_signal{attempt if attempt > 1 else ''}" if attempt else stem
+            found[name] = [f"{own}_{i}" for i in range(size)] if size > 1 else [own]
+            if taken.isdisjoint(found[name]):
+                break
+        taken.update(found[name])
+    return found

@@ -12,7 +12,7 @@ from ..folders import finish_writing
 from ..scenario.loading import load_saved_scenario
 from ..scenario.reading import SWAPPED_NOTE
 from ..spreadsheets import text_cell
-from .log import COLUMNS, Log, Stop
+from .log import COLUMNS, Log, LoggedSignal, Stop, signal_columns
 from .summary import FORMAT
 
 _NUMBER_COLUMNS = [column for columns in COLUMNS.values() for column in columns]
@@ -28,17 +28,23 @@ def write_run(log: Log, summary: dict[str, Any], folder: Path) -> None:
     """Writes the three files of a run straight into ``folder``."""
     (folder / "scenario.yaml").write_text(scenario_text(log), encoding="utf-8")
     summary = summary | {"samples": len(log.time)}
+    if log.signals:
+        summary["signals"] = {
+            name: {
+                "columns": columns,
+                "sizes": [[who, own.shape[1]] for who, own in log.signals[name].values.items()],
+            }
+            for name, columns in signal_columns(log).items()
+        }
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
 
+    import polars  # Slow to load, and a campaign's workers never need it.
+
     names = [_quoted(text_cell(name)) for name in log.names]
-    arrays = [getattr(log, name) for name in COLUMNS]
-    with (folder / "log.csv").open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(["time", "aircraft", *_NUMBER_COLUMNS]) + "\n")
-        for sample, time in enumerate(log.time.tolist()):
-            rows = np.column_stack([array[sample] for array in arrays]).tolist()
-            for name, row in zip(names, rows, strict=True):
-                file.write(f"{time!r},{name},{','.join(map(repr, row))}\n")
+    cells = polars.Series(names).gather(np.tile(np.arange(len(names)), len(log.time)))
+    with (folder / "log.csv").open("wb") as file:
+        polars.DataFrame(log.columns() | {"aircraft": cells}).write_csv(file, quote_style="never")
 
 
 def _quoted(text: str) -> str:
@@ -54,8 +60,8 @@ def read_run(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
         if summary["format"] != FORMAT:
             raise ValueError(f"it has format {summary['format']}, and this version reads {FORMAT}")
         scenario = load_saved_scenario(folder / "scenario.yaml")
-        samples = summary.pop("samples")
-        fields = _read_log(folder / "log.csv", samples, len(scenario.aircraft)) | {
+        samples, signals = summary.pop("samples"), summary.pop("signals", {})
+        fields = _read_log(folder / "log.csv", samples, scenario.names, signals) | {
             "scenario": scenario,
             "status": summary["status"],
             "stop": Stop(**summary["stop"]) if summary["stop"] else None,
@@ -67,16 +73,19 @@ def read_run(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
         raise InputError(f"{folder} is not a saved run: {cause}") from None
     except KeyError as error:
         raise InputError(f"{folder} is not a whole run: {error} is missing") from None
-    except (ValueError, TypeError) as error:
+    except (ValueError, TypeError, AttributeError) as error:
         raise InputError(f"{folder} cannot be opened as a run: {error}") from None
     return fields, summary
 
 
-def _read_log(file: Path, samples: int, count: int) -> dict[str, Any]:
+def _read_log(
+    file: Path, samples: int, names: tuple[str, ...], signals: dict[str, Any]
+) -> dict[str, Any]:
+    count, own = len(names), [name for each in signals.values() for name in each["columns"]]
     with file.open(encoding="utf-8-sig", newline="") as lines, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A flight that never began has no rows.
         header = {name: index for index, name in enumerate(lines.readline().strip().split(","))}
-        wanted = [header[name] for name in ("time", *_NUMBER_COLUMNS)]
+        wanted = [header[name] for name in ("time", *_NUMBER_COLUMNS, *own)]
         table = np.loadtxt(
             lines, delimiter=",", quotechar='"', comments=None, usecols=wanted, ndmin=2
         )
@@ -87,4 +96,13 @@ def _read_log(file: Path, samples: int, count: int) -> dict[str, Any]:
     for name, columns in COLUMNS.items():
         arrays[name] = table[..., at] if len(columns) == 1 else table[..., at : at + len(columns)]
         at += len(columns)
-    return {"time": table[:, 0, 0]} | arrays
+    logged = {}
+    for name, each in signals.items():
+        logged[name] = LoggedSignal(
+            {
+                who: table[:, 0 if who is None else names.index(who), at : at + size]
+                for who, size in each["sizes"]
+            }
+        )
+        at += len(each["columns"])
+    return {"time": table[:, 0, 0], "signals": logged} | arrays

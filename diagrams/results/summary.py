@@ -11,7 +11,7 @@ import numpy as np
 
 from ..scenario.cautions import cautions
 from .fuel import empty_tanks
-from .log import Log
+from .log import BY_HAND, Log
 from .losses import Loss
 from .metrics import METRICS, Measures, final_seconds, measure
 from .resolution import resolution_warnings
@@ -115,7 +115,7 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
         yield from _lost_slots(log, measures.losses)
         yield from _stalls(log)
         yield from _empty_tanks(log)
-    for caution in cautions(log.scenario):
+    for caution in () if BY_HAND in log.swapped else cautions(log.scenario):
         yield f"{caution[0].upper()}{caution[1:]}."
     if measures:
         yield from _beyond_ratings(log, measures)

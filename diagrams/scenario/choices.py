@@ -66,8 +66,8 @@ def _checked(role: str, section: dict[str, Any], default: str, path: Path, lenie
     if lenient and not (name in blocks and blocks[name].built_in):
         return Choice(type=str(name), **as_written(parameters))
     if name not in blocks:
-        cause = f"{no_such(role if role in ROLES else 'block to add', name, blocks)} A block of your own needs its plugin."
-        raise Problem((*path, "type"), cause)
+        cause = no_such(role if role in ROLES else "block to add", name, blocks)
+        raise Problem((*path, "type"), f"{cause} A block of your own needs its plugin.")
     model = parameters_of(blocks[name])
     try:
         return Choice(type=str(name), **dict(model.model_validate(parameters)))

@@ -35,7 +35,6 @@ class Section(BaseModel):
         extra="forbid",
         frozen=True,
         allow_inf_nan=False,
-        defer_build=True,
         use_attribute_docstrings=True,
     )
 

@@ -36,7 +36,8 @@ def overridden(tree: Tree, overrides: Mapping[str, Any], resolve: Callable[[Tree
         steps = [Text(step, where) for step in re.sub(r"\[(\w+)\]", r".\1", key).split(".")]
         value = located(overrides[key], where)
         section = key.rpartition(".")[0]
-        turned_off = "none" in (str(overrides.get(section)), str(overrides.get(f"{section}.type")))
+        types = (overrides.get(section), overrides.get(f"{section}.type"))
+        turned_off = any(isinstance(name, str) and name.lower() == "none" for name in types)
         if turned_off and steps[-1] != "type" and steps[-2] in ROLES:
             raise ScenarioError(f"{where}: {key}: another override sets {section} to none")
         try:

@@ -33,6 +33,7 @@ def scenario_schema() -> dict[str, Any]:
     definitions["AirframeSection"] = {
         "anyOf": [definitions["AirframeSection"], {"enum": list(AIRFRAMES)}]
     }
+    definitions["Scatter"] = {"anyOf": [definitions["Scatter"], {"const": 0}]}
     properties["extends"] = {"type": "string", "description": "A built-in name, or a path."}
     header = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return header | _tidied(schema) | {"title": "upwash scenario", "description": "Format 1."}  # type: ignore[no-any-return]

@@ -3,7 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
+from ..roles.registry import registered
 from ..roles.table import ADDED, ROLES
+from .airframes import AIRFRAMES
+from .fields import known_as
 
 Path = tuple[str | int, ...]
 
@@ -66,8 +69,11 @@ def _as_key(key: Any) -> str:
 
 def spelled_out(key: str, value: Any) -> Any:
     """A section in full, from its short form: ``wake: none``, ``disturbance: [0, 1, 0]``."""
-    if isinstance(value, str) and (key in ROLES or key == "airframe"):
-        return {Text("type", getattr(value, "where", "")): value}
+    if key in ROLES or key == "airframe":
+        if isinstance(value, str):
+            value = {Text("type", getattr(value, "where", "")): value}
+        if isinstance(value, dict) and isinstance(name := value.get("type"), str):
+            return value | {"type": known_as(name, registered(key) if key in ROLES else AIRFRAMES)}
     if isinstance(value, list | tuple) and key == "disturbance":
         return {"type": "acceleration", "acceleration": value}
     if key in ADDED and isinstance(value, str | list | tuple):  # Names, each of its own type.

@@ -1,148 +1,188 @@
-"""Makes the system for each role, from the scenario or from the caller's factories."""
+"""Gathers a formation's parts: one for each role that is filled, and those that are added."""
 
-import inspect
-import math
-from collections.abc import Mapping
+from collections import ChainMap, defaultdict
+from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
-from pydrake.systems.framework import System
 
-from ...systems.framework.block import UnknownSignalError
-from ...systems.numerics.geometry import velocity_from
-from ...systems.numerics.noise import stream_generator, stream_key
-from ...systems.signals import POSITION, STATE, VELOCITY, Vector
-from ..errors import WiringError, no_such
+from ...systems.framework.binding import UnknownSignalError
+from ...systems.framework.surroundings import Surroundings
+from ...systems.signals import ALWAYS_SENT, SIGNALS, message_in
+from ..errors import WiringError
 from ..netlist.parts import Netlist, Part
-from ..roles.registry import registered
-from ..roles.table import ROLES, Role
-from .fleet import Aircraft, Fleet, count_of
-from .functions import FunctionFactory
-from .ports import check_input, check_outputs, input_names, not_on_offer
+from ..roles.table import ADDED, ROLES, Role
+from ..scenario.choices import Choice
+from ..scenario.model import AircraftEntry
+from ..scenario.tree import spelled_out
+from .fleet import Aircraft, Fleet, counts_of
+from .making import check_swaps, label_of, make
+from .making import make_system as make_system
+from .ports import check_outputs, name_lone_ports, not_on_offer
+from .start import first_output, initial_state, place_by, planned_center
 
 _PLANNERS = ("navigation", "schedule", "structure")
+_LAST_ON_WIRE = ("seeking", "safety")
+_Sizes = dict[str | None, dict[str, int]]
+"""Of users' own signals, by the aircraft that has them. The key "" is for any aircraft."""
 
 
-def cast(fleet: Fleet, swaps: Mapping[str, Any]) -> Netlist:
-    """An unconnected part for each role that is filled. Sets the fleet's initial states."""
+def cast(fleet: Fleet, swaps: Mapping[str, Any], *, draft: bool = False) -> Netlist:
+    """The unconnected parts. Sets the fleet's initial states.
+
+    A block can take a signal whose size only a later one tells. Then all are made again.
+    """
     check_swaps(fleet, swaps)
-    netlist = Netlist()
-    used: set[int] = set()
+    sizes: _Sizes = defaultdict(dict)
+    while True:
+        known = sum(map(len, sizes.values()))
+        casting = _Casting(fleet, swaps, sizes, draft)
+        casting.fill_all()
+        if not casting.waiting:
+            return casting.netlist
+        if sum(map(len, sizes.values())) == known:
+            label, role, error = casting.waiting[0]
+            refusal = not_on_offer(label, role, error.name, sizes[""])
+            fix = f" If it comes from outside, give its size, as in sizes={{'{error.name}': 3}}."
+            raise WiringError(f"{refusal}{fix if 'inputs' in swaps else ''}") from error
 
-    def fill(name: str, subject: Aircraft | Fleet) -> Part:
+
+class _Casting:
+    def __init__(self, fleet: Fleet, swaps: Mapping[str, Any], sizes: _Sizes, draft: bool) -> None:
+        self.netlist = Netlist()
+        self.waiting: list[tuple[str, Role, UnknownSignalError]] = []
+        self._fleet, self._swaps, self._sizes, self._draft = fleet, swaps, sizes, draft
+        self._scenario = fleet.scenario
+        self._used: set[int] = set()
+        self._given: dict[str | None, set[str]] = defaultdict(set)
+
+    def fill_all(self) -> None:
+        fleet = self._fleet
+        self._plan()
+        for role in ROLES.values():
+            if role.name not in (*_PLANNERS, *_LAST_ON_WIRE, "network"):
+                for subject in self._subjects(role):
+                    self._fill(role.name, subject)
+        for kind in reversed(ADDED.values()):
+            for subject in self._subjects(kind):
+                self._add(kind, subject)
+        for name in _LAST_ON_WIRE:
+            for aircraft in fleet:
+                self._fill(name, aircraft)
+        for aircraft in fleet:
+            self._fill("network", aircraft)
+
+    def _subjects(self, role: Role) -> list[Aircraft | Fleet]:
+        return [self._fleet] if role.shared else [*self._fleet]
+
+    def _plan(self) -> None:
+        """An aircraft with no start of its own begins in its slot, so the planners come first."""
+        fleet, known = self._fleet, {"wind": self._fleet.steady_wind}
+        center = planned_center(fleet)
+        if navigation := self._fill("navigation", fleet):
+            if navigation.takes:
+                for aircraft in fleet:
+                    place_by(aircraft, center)
+            states = np.concatenate([aircraft.initial_state for aircraft in fleet])
+            center = first_output(navigation, known | {"states": states})
+        fleet.initial_center = known["center"] = center
+        for aircraft in fleet:
+            place_by(aircraft, center)
+            own = known | dict.fromkeys(("state", "virtual_leader"), aircraft.initial_state)
+            own["reference"] = aircraft.initial_reference
+            for name, signal in (("schedule", "slot"), ("structure", "reference")):
+                if planner := self._fill(name, aircraft):
+                    own[signal] = first_output(planner, own)
+            aircraft.initial_reference = own["reference"]
+            aircraft.initial_state = initial_state(aircraft)
+
+    def _entry(self, subject: Aircraft | Fleet) -> AircraftEntry | None:
+        return self._scenario.aircraft[subject.index] if isinstance(subject, Aircraft) else None
+
+    def _fill(self, name: str, subject: Aircraft | Fleet) -> Part | None:
+        entry = self._entry(subject)
+        maker = _for(subject, self._swaps.get(name))
+        if maker is not None:
+            return self._make(ROLES[name], name, subject, maker, None)
+        choice = self._scenario.choice_of(name, entry)
+        if choice.type == "none" and ROLES[name].may_be_empty:
+            return None
+        own = spelled_out(name, getattr(entry, name, None))
+        return self._make(ROLES[name], name, subject, choice, own)
+
+    def _add(self, kind: Role, subject: Aircraft | Fleet) -> None:
+        entry = self._entry(subject)
+        given = {name: _for(subject, v) for name, v in self._swaps.get(kind.name, {}).items()}
+        makers = self._scenario.added_to(entry) | {k: v for k, v in given.items() if v is not None}
+        for name, maker in makers.items():
+            own = entry.add.get(name) if entry and entry.add and isinstance(maker, Choice) else None
+            self._make(kind, name, subject, maker, own)
+
+    def _make(
+        self, role: Role, name: str, subject: Aircraft | Fleet, maker: Any, own: Any
+    ) -> Part | None:
+        """``own`` is the aircraft's own section for this block, if it has one."""
         owner = subject.name if isinstance(subject, Aircraft) else None
-        part = Part(make_system(name, subject, swaps.get(name)), name, owner, name)
-        if part.system is not None:
-            if id(part.system) in used:
-                raise WiringError(f"{part.label()}: this system is in use; each needs its own")
-            used.add(id(part.system))
-            check_outputs(part, count_of(subject))
-            netlist.parts.append(part)
+        counts, signal = counts_of(subject), role.owes[0] if role.owes else name
+        sizes = ChainMap(self._sizes[owner], self._sizes[None], self._sizes[""])
+        arriving = [signal] if name in _LAST_ON_WIRE else []
+        if not role.owes:
+            arriving = [*SIGNALS, *self._given[owner], *self._given[None]]
+        around = Surroundings(counts, sizes, arriving, signal, self._draft)
+        try:
+            system = make(role, name, subject, maker, around)
+        except UnknownSignalError as error:
+            self.waiting.append((label_of(name, subject), role, error))
+            self._note_sizes(owner, error.inferred)
+            return None
+        if system is None:
+            return None
+        part = Part(system, name, owner, role.name)
+        if id(system) in self._used:
+            raise WiringError(f"{part.label()}: this system is in use; each needs its own")
+        self._used.add(id(system))
+        name_lone_ports(part, signal)
+        # A lone source for the wind has no gusts to give.
+        is_source = not part.takes and len(part.gives) == 1 and name == "wind"
+        check_outputs(part, counts, role.owes[:1] if is_source else role.owes)
+        if part.equations:
+            section = name if role.owes else f"{role.name}.{name}"
+            names = (subject.name, subject.index, "*") if isinstance(subject, Aircraft) else ()
+            part.equations.keys_of = partial(_keys_of, section, names, set(own or ()))
+        self._note_ports(part, subject)
+        self.netlist.parts.append(part)
         return part
 
-    # An aircraft with no start of its own begins in its slot, so the planners come first.
-    known = {"wind": fleet.steady_wind}
-    fleet.initial_center = _first_output(fill("navigation", fleet), known)
-    known["center"] = fleet.initial_center
-    for aircraft in fleet:
-        known["slot"] = _first_output(fill("schedule", aircraft), known)
-        aircraft.initial_reference = _first_output(fill("structure", aircraft), known)
-        aircraft.initial_state = _initial_state(aircraft)
-    for name, role in ROLES.items():
-        if name not in _PLANNERS:
-            subjects: list[Aircraft | Fleet] = [fleet] if role.shared else [*fleet]
-            for subject in subjects:
-                fill(name, subject)
-    return netlist
+    def _note_ports(self, part: Part, subject: Aircraft | Fleet) -> None:
+        given = {port.name: port.size for port in part.gives if port.size is not None}
+        self._note_sizes(part.owner, given)
+        self._given[part.owner].update(given)
+        if isinstance(subject, Aircraft) and subject.neighbors:
+            for name, size in part.takes:
+                if size and (message := message_in(name)) and message not in ALWAYS_SENT:
+                    subject.messages.setdefault(message, size // len(subject.neighbors))
+
+    def _note_sizes(self, owner: str | None, sizes: Mapping[str, int]) -> None:
+        for name, size in _own_signals(sizes, len(self._fleet)):
+            self._sizes[owner].setdefault(name, size)
+            self._sizes[""].setdefault(name, size)
 
 
-def check_swaps(fleet: Fleet, swaps: Mapping[str, Any]) -> None:
-    names = fleet.scenario.names
-    for role, swap in swaps.items():
-        if role not in ROLES:
-            raise WiringError(no_such("role", role, ROLES))
-        if isinstance(swap, Mapping) and ROLES[role].shared:
-            raise WiringError(f"{role}: the fleet shares one, so give one factory and no dict")
-        for name in swap.keys() - set(names) if isinstance(swap, Mapping) else ():
-            raise WiringError(f"{role}: {no_such('aircraft', name, names, listed=False)}")
+def _for(subject: Aircraft | Fleet, swap: Any) -> Any:
+    by_name = isinstance(swap, Mapping) and isinstance(subject, Aircraft)
+    return swap.get(subject.name) if by_name else swap  # type: ignore[union-attr]
 
 
-def make_system(name: str, subject: Aircraft | Fleet, swap: Any = None) -> Any:
-    """The system for one role, from ``swap`` or else from the scenario. None if it is off."""
-    role, label = ROLES[name], name
-    if isinstance(subject, Aircraft):
-        label = f"{subject.name}'s {name}"
-        scenario = subject.fleet.scenario
-        choice = scenario.choice_of(role.name, scenario.aircraft[subject.index])
-        swap = swap.get(subject.name) if isinstance(swap, Mapping) else swap
-    else:
-        choice = subject.scenario.choice_of(role.name)
-    factory, parameters = swap, {}
-    if swap is None:
-        if choice.type not in registered(role.name):
-            raise WiringError(f"{label}: '{choice.type}' is not registered; load its plugin")
-        factory, parameters = registered(role.name)[choice.type].factory, choice.parameters()
-    else:
-        _check_factory(swap, role, label)
-
-    try:
-        if isinstance(factory, FunctionFactory):
-            system = factory.make(role, subject, parameters)
-        else:
-            system = factory if isinstance(factory, System) else factory(subject, **parameters)
-    except UnknownSignalError as error:
-        raise not_on_offer(label, role, error.name) from error
-    if not (isinstance(system, System) or (system is None and role.may_be_empty)):
-        raise WiringError(f"{label}: the factory returned {system!r:.60}, which is no Drake system")
-    return system
+def _own_signals(sizes: Mapping[str, int], count: int) -> Iterator[tuple[str, int]]:
+    for name, size in sizes.items():
+        if name not in SIGNALS:
+            yield name, size
+            if name.startswith("fleet_"):
+                yield name.removeprefix("fleet_"), size // count
 
 
-def _check_factory(swap: Any, role: Role, label: str) -> None:
-    if isinstance(swap, System | FunctionFactory):
-        return
-    try:
-        (subject,) = inspect.signature(swap).bind(None).arguments
-    except ValueError:
-        return  # A built-in with no signature to read.
-    except TypeError:
-        subject = None
-    if subject in (None, "time", *role.offers):
-        argument = "fleet" if role.shared else "aircraft"
-        raise WiringError(
-            f"{label}: expected a factory such as `lambda {argument}: MySystem()`."
-            " For a plain function of signals, use from_function"
-        )
-
-
-def _first_output(part: Part, known: Mapping[str, Vector]) -> Vector:
-    """What a planner owes, at the start. Inputs that are not known yet read zero."""
-    role, context = ROLES[str(part.role)], part.system.CreateDefaultContext()
-    for index, name in enumerate(input_names(part.system)):
-        port = part.system.get_input_port(index)
-        if name in known:
-            check_input(part, index, len(known[name]))
-        port.FixValue(context, known.get(name, np.zeros(port.size())))
-    return np.array(part.system.GetOutputPort(role.owes[0]).Eval(context))
-
-
-def _initial_state(aircraft: Aircraft) -> Vector:
-    scenario = aircraft.fleet.scenario
-    entry, scatter = scenario.aircraft[aircraft.index], scenario.scatter
-    state = aircraft.initial_reference[STATE].copy()
-    north, east, down = state[VELOCITY]
-    speed = math.hypot(north, east, down) if entry.speed is None else entry.speed
-    heading, flight_path = math.atan2(east, north), math.atan2(-down, math.hypot(north, east))
-    if entry.position is not None:
-        state[POSITION] = entry.position
-    if entry.heading_deg is not None:
-        heading = math.radians(entry.heading_deg)
-    if entry.flight_path_deg is not None:
-        flight_path = math.radians(entry.flight_path_deg)
-    if scatter.position or scatter.speed or scatter.heading_deg:
-        key = stream_key(scenario.seed, "scatter", aircraft.name)
-        draws = stream_generator(key).standard_normal(5)
-        state[POSITION] += scatter.position * draws[:3]
-        speed += scatter.speed * draws[3]
-        heading += math.radians(scatter.heading_deg) * draws[4]
-    state[VELOCITY] = velocity_from(speed, flight_path, heading)
-    return state
+def _keys_of(section: str, aircraft: tuple[Any, ...], own: set[str], parameter: str) -> list[str]:
+    """As in a scenario, the fleet's key does not reach an aircraft that has its own."""
+    keys = [f"aircraft.{name}.{section}.{parameter}" for name in aircraft]
+    return keys if parameter in own else [f"{section}.{parameter}", *keys]

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...systems.physics.airframe import Airframe
 from ...systems.signals import SIGNALS, Vector
-
-if TYPE_CHECKING:
-    from ..scenario.model import Scenario
+from ..scenario.model import Scenario
 
 
 def _zeros(signal: str) -> Vector:
@@ -29,12 +26,16 @@ class Aircraft:
     """Metres forward, right and down of the center, at the start."""
     neighbors: tuple[str, ...]
     """In the order that the ``neighbor_`` signals have."""
+    link_weights: tuple[float, ...]
+    """The weight with which it hears each of ``neighbors``."""
     airframe: Airframe
     """As the controller believes it to be."""
     fleet: Fleet = field(repr=False)
     initial_state: Vector = field(default_factory=lambda: _zeros("state"))
     """Position and velocity. Zero until the structure is made, since it may depend on that."""
     initial_reference: Vector = field(default_factory=lambda: _zeros("reference"), repr=False)
+    messages: dict[str, int] = field(default_factory=dict, repr=False)
+    """For a network's factory: the size of each further signal wanted from the neighbors."""
 
 
 class Fleet:
@@ -45,13 +46,14 @@ class Fleet:
         self.initial_center = _zeros("center")
         """The ``center`` signal at the start. Zero until the navigation is made."""
         self.steady_wind = np.array(getattr(scenario.wind, "steady", (0.0, 0.0, 0.0)))
-        neighbors, span = scenario.neighbors(), scenario.airframe_of().span
+        heard, span = scenario.heard(), scenario.airframe_of().span
         self._aircraft = [
             Aircraft(
                 entry.name,
                 index,
                 span * np.array(entry.slot),
-                neighbors[entry.name],
+                tuple(heard[entry.name]),
+                tuple(heard[entry.name].values()),
                 scenario.airframe_of(entry),
                 self,
             )
@@ -69,6 +71,8 @@ class Fleet:
         return len(self._aircraft)
 
 
-def count_of(subject: Aircraft | Fleet) -> int:
-    """What a signal's size may depend on: an aircraft's neighbors, or a fleet's aircraft."""
-    return len(subject.neighbors if isinstance(subject, Aircraft) else subject)
+def counts_of(subject: Aircraft | Fleet) -> dict[str, int]:
+    """What a signal's size may depend on."""
+    if isinstance(subject, Fleet):
+        return {"neighbor": 0, "aircraft": len(subject)}
+    return {"neighbor": len(subject.neighbors), "aircraft": len(subject.fleet)}

@@ -1,58 +1,40 @@
 """The formation as a Drake Diagram."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
-from pydrake.systems.framework import Diagram, System
-from pydrake.systems.primitives import VectorLogSink
+from pydrake.systems.framework import Diagram
 
-from ...systems.framework.block import Block
 from ...systems.framework.lifetime import make_collectable
-from ..errors import InputError, ScenarioWarning, no_such
+from ...systems.framework.surroundings import Surroundings, within
+from ...systems.signals import SIGNALS, heard_as, message_in
+from ..errors import ScenarioWarning, WiringError, no_such
 from ..netlist.assembly import assemble
-from ..netlist.parts import Netlist, Source
+from ..netlist.parts import Source
 from ..scenario.cautions import cautions
 from ..scenario.loading import ScenarioSource, load_scenario
+from ..scenario.model import Scenario
 from .casting import cast
 from .fleet import Fleet
-from .switchboard import Switchboard
-
-LOGGED = (
-    "state",
-    "reference",
-    "virtual_leader",
-    "measurement",
-    "gust",
-    "disturbance",
-    "acceleration",
-    "disturbance_estimate",
-    "command",
-    "controls",
-    "saturation",
-    "wake",
-    "applied_acceleration",
-    "actual_acceleration",
-    "solo_thrust",
-    "fuel_flow",
-)
-"""Each aircraft's signals in the telemetry, where it has them, from cause to effect."""
-
-LogLayout = list[tuple[int | None, str, slice]]
-"""Each logged signal: its aircraft's index (None if shared), its name, and its place."""
+from .logger import LOGGED, SHARED_LOGGED, Logger, Telemetry
+from .making import holds_systems
+from .seeding import Seed, may_be_random
+from .switchboard import SHARED, Switchboard
 
 
 class Formation(Diagram):  # type: ignore[misc]
     """What `build_formation` returns: a Diagram that remembers what it was built from.
 
     Its outputs are ``center``, ``states``, ``fleet_controls`` and ``telemetry``, which is the
-    vector that `logger` records.
+    vector that `logger` records. Its inputs are those that were asked for.
 
     Attributes:
         scenario: The scenario.
         fleet: The aircraft, as their factories saw them.
         logger: The VectorLogSink. It logs each step, and `simulate` adds the times between.
-        swaps: The factories that were given in place of the scenario's blocks.
+        swaps: The keywords that `build_formation` was given: roles, added blocks and inputs.
         uncompiled: In compiled mode, each system that stayed an ordinary one, and why.
     """
 
@@ -63,76 +45,88 @@ class Formation(Diagram):  # type: ignore[misc]
         make_collectable(self)
         self.scenario, self.fleet, self.swaps = fleet.scenario, fleet, dict(swaps)
         self.uncompiled: dict[str, str] = {}
-
-        netlist = cast(fleet, swaps)
-        board = Switchboard(netlist, fleet)
-        board.connect_all()
-        for name in ("center", "states", "fleet_controls"):
-            source = board.find(None, name)
-            assert source
-            netlist.outputs[name] = source
-        self._layout, telemetry = _telemetry(board, fleet)
-        netlist.outputs["telemetry"] = telemetry
-        self.logger = VectorLogSink(telemetry.size())
-        netlist.add(self.logger, "logger", None).inputs[0] = telemetry
+        compiled = self.scenario.simulation.compiled
+        netlist = cast(fleet, swaps, draft=compiled)
+        telemetry = Telemetry(self.scenario, tuple(swaps), self.uncompiled)
+        with within(Surroundings(draft=compiled)):
+            board = Switchboard(netlist, fleet, swaps.get("inputs", ()))
+            board.connect_all()
+            for name in ("center", "states", "fleet_controls"):
+                source = board.true(None, name)
+                assert source
+                netlist.outputs[name] = source
+            netlist.outputs["telemetry"] = _gather(board, telemetry)
+        self.logger = Logger(telemetry)
+        netlist.add(self.logger, "logger", None).inputs[0] = netlist.outputs["telemetry"]
         board.check_loops()
-        self._is_smooth = all(_is_smooth(part.system) for part in netlist.parts if part.role)
+        if compiled:
+            from ..compiler.fusion import fuse  # Only compiled mode pays for importing numba.
 
-        if self.scenario.simulation.compiled:
-            netlist = self._compiled(netlist, on_compile)
+            netlist, reasons = fuse(netlist, on_compile, lambda part: part.role is not None)
+            self.uncompiled |= reasons
+        self._seed = None
+        if may_be_random(self.scenario, swaps):
+            self._seed = Seed(netlist, partial(_reseeded, self.scenario, self.swaps))
+            telemetry.drawn_seed = self._seed.drawn
         assemble(netlist, self)
         self.set_name("formation")
 
     def telemetry_slice(self, signal: str, aircraft: str | None = None) -> slice:
-        """Where an aircraft's signal, or ``center`` or ``wind``, lies in ``telemetry``."""
-        index = None if aircraft is None else self.fleet[aircraft].index
-        places = {name: place for owner, name, place in self._layout if owner == index}
-        if signal not in places:
-            raise InputError(no_such("logged signal", signal, places))
-        return places[signal]
+        """Where an aircraft's signal, or a shared one such as ``center``, lies in ``telemetry``."""
+        return self.logger.telemetry.place_of(signal, aircraft)
 
     def _can_rebuild(self) -> bool:
         """A system belongs to one Diagram, and only a factory can make another."""
-        groups = (
-            swap.values() if isinstance(swap, Mapping) else [swap] for swap in self.swaps.values()
-        )
-        return not any(isinstance(each, System) for group in groups for each in group)
-
-    def _compiled(self, netlist: Netlist, on_compile: Callable[[str], None] | None) -> Netlist:
-        from ..compiler.fusion import fuse  # Only compiled mode pays for importing numba.
-
-        fused, self.uncompiled = fuse(netlist, on_compile)
-        return fused
+        return not holds_systems(self.swaps)
 
 
-def _is_smooth(system: Any) -> bool:
-    """Whether a step may span log times: its state cannot jump, and it hides no pulse."""
-    if not (isinstance(system, Block) and system._is_only_equations()):
-        return False
-    return all(each.is_built_in or not each.uses_time for each in system.equations.all())
+def _reseeded(scenario: Scenario, swaps: Mapping[str, Any], seed: int) -> Formation:
+    if holds_systems(swaps):
+        raise WiringError("a random Context makes the blocks anew, so give factories, not systems")
+    return Formation(Fleet(scenario.model_copy(update={"seed": seed})), swaps, None)
 
 
-def _telemetry(board: Switchboard, fleet: Fleet) -> tuple[LogLayout, Source]:
-    layout: LogLayout = []
-
-    def gathered(index: int | None, owner: str | None, names: tuple[str, ...]) -> list[Source]:
+def _gather(board: Switchboard, telemetry: Telemetry) -> Source:
+    """Joins all that is logged, and notes it in ``telemetry``."""
+    scenario, pieces = telemetry.scenario, []
+    for owner in (None, *scenario.names):
+        fixed = [(name, board.true(owner, name)) for name in (LOGGED if owner else SHARED_LOGGED)]
+        extra = {
+            name: source or board.on_board(owner, name) for name, source in board.own[owner].items()
+        }
+        for name in scenario.log:
+            if name not in extra and (name in SHARED or name in board.own[None]) == (owner is None):
+                on_board = (
+                    name == "link_weights" or message_in(name) or name.startswith("received_")
+                )
+                extra[name] = (board.on_board if on_board else board.true)(owner, name)
         sources = []
-        for name in names:
-            if source := board.find(owner, name):
-                start = layout[-1][2].stop if layout else 0
-                layout.append((index, name, slice(start, start + source.size())))
-                sources.append(source)
-        return sources
-
-    pieces = gathered(None, None, ("center", "wind"))
-    for aircraft in fleet:
-        sources = gathered(aircraft.index, aircraft.name, LOGGED)
-        pieces.append(board.join(aircraft.name, "telemetry", sources))
-    return layout, board.join(None, "telemetry", pieces)
+        for signals, is_extra in ((fixed, False), (list(extra.items()), True)):
+            for name, source in signals:
+                if source and source.size():
+                    telemetry.append(owner, name, source.size(), is_extra=is_extra)
+                    sources.append(source)
+        pieces += [board.join(owner, "telemetry", sources)] if owner else sources
+    logged = {entry.name for entry in telemetry.entries}
+    for name in scenario.log:
+        if name not in logged:
+            own = [each for names in board.own.values() for each in names]
+            known = dict.fromkeys([*SIGNALS, *own, *map(heard_as, own)])
+            cause = f"nothing in this formation gives '{name}'"
+            raise WiringError(
+                f"log: {cause if name in known else no_such('signal', name, known, listed=False)}"
+            )
+    return board.join(None, "telemetry", pieces)
 
 
 def build_formation(
-    scenario: ScenarioSource, *, on_compile: Callable[[str], None] | None = None, **roles: Any
+    scenario: ScenarioSource,
+    *,
+    on_compile: Callable[[str], None] | None = None,
+    add: Mapping[str, Any] | None = None,
+    add_shared: Mapping[str, Any] | None = None,
+    inputs: Iterable[str] | None = None,
+    **roles: Any,
 ) -> Formation:
     """The Diagram for a scenario, compiled if ``simulation.compiled`` says so.
 
@@ -140,6 +134,11 @@ def build_formation(
         scenario: Anything that `load_scenario` takes.
         on_compile: Is told when compiled mode has to compile something. By default the message
             goes to the ``upwash`` logger.
+        add: By name, factories of blocks with no role, for each aircraft. One that takes a
+            signal and gives one of the same name sits on that wire.
+        add_shared: The same, with one block for the fleet.
+        inputs: Signals, such as ``"center"`` or ``"uav2.disturbance"``, that become input ports
+            of those names, in place of what made them.
         **roles: For any name in `ROLES`, a factory that takes the `Aircraft` (for a shared
             role, the `Fleet`) and returns a Drake system. A dict by name swaps only some.
 
@@ -150,4 +149,6 @@ def build_formation(
     for caution in cautions(loaded):
         warnings.warn(caution, ScenarioWarning, stacklevel=2)
     swaps = {role: swap for role, swap in roles.items() if swap is not None}
-    return Formation(Fleet(loaded), swaps, on_compile)
+    names = inputs if isinstance(inputs, str) else list(inputs or ())
+    more = {"add": add, "add_shared": add_shared, "inputs": names}
+    return Formation(Fleet(loaded), swaps | {k: v for k, v in more.items() if v}, on_compile)

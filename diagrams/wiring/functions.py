@@ -7,9 +7,9 @@ from typing import Any
 
 from ... import systems
 from ...systems.framework.equations import signature_of
+from ...systems.framework.surroundings import surroundings, within
 from ...systems.signals import SIGNALS
-from ..roles.table import Role
-from .fleet import Aircraft, Fleet, count_of
+from .fleet import Aircraft, Fleet, counts_of
 
 
 @dataclass(frozen=True)
@@ -28,15 +28,17 @@ class FunctionFactory:
         keys = [inspect.Parameter(k, named, default=v) for k, v in (defaults | self.values).items()]
         return inspect.Signature([inspect.Parameter("_", inspect.Parameter.POSITIONAL_ONLY), *keys])
 
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
-        return self.function(*arguments, **self.values | named)
-
-    def make(self, role: Role, subject: Aircraft | Fleet, parameters: dict[str, Any]) -> Any:
-        constants = self.values | parameters
-        if isinstance(subject, Aircraft):
-            constants.setdefault("airframe", subject.airframe)
-        count = count_of(subject)
-        return systems.Block({role.owes[0]: self.function}, parameters=constants, count=count)
+    def __call__(self, /, *arguments: Any, **named: Any) -> Any:
+        """Given an `Aircraft` or a `Fleet`, the block for it. Otherwise the function's result."""
+        values = self.values | named
+        if not (arguments and isinstance(subject := arguments[0], Aircraft | Fleet)):
+            given = list(signature_of(self.function))[: len(arguments)]
+            defaults = {name: value for name, value in self.values.items() if name not in given}
+            return self.function(*arguments, **defaults | named)
+        if isinstance(subject, Aircraft) and "airframe" in signature_of(self.function):
+            values.setdefault("airframe", subject.airframe)
+        with within(around := surroundings()._replace(counts=counts_of(subject))):
+            return systems.Block({around.output: self.function}, parameters=values)
 
 
 def from_function(function: Callable[..., Any], /, **parameters: Any) -> FunctionFactory:
@@ -50,6 +52,9 @@ def from_function(function: Callable[..., Any], /, **parameters: Any) -> Functio
             return reference[6:] - kp * error[:3] - kv * error[3:]
 
         build_formation(scenario, law=from_function(law, kp=0.8))
+
+    A factory may return the result, to give each aircraft its own parameters. Called with
+    signals, the result is still the function.
     """
     if unknown := parameters.keys() - signature_of(function).keys():
         raise TypeError(f"the function has no argument '{unknown.pop()}'")

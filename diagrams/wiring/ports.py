@@ -1,25 +1,34 @@
 """Checks that a system's ports fit its role, and says how they do not."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pydrake.systems.framework import PortDataType
-
-from ...systems.framework.block import Block
-from ...systems.signals import SIGNALS
+from ...systems.signals import SIGNALS, signal_size
 from ..errors import WiringError, suggestion
-from ..netlist.parts import Part
-from ..roles.table import ROLES, Role
+from ..netlist.parts import Part, Port, ports_of
+from ..roles.table import KINDS, Role
 
 
 def input_names(system: Any) -> list[str]:
-    if isinstance(system, Block) and system.num_input_ports() == len(system.equations.inputs):
-        return list(system.equations.inputs)
-    return [system.get_input_port(i).get_name() for i in range(system.num_input_ports())]
+    return [port.name for port in ports_of(system)[0]]
 
 
 def output_names(system: Any) -> list[str]:
-    return [system.get_output_port(i).get_name() for i in range(system.num_output_ports())]
+    return [port.name for port in ports_of(system)[1]]
+
+
+def role_of(part: Part) -> Role:
+    return KINDS[str(part.role)]
+
+
+def name_lone_ports(part: Part, signal: str) -> None:
+    """Drake's primitives have ports such as ``y0``. A lone one stands for ``signal``."""
+    is_primitive = type(part.system).__module__.startswith("pydrake.systems.primitives")
+    sides = [(part.gives, "y")] + ([] if role_of(part).owes else [(part.takes, "u")])
+    for ports, letter in sides:
+        if len(ports) == 1 and (is_primitive or re.fullmatch(f"{letter}0?", ports[0].name)):
+            ports[0] = ports[0]._replace(name=signal)
 
 
 def _described(name: str) -> str:
@@ -31,48 +40,55 @@ def _described(name: str) -> str:
 
 def _on_offer(role: Role, extra: Iterable[str] = ()) -> str:
     offers = ", ".join(_described(name) for name in (*role.offers, *extra))
-    owes = ", ".join(_described(name) for name in role.owes)
-    return f"The {role.name} is offered {offers}. It owes {owes}."
+    if not role.owes:
+        return f"An added block is offered {offers}."
+    return f"The {role.name} is offered {offers}. It owes {', '.join(map(_described, role.owes))}."
 
 
 def not_on_offer(label: str, role: Role, name: str, extra: Iterable[str] = ()) -> WiringError:
+    extra = list(extra)
     hint = suggestion(name, [*role.offers, *extra], listed=False).partition(" Choose")[0]
     return WiringError(f"{label}: no signal '{name}' is on offer.{hint} {_on_offer(role, extra)}")
 
 
-def _check_size(part: Part, kind: str, port: Any, size: int) -> None:
-    is_vector = port.get_data_type() == PortDataType.kVectorValued
-    if not is_vector or port.size() != size:
-        found = f"has size {port.size()}" if is_vector else "is abstract"
+def check_size(part: Part, kind: str, port: Port, size: int) -> None:
+    if port.size != size:
+        found = "is abstract" if port.size is None else f"has size {port.size}"
+        repeats = part.equations and port.name.startswith(
+            ("neighbor_", "link_", "fleet_", "states")
+        )
+        fix = " Make the Block in a factory, or give its `count`." if repeats else ""
         raise WiringError(
-            f"{part.label()}: the {kind} '{port.get_name()}' {found}, but the signal is a vector of"
-            f" {size}. {_on_offer(ROLES[str(part.role)])}"
+            f"{part.label()}: the {kind} '{port.name}' {found}, but the signal is a vector of"
+            f" {size}.{fix} {_on_offer(role_of(part))}"
         )
 
 
-def check_input(part: Part, index: int, size: int) -> None:
-    _check_size(part, "input", part.system.get_input_port(index), size)
-
-
-def check_outputs(part: Part, count: int) -> None:
-    role = ROLES[str(part.role)]
-    for name in (*role.owes, *role.may_give):
-        if part.system.HasOutputPort(name):
-            _check_size(part, "output", part.system.GetOutputPort(name), SIGNALS[name].size(count))
-        elif name in role.owes:
-            found = ", ".join(f"'{name}'" for name in output_names(part.system)) or "none"
+def check_outputs(part: Part, counts: Mapping[str, int], owes: Iterable[str]) -> None:
+    role = role_of(part)
+    for port in part.gives:
+        if counts_as_signal(role, port.name) and (size := signal_size(port.name, counts, {})):
+            check_size(part, "output", port, size)
+    for name in owes:
+        if name not in (port.name for port in part.gives):
+            found = ", ".join(f"'{port.name}'" for port in part.gives) or "none"
             raise WiringError(
                 f"{part.label()}: the output '{name}' is missing; it has {found}. {_on_offer(role)}"
             )
 
 
+def counts_as_signal(role: Role, name: str) -> bool:
+    """False for an output that has the name of a signal which is another role's to give."""
+    return not role.owes or name not in SIGNALS or name in role.owes or name in role.may_give
+
+
 def loop_error(loop: list[tuple[Part, int]]) -> WiringError:
-    ports = [(part, input_names(part.system)[port]) for part, port in loop]
+    ports = [(part, part.takes[port].name) for part, port in loop]
     named = [(part, name) for part, name in ports if part.role] or ports
     steps = ", ".join(f"{part.label()} needs '{signal}'" for part, signal in named)
-    roles = dict.fromkeys(part.role for part, _ in named if part.role)
+    roles = dict.fromkeys(role_of(part) for part, _ in named if part.role)
     return WiringError(
         f"an algebraic loop: {steps}. Put a state in the loop, or, if an output does not use such"
         " an input, say so in its prerequisites_of_calc. "
-        + " ".join(_on_offer(ROLES[role]) for role in list(roles)[:3])
+        + " ".join(_on_offer(role) for role in list(roles)[:3] if role.owes)
     )

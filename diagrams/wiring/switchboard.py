@@ -1,150 +1,333 @@
 """Connects each input to the signal of its name, adding the small blocks that some need."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
-from pydrake.systems.framework import PortDataType
-from pydrake.systems.primitives import ConstantVectorSource, Demultiplexer, Multiplexer
+from pydrake.systems.primitives import PassThrough
 
 from ... import systems
-from ...systems.signals import FLEET_WIDE, SIGNALS
-from ..errors import WiringError
+from ...systems.aircraft.saturation import EitherSaturated
+from ...systems.signals import FLEET_WIDE, SIGNALS, Vector, heard_as, message_in, signal_size
+from ..errors import WiringError, no_such
 from ..netlist.parts import Netlist, Part, Source
-from ..roles.table import ROLES
-from .fleet import Fleet, count_of
-from .ports import check_input, input_names, loop_error, not_on_offer, output_names
+from ..netlist.plumbing import Constant, Join, Split
+from .fleet import Fleet, counts_of
+from .ports import check_size, counts_as_signal, loop_error, not_on_offer, role_of
 
-_SHARED = ("center", "wind", *FLEET_WIDE)
+_Key = tuple[str | None, str]
+"""An aircraft's name, or None for the fleet, and a signal."""
+
+SHARED = ("center", "wind", *FLEET_WIDE)
 _SPLIT_FROM = {"gust": "gusts", "wake": "wakes"}
+_ELSE = {"measurement": "state", "controls": "command", "effective_controls": "controls"}
+"""What stands for a signal whose maker is off."""
+_ZERO_IF_OFF = {"saturation", *(name for name, signal in SIGNALS.items() if signal.optional)}
+_COMPUTED = {
+    "error": "error",
+    "filter_error": "filter_error",
+    "applied_acceleration": "nominal_model",
+}
+"""Signals that no role owes, and the name of the part that gives each."""
 
 
 class Switchboard:
-    """Knows where each signal comes from, for each aircraft."""
+    """Knows where each signal comes from, for each aircraft.
 
-    def __init__(self, netlist: Netlist, fleet: Fleet) -> None:
+    A signal has one maker, and then perhaps some blocks that sit on its wire. Each of those
+    takes it from the one before, and everybody else from the last.
+    """
+
+    def __init__(self, netlist: Netlist, fleet: Fleet, inputs: Iterable[str] = ()) -> None:
         self._netlist, self._fleet = netlist, fleet
-        self._sources: dict[tuple[str | None, str], Source] = {}
-        self._constants: dict[tuple[str | None, str], Source] = {}
-        # Outputs with names of a user's own, which any system in the same aircraft may take.
-        self._extras: dict[str | None, list[str]] = defaultdict(list)
-        for part in netlist.parts:
-            role = ROLES[str(part.role)]
-            for index, name in enumerate(output_names(part.system)):
-                if name in role.owes or name in role.may_give:
-                    self._sources[part.owner, name] = Source(part, index, name)
-                elif name not in SIGNALS and _is_vector(part, index):
-                    self._sources.setdefault((part.owner, name), Source(part, index, name))
-                    self._extras[part.owner].append(name)
+        self._made: dict[_Key, Source] = {}
+        self._on_wire: dict[_Key, list[tuple[Part, Source]]] = defaultdict(list)
+        self._derived: dict[_Key, Source | None] = {}
+        self._constants: dict[_Key, Source] = {}
+        self.own: dict[str | None, dict[str, Source | None]] = defaultdict(dict)
+        """Signals with users' names. One has its source here if that name was taken."""
+        self._cast = list(netlist.parts)
+        for part in self._cast:
+            for index, (name, size) in enumerate(part.gives):
+                if size is not None and counts_as_signal(role_of(part), name):
+                    self._enter(part, part.output(index))
+        for name in dict.fromkeys(inputs):
+            self._open(name)
 
     def connect_all(self) -> None:
-        for part in [part for part in self._netlist.parts if part.role]:
-            role, extras = ROLES[str(part.role)], self._extras[part.owner]
-            for index, name in enumerate(input_names(part.system)):
-                if name not in role.offers and name not in extras:
-                    raise not_on_offer(part.label(), role, name, extras)
-                source = self._as_seen_by(part, name)
-                if (
-                    source is None
-                    and isinstance(part.system, systems.Block)
-                    and SIGNALS[name].optional
-                ):
-                    continue
-                part.inputs[index] = source = source or self._constant(part, name)
-                check_input(part, index, source.size())
+        for part in self._cast:
+            for index, port in enumerate(part.takes):
+                if not self._is_offered(part, port.name):
+                    own = {**self.own[None], **self.own[part.owner]}
+                    raise not_on_offer(part.label(), role_of(part), port.name, own)
+                source = self._as_seen_by(part, port.name)
+                is_optional = port.name in SIGNALS and SIGNALS[port.name].optional
+                if source or not (is_optional and part.equations):
+                    part.inputs[index] = source = source or self._constant(part, index)
+                    check_size(part, "input", port, source.size())
 
     def check_loops(self) -> None:
         if loop := self._netlist.algebraic_loop():
             raise loop_error(loop)
 
-    def find(self, owner: str | None, name: str) -> Source | None:
+    def true(self, owner: str | None, name: str) -> Source | None:
         """The true value of a signal, or None if what makes it is off."""
         if name == "controls":
-            return self._sources.get((owner, "delivered")) or self._actuated(owner)
-        key = (None if name in _SHARED else owner, name)
-        if key not in self._sources and (source := self._derive(*key)):
-            self._sources[key] = source
-        return self._sources.get(key)
+            return self._find(owner, "delivered") or self._find(owner, "effective_controls")
+        if name == "measurement" and self.true(owner, "state") == self._find(owner, name):
+            return None
+        return self._find(None if name in SHARED else owner, name)
+
+    def on_board(self, owner: str | None, name: str, asker: Part | None = None) -> Source | None:
+        """What the controller knows of a signal: through its sensors and radio, if it has them."""
+        if name == "controls" and not (asker and self._sits_on(asker, name)):
+            return self._find(owner, "delivered") or self._find(owner, name)
+        source = self._find(owner, self._known_as(owner, name), asker)
+        if source is None and name == "link_weights" and owner:
+            return self._fixed(owner, name, np.array(self._fleet[owner].link_weights))
+        return source
 
     def join(self, owner: str | None, name: str, sources: Sequence[Source]) -> Source:
         """One signal that holds ``sources`` end to end."""
-        part = self._netlist.add(Multiplexer([source.size() for source in sources]), name, owner)
+        part = self._netlist.add(Join([source.size() for source in sources]), name, owner)
         part.inputs = dict(enumerate(sources))
         return Source(part, 0, name)
 
-    def _as_seen_by(self, part: Part, name: str) -> Source | None:
-        if name == "controls" and part.role in ("inner_loop", "plant"):
-            return self._actuated(part.owner)
-        if part.role == "network" and name.startswith("neighbor_"):
-            return self.find(part.owner, name)
+    def _enter(self, part: Part, source: Source) -> None:
+        """Notes an output as a signal's maker, or as sitting on its wire."""
+        name, role = source.signal, role_of(part)
+        sits = self._sits_on(part, name)
+        shares = {part.owner: source}
+        if role.shared and _is_fleet_signal(name) and (sits or self._is_wanted(name)):
+            shares = dict(self._split(source, name := name.removeprefix("fleet_")))
+        for owner, share in shares.items():
+            if sits:
+                self._on_wire[owner, self._known_as(owner, name)].append((part, share))
+            elif (owner, name) not in self._made and not self._is_implied(part, name):
+                self._made[owner, name] = share
+                if name not in SIGNALS and not (part.role == "network" and "received_" in name):
+                    self.own[owner][name] = None
+            elif not role.owes:
+                raise WiringError(
+                    f"{part.label()}: '{source.signal}' has a maker already. Give the output"
+                    " another name, or take the signal too, which puts this block on its wire"
+                )
+            elif name == "saturation":  # The actuators' and the inner loop's.
+                self._made[owner, name] = self._either(self._made[owner, name], share)
+            else:
+                self.own[owner][f"{part.name}_{name}"] = share
+
+    def _is_wanted(self, fleet_signal: str) -> bool:
+        """Whether any aircraft takes its share of ``fleet_signal``."""
+        share = fleet_signal.removeprefix("fleet_")
+        return share in SIGNALS or any(p.name == share for part in self._cast for p in part.takes)
+
+    def _is_implied(self, part: Part, name: str) -> bool:
+        """Whether an added block gives a signal that is there even with no role to make it."""
+        always = (*_COMPUTED, *_ELSE, "states", "fleet_controls", "center")
+        return not role_of(part).owes and (name in always or message_in(name) is not None)
+
+    @staticmethod
+    def _sits_on(part: Part, name: str) -> bool:
+        return all(name in (port.name for port in side) for side in (part.takes, part.gives))
+
+    def _known_as(self, owner: str | None, name: str) -> str:
+        if name == "state":
+            return "measurement"
+        message = message_in(name)
         return (
-            self._on_board(part.owner, name)
-            if ROLES[str(part.role)].on_board
-            else self.find(part.owner, name)
+            heard_as(message, "received_") if message and (owner, name) not in self._made else name
         )
 
-    def _actuated(self, owner: str | None) -> Source:
-        return self._sources.get((owner, "controls")) or self._sources[owner, "command"]
+    def _open(self, name: str) -> None:
+        """Makes an input port the maker of a signal."""
+        whose, _, signal = name.rpartition(".")
+        names = self._fleet.scenario.names
+        if whose and whose not in names:
+            raise WiringError(f"inputs: {no_such('aircraft', whose, names, listed=False)}")
+        if whose and signal in SHARED:
+            raise WiringError(
+                f"inputs: the fleet shares '{signal}', so it takes no aircraft's name"
+            )
+        is_shared = signal in SHARED or _is_fleet_signal(signal) or (None, signal) in self._made
+        owners = [whose] if whose else [None] if is_shared else [*names]
+        ports = [port for p in self._cast for port in (*p.gives, *p.takes) if p.owner in owners]
+        own = {port.name: port.size for port in ports if port.size is not None}
+        sizes = {
+            signal_size(signal, counts_of(self._fleet[owner] if owner else self._fleet), own)
+            for owner in owners
+        }
+        if sizes == {None}:  # Only a shared block may want it.
+            taken = (port for part in self._cast for port in part.takes if port.name == signal)
+            owners, sizes = [None], {port.size for port in taken if not whose}
+        if not sizes:
+            raise WiringError(
+                f"inputs: {no_such('signal', signal, [*SIGNALS, *own], listed=False)}"
+            )
+        if len(sizes) > 1:
+            raise WiringError(f"inputs: the size of '{signal}' differs; name each aircraft's")
+        part = self._netlist.add(PassThrough(sizes.pop()), name, None)
+        self._netlist.inputs[name] = [(part, 0)]
+        shares = dict.fromkeys(owners, Source(part, 0, signal))
+        if _is_fleet_signal(signal):
+            shares = dict(self._split(shares[None], signal := signal.removeprefix("fleet_")))
+        for owner, share in shares.items():
+            self._made[owner, signal] = share
+            if signal not in SIGNALS:
+                self.own[owner].setdefault(signal, None)
+        self._drop_replaced()
 
-    def _on_board(self, owner: str | None, name: str) -> Source | None:
-        """What the controller knows of a signal: through its sensors and radio, if it has them."""
-        known_as = "measurement" if name == "state" else name.replace("neighbor_", "received_")
-        has_network = (owner, "received_errors") in self._sources
-        if has_network and name == "neighbor_states" and (owner, known_as) not in self._sources:
-            raise WiringError(f"{owner}'s network must give 'received_states' for '{name}'")
-        return self._sources.get((owner, known_as)) or self.find(owner, name)
+    def _drop_replaced(self) -> None:
+        """Takes out each part whose signals all come from outside now."""
+        making = {source.part for source in self._made.values()}
+        making |= {part for wire in self._on_wire.values() for part, _ in wire}
+        making |= {source.part for part in self._netlist.parts for source in part.inputs.values()}
+        for part in [p for p in self._cast if p not in making and role_of(p).owes]:
+            self._cast.remove(part)
+            self._netlist.parts.remove(part)
+
+    def _is_offered(self, part: Part, name: str) -> bool:
+        role = role_of(part)
+        if name in role.offers or name in self.own[part.owner] or name in self.own[None]:
+            return True
+        if role.shared:
+            each = name.removeprefix("fleet_")
+            return each != name and (each in SIGNALS or each in self.own[self._fleet[0].name])
+        if part.role == "network" and name in self._fleet[str(part.owner)].messages:
+            return True
+        message = message_in(name)
+        known = message in SIGNALS or any(message in own for own in self.own.values())
+        # An added block may listen to anything; a role to what it could have had of its own.
+        allowed = message not in SIGNALS or message in (*role.offers, *role.owes, *role.may_give)
+        return role.on_board and known and (allowed or part.role == "network")
+
+    def _as_seen_by(self, part: Part, name: str) -> Source | None:
+        if name == "controls" and part.role in ("inner_loop", "fault", "plant"):
+            if part.role == "fault" and self._find(part.owner, "delivered"):
+                raise WiringError(
+                    f"{part.label()}: an inner loop measures what it delivers, so a fault cannot"
+                    " be kept from its controller"
+                )
+            return self._find(part.owner, "effective_controls" if part.role == "plant" else name)
+        if part.role == "network" and (message := message_in(name)):
+            return self._find(part.owner, heard_as(message))
+        if role_of(part).shared:
+            return self._from_fleet(name, part) or self._find(None, name, part)
+        if role_of(part).on_board:
+            return self.on_board(part.owner, name, part)
+        return self.true(part.owner, name)
+
+    def _find(self, owner: str | None, name: str, asker: Part | None = None) -> Source | None:
+        """The signal at the end of its wire, or if ``asker`` sits on that, just before it."""
+        key, found = (owner, name), None
+        for part, source in self._on_wire.get(key, ()):
+            if part is asker:
+                break
+            found = source
+        if found := found or self._made.get(key):
+            return found
+        if key not in self._derived:
+            self._derived[key] = self._derive(owner, name)
+        return self._derived[key]
 
     def _derive(self, owner: str | None, name: str) -> Source | None:
-        if name in ("states", "fleet_controls"):
-            each = [self.find(aircraft.name, FLEET_WIDE[name]) for aircraft in self._fleet]
-            return self.join(None, name, [source for source in each if source])
         if owner is None:
-            return None
+            if name not in ("states", "fleet_controls"):
+                return None
+            each = [self.true(aircraft.name, FLEET_WIDE[name]) for aircraft in self._fleet]
+            return self.join(None, name, [source for source in each if source])
+        if name in _ELSE:
+            return self._find(owner, _ELSE[name])
         if name in _SPLIT_FROM:
-            return self._split(owner, name)
-        if name.startswith("neighbor_") and self._fleet[owner].neighbors:
-            signal = name.removeprefix("neighbor_").removesuffix("s")
-            each = [self._on_board(other, signal) for other in self._fleet[owner].neighbors]
-            return self.join(owner, name, [source for source in each if source])
-        if name == "error":
-            return self._computed(owner, name, "error", systems.TrackingError())
-        if name == "filter_error":
-            return self._computed(owner, name, "filter_error", systems.FilterError())
-        if name == "applied_acceleration":
-            model = systems.NominalModel(self._fleet[owner].airframe)
-            return self._computed(owner, name, "nominal_model", model)
-        return None
+            if whole := self._find(None, _SPLIT_FROM[name]):
+                self._derived |= {(who, name): share for who, share in self._split(whole, name)}
+            return self._derived.get((owner, name))
+        if name in _COMPUTED:
+            return self._computed(owner, name)
+        if message := message_in(name, "received_"):
+            if (owner, "received_errors") in self._made:
+                raise WiringError(f"{owner}'s network must give '{name}' for '{heard_as(message)}'")
+            return self._find(owner, heard_as(message))
+        if (message := message_in(name)) and (speakers := self._fleet[owner].neighbors):
+            return self._gathered(owner, name, message, speakers)
+        return self._find(None, name)
 
-    def _computed(self, owner: str, signal: str, name: str, block: systems.Block) -> Source:
-        part = self._netlist.add(block, name, owner)
-        for index, wanted in enumerate(input_names(block)):
-            if source := self._on_board(owner, wanted):
-                part.inputs[index] = source
-        return Source(part, 0, signal)
-
-    def _split(self, owner: str, name: str) -> Source | None:
-        whole = self._sources.get((None, _SPLIT_FROM[name]))
-        if whole is None:
+    def _from_fleet(self, name: str, asker: Part) -> Source | None:
+        if not _is_fleet_signal(name) or (None, name) in self._made:
             return None
-        splitter = Demultiplexer([SIGNALS[name].size()] * len(self._fleet))
-        part = self._netlist.add(splitter, whole.signal, None)
-        part.inputs[0] = whole
-        for aircraft in self._fleet:
-            self._sources[aircraft.name, name] = Source(part, aircraft.index, name)
-        return self._sources[owner, name]
+        return self._gathered(
+            None, name, name.removeprefix("fleet_"), self._fleet.scenario.names, asker
+        )
 
-    def _constant(self, user: Part, name: str) -> Source:
+    def _gathered(
+        self,
+        owner: str | None,
+        name: str,
+        signal: str,
+        speakers: Sequence[str],
+        asker: Part | None = None,
+    ) -> Source:
+        """``signal`` from each of ``speakers``, as they know it."""
+        each: list[Source] = []
+        for speaker in speakers:
+            source = self.on_board(speaker, signal, asker)
+            if source is None and signal in SIGNALS and SIGNALS[signal].optional:
+                source = self._fixed(speaker, signal, np.zeros(SIGNALS[signal].size()))
+            if source is None or (each and source.size() != each[0].size()):
+                fault = "of another size" if source else "missing"
+                raise WiringError(
+                    f"{owner or 'the fleet'} wants '{name}', but {speaker}'s '{signal}' is {fault}"
+                )
+            each.append(source)
+        return self.join(owner, name, each)
+
+    def _computed(self, owner: str, signal: str) -> Source:
+        if signal == "applied_acceleration":
+            block: systems.Block = systems.NominalModel(self._fleet[owner].airframe)
+        else:
+            block = systems.TrackingError() if signal == "error" else systems.FilterError()
+        part = self._netlist.add(block, _COMPUTED[signal], owner)
+        for index, port in enumerate(part.takes):
+            if source := self.on_board(owner, port.name):
+                part.inputs[index] = source
+        return part.output(0)
+
+    def _either(self, one: Source, other: Source) -> Source:
+        part = self._netlist.add(EitherSaturated(), "saturation", one.part.owner)
+        part.inputs = {0: one, 1: other}
+        return part.output(0)
+
+    def _split(self, whole: Source, name: str) -> list[tuple[str | None, Source]]:
+        """Each aircraft's share of ``whole``."""
+        size, rest = divmod(whole.size(), len(self._fleet))
+        if rest or not size:
+            raise WiringError(
+                f"{whole.part.label()}: '{whole.signal}' has size {whole.size()}, which"
+                f" {len(self._fleet)} aircraft cannot share"
+            )
+        part = self._netlist.add(Split([size] * len(self._fleet)), whole.signal, None)
+        part.inputs[0] = whole
+        return [(aircraft.name, Source(part, aircraft.index, name)) for aircraft in self._fleet]
+
+    def _constant(self, user: Part, index: int) -> Source:
         """Stands for a signal whose maker is off."""
+        name, size = user.takes[index]
         if name == "pilot_inputs":
             raise WiringError(f"{user.label()}: '{name}' needs an inner_loop, and there is none")
-        key = (user.owner, name)
-        if key not in self._constants:
-            count = count_of(self._fleet[user.owner] if user.owner else self._fleet)
-            value = np.full(SIGNALS[name].size(count), 1.0 if name == "link_weights" else 0.0)
-            part = self._netlist.add(ConstantVectorSource(value), f"constant_{name}", user.owner)
-            self._constants[key] = Source(part, 0, name)
-        return self._constants[key]
+        if name in SIGNALS:
+            subject = self._fleet[user.owner] if user.owner else self._fleet
+            size = signal_size(name, counts_of(subject), {})
+        if not (name in _ZERO_IF_OFF or message_in(name) or user.role == "network"):
+            raise WiringError(f"{user.label()}: nothing in this formation gives '{name}'")
+        return self._fixed(user.owner, name, np.zeros(0 if message_in(name) else size or 0))
+
+    def _fixed(self, owner: str | None, name: str, value: Vector) -> Source:
+        if (owner, name) not in self._constants:
+            part = self._netlist.add(Constant(value), f"constant_{name}", owner)
+            self._constants[owner, name] = Source(part, 0, name)
+        return self._constants[owner, name]
 
 
-def _is_vector(part: Part, output: int) -> bool:
-    return bool(part.system.get_output_port(output).get_data_type() == PortDataType.kVectorValued)
+def _is_fleet_signal(name: str) -> bool:
+    """Whether ``name`` joins what each aircraft knows of the signal after ``fleet_``."""
+    return name.startswith("fleet_") and name not in FLEET_WIDE

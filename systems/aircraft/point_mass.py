@@ -10,6 +10,12 @@ from ..physics.dynamics import point_mass_acceleration
 from ..signals import VELOCITY, Vector, wake_loads
 
 
+def _actual(nominal: Airframe, mass_scale: float, drag_scale: float) -> Airframe:
+    mass, span, area, zero_lift_drag, induced_drag_factor = nominal[:5]
+    polar = (drag_scale * zero_lift_drag, drag_scale * induced_drag_factor)
+    return Airframe(mass_scale * mass, span, area, *(polar + nominal[5:]))
+
+
 def _on_wing(wake: Vector, controls: Vector) -> Triple:
     """(ΔL, ΔD, ΔY), turned from the bank that the wake gave them for to the present one."""
     loads = wake_loads(scalars(wake))
@@ -25,10 +31,15 @@ def _derivative(
     gust: Vector,
     wake: Vector,
     disturbance: Vector,
+    ridden_gust: Vector,
     airframe: Airframe,
+    mass_scale: float,
+    drag_scale: float,
 ) -> tuple[Triple, Triple]:
-    loads = _on_wing(wake, controls)
-    modelled = point_mass_acceleration(airframe, x, controls, triple(wind), triple(gust), loads)
+    airframe, loads = _actual(airframe, mass_scale, drag_scale), _on_wing(wake, controls)
+    ridden = triple(ridden_gust)
+    trimmed_for, felt = add(triple(wind), ridden), subtract(triple(gust), ridden)
+    modelled = point_mass_acceleration(airframe, x, controls, trimmed_for, felt, loads)
     return triple(x[VELOCITY]), add(modelled, triple(disturbance))
 
 
@@ -39,14 +50,26 @@ def _actual_acceleration(
     gust: Vector,
     wake: Vector,
     disturbance: Vector,
+    ridden_gust: Vector,
     airframe: Airframe,
+    mass_scale: float,
+    drag_scale: float,
 ) -> Triple:
-    return _derivative(x, controls, wind, gust, wake, disturbance, airframe)[1]
+    return _derivative(
+        x, controls, wind, gust, wake, disturbance, ridden_gust, airframe, mass_scale, drag_scale
+    )[1]
 
 
 def _solo_thrust(
-    x: Vector, controls: Vector, wind: Vector, wake: Vector, airframe: Airframe
+    x: Vector,
+    controls: Vector,
+    wind: Vector,
+    wake: Vector,
+    airframe: Airframe,
+    mass_scale: float,
+    drag_scale: float,
 ) -> float:
+    airframe = _actual(airframe, mass_scale, drag_scale)
     thrust, lift, _, _ = scalars(controls)
     wake_lift, wake_drag, side_force = _on_wing(wake, controls)
     qs = force_scale(airframe, x[2], subtract(triple(x[VELOCITY]), triple(wind)))
@@ -65,20 +88,34 @@ class PointMass(Block):
         ψ̇ = ((L + ΔL) sin μ + ΔY cos μ) / (m V cos γ)
 
     These are integrated as north-east-down position and velocity, where no angle wraps and an
-    integration error is a distance. V, γ and ψ are taken against the steady wind.
+    integration error is a distance. V, γ and ψ are taken against the steady wind. The
+    scales make the mass and the drag polar differ from ``airframe``'s.
 
-    Ports: ``controls``, ``wind``, ``gust``, ``wake``, ``disturbance``
+    Ports: ``controls``, ``wind``, ``gust``, ``wake``, ``disturbance``, ``ridden_gust``
     → ``state``, ``actual_acceleration``, ``solo_thrust``.
     """
 
-    def __init__(self, airframe: Airframe, initial_state: ArrayLike) -> None:
+    _tunable = ("mass_scale", "drag_scale")
+
+    def __init__(
+        self,
+        airframe: Airframe,
+        initial_state: ArrayLike,
+        *,
+        mass_scale: float = 1.0,
+        drag_scale: float = 1.0,
+    ) -> None:
         super().__init__(
             {
                 "state": whole_state,
                 "actual_acceleration": _actual_acceleration,
                 "solo_thrust": _solo_thrust,
             },
-            parameters={"airframe": airframe},
+            parameters={
+                "airframe": airframe,
+                "mass_scale": float(mass_scale),
+                "drag_scale": float(drag_scale),
+            },
             state=initial_state,
             derivative=_derivative,
         )

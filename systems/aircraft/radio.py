@@ -1,12 +1,14 @@
 """What one aircraft hears of its neighbors."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..framework.binding import Bound
 from ..framework.block import Block
-from ..framework.equations import whole_state
+from ..framework.equations import Function
 from ..numerics.delay_line import (
     delay_memory,
     delay_triggers,
@@ -16,14 +18,9 @@ from ..numerics.delay_line import (
     sample_number,
 )
 from ..numerics.noise import Key, uniform_pair
-from ..signals import STATE_SIZE, Vector
+from ..signals import ALWAYS_SENT, SIGNALS, STATE_SIZE, VELOCITY, Vector, heard_as
 from . import defaults
 
-# A row of the delay line holds one message from each neighbor, laid out as:
-_ERROR, _FILTER_ERROR, _STATE = 0, STATE_SIZE, 2 * STATE_SIZE
-_SENT = 3 * STATE_SIZE
-_LIVE = _SENT + 1
-_MESSAGE = _LIVE + 1
 _NEVER = -1e9
 
 
@@ -43,6 +40,26 @@ class _Link(NamedTuple):
     fade: float
 
 
+class _Place(NamedTuple):
+    """Where one message, from all the neighbors, lies in the payload."""
+
+    start: int
+    stop: int
+
+
+# The three parts of a row of the delay line.
+def _sent_at(row: Vector, count: int) -> Vector:
+    return row[:count]
+
+
+def _live(row: Vector, count: int) -> Vector:
+    return row[count : 2 * count]
+
+
+def _payload(row: Vector, count: int) -> Vector:
+    return row[2 * count :]
+
+
 def _is_lost(neighbor: int, number: int, link: _Link, keys: Vector, outages: Vector) -> bool:
     sent = (number + 1e-6) * link.period
     for row in range(len(outages)):
@@ -54,88 +71,94 @@ def _is_lost(neighbor: int, number: int, link: _Link, keys: Vector, outages: Vec
 def _exchange(
     time: float,
     memory: Vector,
-    neighbor_errors: Vector,
-    neighbor_filter_errors: Vector,
-    neighbor_states: Vector,
+    sent: Vector,
+    own: Vector,
     link: _Link,
     keys: Vector,
     outages: Vector,
+    senders: Vector,
+    echoes: Vector,
 ) -> Vector:
-    memory = memory.copy()
-    width = len(keys) * _MESSAGE
+    memory, count, width = memory.copy(), len(keys), 2 * len(keys) + len(sent)
     if is_sample_time(time, link.period):
         number = sample_number(time, link.period)
         row, previous = ring_row(memory, width, number), ring_row(memory, width, number - 1)
-        for neighbor in range(len(keys)):
-            at = neighbor * _MESSAGE
-            if _is_lost(neighbor, number, link, keys, outages):
-                for i in range(at, at + _MESSAGE):
-                    row[i] = previous[i]
-                continue
-            for i in range(STATE_SIZE):
-                row[at + _ERROR + i] = neighbor_errors[neighbor * STATE_SIZE + i]
-                row[at + _FILTER_ERROR + i] = neighbor_filter_errors[neighbor * STATE_SIZE + i]
-                row[at + _STATE + i] = neighbor_states[neighbor * STATE_SIZE + i]
-            row[at + _SENT] = time
+        for j in range(count):
+            lost = _is_lost(j, number, link, keys, outages)
+            _sent_at(row, count)[j] = _sent_at(previous, count)[j] if lost else time
+            for i in range(len(sent)):
+                if senders[i] == j:
+                    _payload(row, count)[i] = _payload(previous, count)[i] if lost else sent[i]
     deliver(memory, width, time, link.period, link.delay)
-    for at in range(0, width, _MESSAGE):
-        silence = time - memory[at + _SENT] - link.delay
-        memory[at + _LIVE] = 1.0 if silence < link.timeout else 0.0
+    for j in range(count):
+        silence = time - _sent_at(memory, count)[j] - link.delay
+        _live(memory, count)[j] = 1.0 if silence < link.timeout else 0.0
+    for i in range(len(sent)):
+        if echoes[i] >= 0 and _live(memory, count)[int(senders[i])] == 0.0:
+            _payload(memory, count)[i] = own[int(echoes[i])]
     return memory
 
 
 def _fade(x: Vector, memory: Vector, link: _Link) -> Vector:
-    rates: Vector = (memory[_LIVE : len(x) * _MESSAGE : _MESSAGE] - x) / link.fade
+    rates = np.empty_like(x)
+    for j in range(len(x)):
+        rates[j] = (_live(memory, len(x))[j] - x[j]) / link.fade
     return rates
 
 
-def _blended(weights: Vector, memory: Vector, part: int, own: Vector) -> Vector:
-    heard = np.empty(len(weights) * STATE_SIZE, own.dtype)
-    for neighbor in range(len(weights)):
-        for i in range(STATE_SIZE):
-            message = memory[neighbor * _MESSAGE + part + i]
-            heard[neighbor * STATE_SIZE + i] = own[i] + weights[neighbor] * (message - own[i])
+def _link_weights(x: Vector, weights: Vector) -> Vector:
+    faded: Vector = weights * x
+    return faded
+
+
+def _held(x: Vector, memory: Vector, place: _Place) -> Vector:
+    return _payload(memory, len(x))[int(place.start) : int(place.stop)]
+
+
+def _blended(x: Vector, memory: Vector, place: _Place, own: Vector) -> Vector:
+    heard = _held(x, memory, place).copy()
+    for i in range(len(heard)):
+        mine = own[i % len(own)]
+        heard[i] = mine + x[i // len(own)] * (heard[i] - mine)
     return heard
 
 
-def _errors(x: Vector, memory: Vector, error: Vector) -> Vector:
-    return _blended(x, memory, _ERROR, error)
-
-
-def _filter_errors(x: Vector, memory: Vector, filter_error: Vector) -> Vector:
-    return _blended(x, memory, _FILTER_ERROR, filter_error)
-
-
-def _states(time: float, x: Vector, memory: Vector) -> Vector:
-    heard = np.empty(len(x) * STATE_SIZE, x.dtype)
-    for neighbor in range(len(x)):
-        at = neighbor * _MESSAGE
-        age = time - max(memory[at + _SENT], 0.0)
-        for i in range(STATE_SIZE):
-            travel = age * memory[at + _STATE + i + 3] if i < 3 else 0.0
-            heard[neighbor * STATE_SIZE + i] = memory[at + _STATE + i] + travel
+def _carried(time: float, x: Vector, memory: Vector, place: _Place) -> Vector:
+    heard = _held(x, memory, place).copy()
+    for j in range(len(x)):
+        age = time - max(_sent_at(memory, len(x))[j], 0.0)
+        for i in range(j * STATE_SIZE, j * STATE_SIZE + VELOCITY.start):
+            heard[i] = heard[i] + age * heard[i + VELOCITY.start]
     return heard
+
+
+_READINGS: dict[str, Function] = {"error": _blended, "filter_error": _blended, "state": _carried}
+"""How a message is reported, unless it is just held."""
 
 
 class Radio(Block):
     """Hears each neighbor ``rate`` times a second, after ``delay``, and not always.
 
-    A link is live from its first message until it has been silent for ``timeout``. Its weight
+    A link is live from its first message until it has been silent for ``timeout``. A share
     w follows that with the lag ``fade``, and an error is reported as
 
         own + w (last message - own)
 
     so a link that is down drops out of the cooperative sums, and none comes or goes with a
-    kick. A neighbor's state is its last message, carried forward on its velocity.
+    kick. A neighbor's state is its last message, carried forward on its velocity. Any
+    other message is the last one heard, or while its link is down this aircraft's own latest.
+    ``link_weights`` is w times ``weights``.
 
     Ports: ``neighbor_errors``, ``neighbor_filter_errors``, ``neighbor_states`` as sent, and
     ``error``, ``filter_error`` → ``received_errors``, ``received_filter_errors``,
-    ``received_states``, ``link_weights``.
+    ``received_states``, ``link_weights``; and for each of ``messages``,
+    ``neighbor_<name>``, ``<name>`` → ``received_<name>``.
 
     Args:
         initial_states: Where each neighbor is known to start.
         keys: The stream that decides each neighbor's losses.
-        loss: The chance that any one message is lost.
+        loss: The chance that any one packet, with all its messages, is lost.
+        messages: The size of each further signal that the neighbors send.
     """
 
     def __init__(
@@ -149,27 +172,45 @@ class Radio(Block):
         timeout: float = defaults.RADIO_TIMEOUT,
         fade: float = defaults.RADIO_FADE,
         outages: Iterable[Outage] = (),
+        weights: ArrayLike = 1.0,
+        messages: Mapping[str, int] | None = None,
     ) -> None:
         link = _Link(1.0 / rate, delay, loss, timeout, fade)
-        silence = np.zeros((len(keys), _MESSAGE))
-        silence[:, _STATE:_SENT] = initial_states
-        silence[:, _SENT] = _NEVER
+        count, own = len(keys), dict(messages or {})
+        sizes = {name: SIGNALS[name].size() for name in ALWAYS_SENT} | own
+        outputs: dict[str, Function | Bound] = {}
+        places: dict[str, _Place] = {}
+        senders: list[int] = []
+        echoes: list[int] = []
+        for name, size in sizes.items():
+            places[f"{name} place"] = _Place(len(senders), len(senders) + count * size)
+            names = {"place": f"{name} place", "own": name}
+            outputs[heard_as(name, "received_")] = Bound(_READINGS.get(name, _held), names)
+            senders += np.repeat(range(count), size).tolist()
+            first = max(echoes, default=-1) + 1
+            echoes += count * ([*range(first, first + size)] if name in own else [-1] * size)
+        silence = np.zeros(2 * count + len(senders))
+        _sent_at(silence, count)[:] = _NEVER
+        _payload(silence, count)[slice(*places["state place"])] = np.ravel(initial_states)
+        ports = {
+            heard_as(n, way): count * own[n] for n in own for way in ("neighbor_", "received_")
+        }
         super().__init__(
-            {
-                "received_errors": _errors,
-                "received_filter_errors": _filter_errors,
-                "received_states": _states,
-                "link_weights": whole_state,
-            },
+            outputs | {"link_weights": _link_weights},
             parameters={
                 "link": link,
                 "keys": list(keys),
                 "outages": np.reshape(list(outages), (-1, len(Outage._fields))),
+                "weights": np.broadcast_to(weights, count),
+                "senders": senders,
+                "echoes": echoes,
+                **places,
             },
-            state=np.zeros(len(keys)),
+            state=np.zeros(count),
             derivative=_fade,
-            memory=delay_memory(silence.ravel(), link.period, delay),
-            update=_exchange,
+            memory=delay_memory(silence, link.period, delay),
+            update=Bound(_exchange, {"sent": tuple(map(heard_as, sizes)), "own": tuple(own)}),
             triggers=delay_triggers(link.period, delay),
-            count=len(keys),
+            count=count,
+            sizes=own | ports,
         )

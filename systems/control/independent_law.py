@@ -18,6 +18,8 @@ class IndependentLaw(Block):
     Ports: ``reference``, ``error`` → ``acceleration``.
     """
 
+    _tunable = ("kp", "kv")
+
     def __init__(self, *, kp: ArrayLike, kv: ArrayLike) -> None:
         super().__init__(
             {"acceleration": track}, parameters={"kp": per_axis(kp), "kv": per_axis(kv)}

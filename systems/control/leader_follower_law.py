@@ -14,12 +14,13 @@ def _acceleration(
     neighbor_errors: Vector,
     link_weights: Vector,
     leader: int,
+    weight: float,
     kp: Vector,
     kv: Vector,
 ) -> Vector:
     heard = neighbor_errors[leader * STATE_SIZE : (leader + 1) * STATE_SIZE]
     # A silent link echoes this aircraft's own error. The last term then holds its slot.
-    spacing_error = error - heard + (1.0 - link_weights[leader]) * error
+    spacing_error = error - heard + (1.0 - link_weights[leader] / weight) * error
     return track(reference, spacing_error, kp, kv)
 
 
@@ -28,17 +29,26 @@ class LeaderFollowerLaw(Block):
 
         u₀ = r̈ - Kp (eₚᵢ - eₚₗ) - Kv (eᵥᵢ - eᵥₗ),    eₚᵢ - eₚₗ = (pᵢ - pₗ) - (r̂ᵢ - r̂ₗ)
 
-    ``leader`` is the index of that aircraft among the neighbors. The head of a chain has
-    nobody to follow, and uses `IndependentLaw`.
+    ``leader`` is the index of that aircraft among the neighbors, and ``weight`` its link's.
+    The head of a chain has nobody to follow, and uses `IndependentLaw`.
 
     Ports: ``reference``, ``error``, ``neighbor_errors``, ``link_weights`` → ``acceleration``.
     """
 
-    def __init__(self, num_neighbors: int, leader: int, *, kp: ArrayLike, kv: ArrayLike) -> None:
+    _tunable = ("kp", "kv")
+
+    def __init__(
+        self, num_neighbors: int, leader: int, *, kp: ArrayLike, kv: ArrayLike, weight: float = 1.0
+    ) -> None:
         if not 0 <= leader < num_neighbors:
             raise ValueError(f"leader {leader} is not among the {num_neighbors} neighbors")
         super().__init__(
             {"acceleration": _acceleration},
-            parameters={"leader": leader, "kp": per_axis(kp), "kv": per_axis(kv)},
+            parameters={
+                "leader": leader,
+                "weight": float(weight),
+                "kp": per_axis(kp),
+                "kv": per_axis(kv),
+            },
             count=num_neighbors,
         )

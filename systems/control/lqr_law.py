@@ -2,30 +2,42 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydrake.systems.controllers import LinearQuadraticRegulator
 
+from ..framework.block import Block
 from ..numerics.geometry import per_axis
-from ..signals import POSITION, VELOCITY
-from .independent_law import IndependentLaw
+from ..signals import Vector
+from .independent_law import track
 
 
-class LqrLaw(IndependentLaw):
-    """u₀ = r̈ - K e, with K from Drake's LQR for ë = u and the cost
+def _acceleration(
+    reference: Vector,
+    error: Vector,
+    position_weight: Vector,
+    velocity_weight: Vector,
+    effort_weight: Vector,
+) -> Vector:
+    kp = np.sqrt(position_weight / effort_weight)
+    return track(reference, error, kp, np.sqrt(2.0 * kp + velocity_weight / effort_weight))
+
+
+class LqrLaw(Block):
+    """u₀ = r̈ - Kp eₚ - Kv eᵥ, with the gains that for ë = u minimize
 
         ∫ (eₚᵀ Qp eₚ + eᵥᵀ Qv eᵥ + uᵀ R u) dt.
 
-    The weights are diagonal, so the axes stay apart and K is a pair of gains for each.
+    The weights are diagonal, so the Riccati equation gives Kp = √(Qp / R) and
+    Kv = √(2 Kp + Qv / R) along each axis.
 
     Ports: ``reference``, ``error`` → ``acceleration``.
     """
 
+    _tunable = ("position_weight", "velocity_weight", "effort_weight")
+
     def __init__(
         self, *, position_weight: ArrayLike, velocity_weight: ArrayLike, effort_weight: ArrayLike
     ) -> None:
-        gain, _ = LinearQuadraticRegulator(
-            A=np.eye(6, k=3),
-            B=np.eye(6, 3, k=-3),
-            Q=np.diag([*per_axis(position_weight), *per_axis(velocity_weight)]),
-            R=np.diag(per_axis(effort_weight)),
-        )
-        super().__init__(kp=np.diag(gain[:, POSITION]), kv=np.diag(gain[:, VELOCITY]))
+        qp, qv, r = weights = [*map(per_axis, (position_weight, velocity_weight, effort_weight))]
+        if not (np.all(qp >= 0) and np.all(qv >= 0) and np.all(r > 0)):
+            raise ValueError("the effort's weight must be positive, and no weight negative")
+        parameters = dict(zip(self._tunable, weights, strict=True))
+        super().__init__({"acceleration": _acceleration}, parameters=parameters)

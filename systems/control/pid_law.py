@@ -1,4 +1,4 @@
-"""Drake's own PidController, fitted with a law's ports."""
+"""A PID law: as a block, and as Drake's own PidController fitted with a law's ports."""
 
 from typing import Any
 
@@ -8,12 +8,42 @@ from pydrake.systems.controllers import PidController
 from pydrake.systems.framework import DiagramBuilder
 from pydrake.systems.primitives import Adder, ConstantVectorSource, MatrixGain
 
+from ..framework.block import Block
 from ..numerics.geometry import per_axis
-from ..signals import ACCELERATION, STATE_SIZE
+from ..signals import ACCELERATION, POSITION, STATE_SIZE, Vector
+from .independent_law import track
+
+
+def _acceleration(
+    x: Vector, reference: Vector, error: Vector, kp: Vector, ki: Vector, kd: Vector
+) -> Vector:
+    command: Vector = track(reference, error, kp, kd) - ki * x
+    return command
+
+
+def _derivative(error: Vector) -> Vector:
+    return error[POSITION]
+
+
+class PidLaw(Block):
+    """u₀ = r̈ - Kp eₚ - Ki ∫ eₚ dt - Kd eᵥ.
+
+    Ports: ``reference``, ``error`` → ``acceleration``.
+    """
+
+    _tunable = ("kp", "ki", "kd")
+
+    def __init__(self, *, kp: ArrayLike, ki: ArrayLike, kd: ArrayLike) -> None:
+        super().__init__(
+            {"acceleration": _acceleration},
+            parameters={"kp": per_axis(kp), "ki": per_axis(ki), "kd": per_axis(kd)},
+            state=np.zeros(3),
+            derivative=_derivative,
+        )
 
 
 def make_pid_law(*, kp: ArrayLike, ki: ArrayLike, kd: ArrayLike) -> Any:
-    """A Diagram for u₀ = r̈ - Kp eₚ - Ki ∫ eₚ dt - Kd eᵥ.
+    """`PidLaw` as a Diagram of Drake's primitives, which neither compiles nor has parameters.
 
     Ports: ``reference``, ``error`` → ``acceleration``.
     """

@@ -30,6 +30,8 @@ class DisturbanceEstimator(Block):
     Ports: ``state``, ``applied_acceleration`` → ``disturbance_estimate``.
     """
 
+    _tunable = ("time_constant",)
+
     def __init__(self, initial_state: ArrayLike, time_constant: ArrayLike) -> None:
         super().__init__(
             {"disturbance_estimate": estimate},

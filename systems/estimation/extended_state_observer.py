@@ -32,6 +32,8 @@ class ExtendedStateObserver(Block):
     Ports: ``state``, ``applied_acceleration`` → ``disturbance_estimate``.
     """
 
+    _tunable = ("bandwidth",)
+
     def __init__(self, initial_state: ArrayLike, bandwidth: ArrayLike) -> None:
         super().__init__(
             {"disturbance_estimate": _estimate},

@@ -22,6 +22,8 @@ class PrintedEstimator(Block):
     Ports: ``state``, ``acceleration`` → ``disturbance_estimate``.
     """
 
+    _tunable = ("time_constant",)
+
     def __init__(self, initial_state: ArrayLike, time_constant: ArrayLike) -> None:
         super().__init__(
             {"disturbance_estimate": estimate},

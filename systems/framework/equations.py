@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..signals import Vector
+from .parameters import Tunable
 
 Function = Callable[..., Any]
 
@@ -28,25 +29,39 @@ class Origin(Enum):
     PARAMETER = auto()
     OUTPUT = auto()
     INPUT = auto()
+    JOINED = auto()
+    """Several inputs, end to end."""
 
 
 RESERVED = {"time": Origin.TIME, "x": Origin.STATE, "memory": Origin.MEMORY}
 
 
+class Argument(NamedTuple):
+    name: str
+    origin: Origin
+    inputs: tuple[str, ...] = ()
+    """The input ports that it is read from."""
+
+
 class Equation(NamedTuple):
-    """A function, the name and origin of each argument, and how many numbers it owes."""
+    """A function, where each argument comes from, and how many numbers it owes."""
 
     function: Function
-    arguments: tuple[tuple[str, Origin], ...]
+    arguments: tuple[Argument, ...]
     size: int
 
     @property
     def is_built_in(self) -> bool:
-        return str(getattr(self.function, "__module__", "")).startswith(_OURS)
+        return is_ours(self.function)
 
     @property
     def uses_time(self) -> bool:
-        return ("time", Origin.TIME) in self.arguments
+        return any(argument.origin is Origin.TIME for argument in self.arguments)
+
+
+def is_ours(maker: Any) -> bool:
+    """Whether a function or a class is one of the built-in blocks'."""
+    return str(getattr(maker, "__module__", "")).startswith(_OURS)
 
 
 class Trigger(NamedTuple):
@@ -61,21 +76,46 @@ def once_at(time: float) -> Trigger:
     return Trigger(1e12, time)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Equations:
     """All that defines a block. Its scalar conversions and compiled mode share this."""
 
     inputs: Mapping[str, int]
     outputs: Mapping[str, Equation]
     parameters: Mapping[str, Any]
+    tunable: Tunable
     state: Vector
     derivative: Equation | None
     memory: Vector
     update: Equation | None
     triggers: tuple[Trigger, ...]
+    keys_of: Callable[[str], list[str]] | None = None
+    """The scenario keys that stand for a parameter, once the block is in a formation."""
 
     def all(self) -> list[Equation]:
         return [e for e in (*self.outputs.values(), self.derivative, self.update) if e]
+
+    def inputs_of(self, equation: Equation) -> set[str]:
+        """The inputs that ``equation`` needs in the same instant."""
+        names: set[str] = set()
+        for name, origin, inputs in equation.arguments:
+            names.update(self.inputs_of(self.outputs[name]) if origin is Origin.OUTPUT else inputs)
+        return names
+
+    def first_output(self, name: str, inputs: Mapping[str, Vector]) -> Vector:
+        """An output at time zero, with no Drake system."""
+        equation, arguments = self.outputs[name], []
+        own = {Origin.STATE: self.state, Origin.MEMORY: self.memory}
+        for each, origin, ports in equation.arguments:
+            if origin is Origin.PARAMETER:
+                arguments.append(self.parameters[each])
+            elif origin is Origin.OUTPUT:
+                arguments.append(self.first_output(each, inputs))
+            elif origin is Origin.TIME:
+                arguments.append(0.0)
+            else:
+                arguments.append(np.concatenate([own.get(origin, ()), *map(inputs.get, ports)]))
+        return np.array(flattened(equation.function(*arguments), equation), dtype=float).ravel()
 
 
 def whole_state(x: Vector) -> Vector:
@@ -93,23 +133,18 @@ def signature_of(function: Function) -> dict[str, Any]:
     return {name: parameter.default for name, parameter in parameters.items()}
 
 
-def frozen(value: Any) -> Any:
-    """A parameter as equations get it: a list becomes a read-only float array of its own."""
-    if isinstance(value, np.ndarray | list) or type(value) is tuple:
-        array = np.array(value, dtype=float)
-        array.flags.writeable = False
-        return array
-    return value
+def as_vector(result: Any) -> Any:
+    """What a function returned, as one vector. It may return numbers, or a tuple of vectors."""
+    if type(result) is tuple:
+        return [*chain(*result)] if result and isinstance(result[0], _SEQUENCES) else result
+    if isinstance(result, _SEQUENCES):
+        return result
+    return () if result is None else (result,)
 
 
 def flattened(result: Any, equation: Equation) -> Any:
-    """An equation's result as one vector. It may return numbers, or a tuple of vectors."""
-    if type(result) is tuple:
-        if result and isinstance(result[0], _SEQUENCES):
-            result = [*chain(*result)]
-    elif not isinstance(result, _SEQUENCES):
-        result = () if result is None else (result,)
-    if len(result) != equation.size:
+    """`as_vector`, which must be of the size that ``equation`` owes."""
+    if len(result := as_vector(result)) != equation.size:
         name = getattr(equation.function, "__name__", "the equation")
         raise ValueError(f"{name} must return {equation.size} numbers, not {len(result)}")
     return result

@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from ..framework.block import Block
 from ..framework.equations import whole_state
-from ..numerics.consensus import consensus_feedback, gain_table
+from ..numerics.consensus import GAINS, consensus_feedback, consensus_parameters
 from ..numerics.geometry import Triple, add, triple
 from ..signals import ACCELERATION, VELOCITY, Vector
 
@@ -14,9 +14,13 @@ def _derivative(
     reference: Vector,
     filter_error: Vector,
     neighbor_filter_errors: Vector,
-    gains: Vector,
+    weights: Vector,
+    kp: Vector,
+    kv: Vector,
+    cp: Vector,
+    cv: Vector,
 ) -> tuple[Triple, Triple]:
-    feedback = consensus_feedback(filter_error, neighbor_filter_errors, gains)
+    feedback = consensus_feedback(filter_error, neighbor_filter_errors, weights, kp, kv, cp, cv)
     return triple(x[VELOCITY]), add(triple(reference[ACCELERATION]), feedback)
 
 
@@ -24,12 +28,15 @@ class CooperativeFilter(Block):
     """Moves a virtual leader smoothly from ``initial_state`` onto the reference.
 
         d r̂/dt = v̂
-        d v̂/dt = r̈ - κp êₚᵢ - κv êᵥᵢ - Σⱼ [cp (êₚᵢ - êₚⱼ) + cv (êᵥᵢ - êᵥⱼ)]
+        d v̂/dt = r̈ - κp êₚᵢ - κv êᵥᵢ - Σⱼ aᵢⱼ [cp (êₚᵢ - êₚⱼ) + cv (êᵥᵢ - êᵥⱼ)]
 
-    Each gain is one number, or one for each of north, east and down.
+    Each gain is one number, or one for each of north, east and down. ``weights`` are
+    the links' aᵢⱼ.
 
     Ports: ``reference``, ``filter_error``, ``neighbor_filter_errors`` → ``virtual_leader``.
     """
+
+    _tunable = GAINS
 
     def __init__(
         self,
@@ -40,10 +47,11 @@ class CooperativeFilter(Block):
         kv: ArrayLike,
         cp: ArrayLike,
         cv: ArrayLike,
+        weights: ArrayLike = 1.0,
     ) -> None:
         super().__init__(
             {"virtual_leader": whole_state},
-            parameters={"gains": gain_table(kp, kv, cp, cv)},
+            parameters=consensus_parameters(num_neighbors, weights, kp, kv, cp, cv),
             state=initial_state,
             derivative=_derivative,
             count=num_neighbors,

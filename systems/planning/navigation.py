@@ -28,11 +28,8 @@ class Maneuver(NamedTuple):
     ramp: float = 0.0
 
 
-def scheduled_rates(time: float, last_switch: float, maneuvers: Vector) -> tuple[Triple, float]:
+def scheduled_rates(time: float, memory: Vector, maneuvers: Vector) -> tuple[Triple, float]:
     """(V̇, γ̇, ψ̇) and ψ̈."""
-    # At the instant of a switch, the step that ends there needs the old rates and the step that
-    # starts there needs the new. Only the event that sets last_switch tells the two apart.
-    clock = max(time - 1e-9, last_switch)
     rates, heading_acceleration = (0.0, 0.0, 0.0), 0.0
     for index in range(len(maneuvers)):
         start, end, speed_rate, flight_path_rate, heading_rate, ramp = scalars(maneuvers[index])
@@ -41,19 +38,21 @@ def scheduled_rates(time: float, last_switch: float, maneuvers: Vector) -> tuple
             share = rise[0] - fall[0]
             heading_acceleration += heading_rate * (rise[1] - fall[1]) / ramp
         else:
-            share = 1.0 if start <= clock < end else 0.0
+            # At a switch, the step that ends there needs the old rates and the step that starts
+            # there the new. Only the event that notes the switch in the memory tells them apart.
+            share = 1.0 if start <= max(time - 1e-9, memory[0]) < end else 0.0
         if share != 0.0:
             rates = add(rates, scale(share, (speed_rate, flight_path_rate, heading_rate)))
     return rates, heading_acceleration
 
 
 def _center(time: float, x: Vector, memory: Vector, maneuvers: Vector) -> tuple[Triple, ...]:
-    rates, heading_acceleration = scheduled_rates(time, memory[0], maneuvers)
+    rates, heading_acceleration = scheduled_rates(time, memory, maneuvers)
     return center_motion(x, rates, heading_acceleration)
 
 
 def _derivative(time: float, x: Vector, memory: Vector, maneuvers: Vector) -> tuple[Triple, ...]:
-    return center_velocity(x), scheduled_rates(time, memory[0], maneuvers)[0]
+    return center_velocity(x), scheduled_rates(time, memory, maneuvers)[0]
 
 
 def _note_switch(time: float) -> float:
@@ -87,7 +86,7 @@ class Navigation(Block):
             parameters={"maneuvers": np.reshape(table, (-1, len(Maneuver._fields)))},
             state=center_state(position, speed, flight_path, heading),
             derivative=_derivative,
-            memory=[0.0],
+            memory=[0.0] if table else [],
             update=_note_switch,
             triggers=[once_at(time) for entry in table for time in (entry.start, entry.end)],
         )

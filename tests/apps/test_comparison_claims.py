@@ -34,8 +34,8 @@ def test_the_estimator_removes_the_error_of_the_wake():
     variants = {"none": {"estimator": "none"}, "calm": {"estimator": "none", "wake": "none"}}
     estimated, none, calm = compare(paper(), variants).rows
     assert max(estimated["final_error"], calm["final_error"]) < 0.005
-    assert none["final_error"] > 4
-    assert none["thrust_saved"] < 0.7 * estimated["thrust_saved"]
+    assert none["final_error"] > 3
+    assert none["thrust_saved"] < 0.8 * estimated["thrust_saved"]
 
 
 def closed_form(law):

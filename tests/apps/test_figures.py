@@ -147,7 +147,7 @@ def test_a_flight_with_no_samples(small_uavs):
 
 def test_a_saved_run_whose_plugin_is_not_loaded(small_uavs, tmp_path):
     file = small_uavs.save(tmp_path) / "scenario.yaml"
-    file.write_text(file.read_text("utf-8").replace("lifting_line", "theirs"), "utf-8")
+    file.write_text(file.read_text("utf-8").replace("rollup", "theirs"), "utf-8")
     figures = render(Result.load(tmp_path), ["wake_map", "saving"])
     assert any("not loaded" in text for text in texts(figures["wake_map"]))
 

@@ -9,6 +9,10 @@ from upwash.diagrams.scenario.cautions import cautions
     [
         ("airframe", "ZAGI"),
         ("airframe.type", "F16"),
+        ("law", "PID"),
+        ("law.type", "Cooperative"),
+        ("wake", "NONE"),
+        ("aircraft.uav2.estimator", "ESO"),
         ("aircraft.uav2.airframe", "Zagi"),
         ("formation.shape", "Echelon"),
         ("formation.graph", "RING"),
@@ -19,6 +23,12 @@ def test_a_built_in_name_may_have_any_letter_case(key, name):
     assert load_scenario("Realistic", {key: name}) == load_scenario(
         "realistic", {key: name.lower()}
     )
+
+
+def test_a_type_in_another_case_keeps_what_it_inherits():
+    layer = {"extends": "ZAGI", "law": {"type": "COOPERATIVE", "kv": 3}, "description": "Mine"}
+    scenario = load_scenario(layer)
+    assert (scenario.law.kp, scenario.law.kv, scenario.description) == (1.5, 3, "Mine")
 
 
 def test_a_file_comes_before_a_built_in_name_in_another_case(tmp_path, monkeypatch):

@@ -113,9 +113,7 @@ def test_a_manifest_cannot_steer_a_removal(result, tmp_path):
 
 def test_a_save_that_fails_while_writing_leaves_the_old_run(result, other, tmp_path, monkeypatch):
     other.save(tmp_path)
-    monkeypatch.setattr(
-        np, "column_stack", lambda _: (_ for _ in ()).throw(OSError(28, "No space"))
-    )
+    monkeypatch.setattr(Result, "columns", lambda _: (_ for _ in ()).throw(OSError(28, "No space")))
     with pytest.raises(InputError, match="No space"):
         result.save(tmp_path)
     assert_same(load_result(tmp_path), other)

@@ -16,7 +16,7 @@ from upwash.diagrams import (
     load_scenario,
     register,
 )
-from upwash.diagrams.wiring.casting import make_system
+from upwash.diagrams.wiring.making import make_system
 from upwash.systems import Block
 
 from support import ACTUATORS, NETWORK, fly
@@ -72,7 +72,9 @@ def hidden(system):
     return builder.Build()
 
 
-@pytest.mark.parametrize("role", [role for role in ROLES if role != "inner_loop"])
+@pytest.mark.parametrize(
+    "role", [r for r in ROLES if r not in ("inner_loop", "seeking", "safety", "fault")]
+)
 def test_every_role_takes_an_ordinary_system_in_compiled_mode(role):
     overrides = {"duration": 1, "disturbance": [0, 1, 0]}
     swapped = fly("realistic", overrides, **{role: lambda who: hidden(make_system(role, who))})

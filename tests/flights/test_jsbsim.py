@@ -154,3 +154,8 @@ def test_time_at_the_inner_loops_limits_is_saturation(actuators):
     braking = {"center.maneuvers": [{"start": 2, "end": 60, "acceleration": -3, "ramp": 0}]}
     flight = fly(ALONE | braking | {"actuators": actuators})
     assert flight.summary["fleet"]["saturation_time"] == pytest.approx(8, abs=0.3)
+
+
+def test_the_actuators_limits_still_count_above_an_inner_loop():
+    flight = fly(ALONE | {"actuators.thrust": [0, 11000]})
+    assert flight.summary["fleet"]["saturation_time"] == pytest.approx(10, abs=0.5)

@@ -110,7 +110,8 @@ def test_a_real_ctrl_c_waits_for_the_end_of_the_step():
 
 
 def test_a_lift_command_that_passes_through_zero_in_a_wake_is_no_stall():
-    result = fly({"formation": {"count": 2}, "duration": 5}, {"aircraft.uav2.flight_path_deg": 3.5})
+    pair = {"formation": {"count": 2}, "duration": 5, "wake": "lifting_line"}
+    result = fly(pair, {"aircraft.uav2.flight_path_deg": 3.5})
     assert result.lift[:, 1].min() < 0.5 * result.wake_lift[:, 1].max()
     assert result.status == "completed"
 

@@ -57,7 +57,7 @@ def test_memory_updates_at_its_triggers():
     [
         (lambda: Block({"acceleration": lambda eror: eror}), "'eror' is not a signal"),
         (lambda: Block({"error": lambda x: x}, state=[1]), "needs a derivative"),
-        (lambda: Block({"error": lambda error: error}), "algebraic loop"),
+        (lambda: Block({"slot": lambda error: error, "error": lambda: [0] * 6}), "algebraic loop"),
         (lambda: output_of(Block({"acceleration": lambda: (1, 2)}), "acceleration"), "3 numbers"),
         (
             lambda: Block(

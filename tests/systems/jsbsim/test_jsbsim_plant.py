@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pydrake.systems.analysis import Simulator
 
-from upwash.systems import FLIGHT_DATA, SIGNALS, JsbsimPlant
+from upwash.systems import FLIGHT_DATA, SIGNALS, Airframe, JsbsimPlant
 from upwash.systems.jsbsim.f16 import model_folder
 from upwash.systems.numerics.geometry import velocity_from
 from upwash.systems.physics.atmosphere import air_density
@@ -208,3 +208,12 @@ def test_is_silent_and_leaves_nothing_behind(capfd, tmp_path, monkeypatch):
     assert alive() is None
     assert capfd.readouterr() == ("", "")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_point_masses_side_force_slope_is_jsbsims():
+    fdm = jsbsim.FGFDMExec(model_folder())
+    fdm.load_model("f16")
+    fdm["ic/h-sl-ft"], fdm["ic/vt-fps"], fdm["ic/beta-rad"] = 5000 / 0.3048, 120 / 0.3048, 0.02
+    fdm.run_ic()
+    slope = fdm["aero/coefficient/CYb"] / (fdm["aero/qbar-area"] * fdm["aero/beta-rad"])
+    assert Airframe().side_force_slope == pytest.approx(-slope)

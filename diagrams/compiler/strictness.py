@@ -1,0 +1,204 @@
+"""Makes a user's compiled function notice whatever Python might raise for.
+
+Numba checks less than NumPy does. It need not give Python's error, though: when a kernel has a
+doubt, that call is made again in Python, which decides. A kernel doubts the first time that it
+takes each branch, and wherever a shape or an index does not fit. What numba could do out of
+bounds with no way to notice is not compiled.
+"""
+
+# Numba compares an overload's signature with its implementation's, annotations included.
+# mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators, allow-subclassing-any
+
+import hashlib
+from collections.abc import Iterator
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from llvmlite import ir as llvm
+from numba import types
+from numba.core import ir, ir_utils
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.errors import TypingError
+from numba.core.untyped_passes import InlineClosureLikes
+from numba.extending import intrinsic, overload, register_jitable
+
+from .access import shifted, view
+
+MARKS = 128
+"""Numbers that a kernel keeps for itself: whether it doubts, and the branches that it has taken."""
+
+_CHECKED_BY_NUMBA = """
+    T abs all any arange argmax argmin argsort array asarray ascontiguousarray astype bool_
+    broadcast_to clip column_stack concatenate copy count_nonzero cross cumprod cumsum diag diff dot
+    dtype empty empty_like eye fill flatten float32 float64 full full_like hstack identity imag
+    int32 int64 interp isclose item kron linalg linspace max mean median min ndim nonzero ones
+    ones_like outer prod ravel real repeat reshape roll round searchsorted shape sinc size sort
+    stack std sum trace transpose var vstack where zeros zeros_like
+""".split()  # noqa: SIM905
+_BEFORE_OUT = {np.clip: 3, np.outer: 2, np.round: 2, np.dot: 2}
+"""How many arguments come before an ``out``."""
+
+
+def _marks_global(builder: Any) -> Any:
+    name, kind = "upwash_marks", llvm.DoubleType().as_pointer()
+    if name not in builder.module.globals:
+        variable = llvm.GlobalVariable(builder.module, kind, name)
+        variable.linkage, variable.initializer = "common", kind(None)
+    return builder.module.globals[name]
+
+
+@intrinsic
+def _point_at(_, pointer):
+    def generate(context, builder, _, args):
+        builder.store(args[0], _marks_global(builder))
+        return context.get_dummy_value()
+
+    return types.none(pointer), generate
+
+
+@intrinsic
+def _marks(_):
+    return types.CPointer(types.float64)(), lambda _, builder, *__: builder.load(
+        _marks_global(builder)
+    )
+
+
+@register_jitable
+def watch(memory, slots, index):
+    """Begins a call, whose marks are the argument at ``index``. Gives those."""
+    marks = view(memory, slots, index)
+    _point_at(shifted(memory, slots[3 * index]))
+    marks[0] = 0.0
+    return marks
+
+
+@register_jitable
+def _take_branch(branch):
+    marks = _marks()
+    for at in range(1, MARKS):
+        if marks[at] == branch:
+            return
+        if marks[at] == 0.0:
+            marks[at] = branch
+            break
+    marks[0] = 1.0
+
+
+def _check_in_place(target, value):
+    """``target += value`` must not grow ``target``."""
+
+
+@overload(_check_in_place)
+def _check_in_place_by_type(target, value):
+    def arrays(target, value):
+        if value.ndim > target.ndim:
+            raise ValueError
+        for axis in range(-value.ndim, 0):
+            if value.shape[axis] != 1 and value.shape[axis] != target.shape[axis]:
+                raise ValueError
+
+    both = all(isinstance(each, types.Array) and each.ndim for each in (target, value))
+    return arrays if both else lambda target, value: None
+
+
+def _check_index(target, index):
+    """Numba's own bounds checks miss an index that is an array."""
+
+
+@overload(_check_index)
+def _check_index_by_type(target, index):
+    def mask(target, index):
+        if index.shape != target.shape[: index.ndim]:
+            raise IndexError
+
+    def numbers(target, index):
+        for each in index:
+            if not -len(target) <= each < len(target):
+                raise IndexError
+
+    if isinstance(index, types.BaseTuple) and any(isinstance(i, types.Array) for i in index):
+        raise TypingError("Unchecked by numba: an array among several indices")
+    if not isinstance(index, types.Array | types.List):
+        return lambda target, index: None
+    if index.dtype != types.boolean:
+        return numbers
+    return mask if index.ndim == 1 else None
+
+
+def _vet(function: Any, value: Any) -> None:
+    """Refuses the parts of NumPy that are not known to check their arguments in numba."""
+    name = None
+    if isinstance(value, ir.Global | ir.FreeVar) and not isinstance(value.value, np.ufunc):
+        if str(getattr(value.value, "__module__", "")).partition(".")[0] == "numpy":
+            name = getattr(value.value, "__name__", None)
+    elif isinstance(value, ir.Expr) and value.op == "getattr":
+        name = value.attr
+    elif isinstance(value, ir.Expr) and value.op == "call":
+        try:
+            called = function.infer_constant(value.func)
+            most = called.nin if isinstance(called, np.ufunc) else _BEFORE_OUT.get(called)
+        except Exception:  # It is a method, or a variable.
+            most = None
+        if "out" in dict(value.kws) or (most and (len(value.args) > most or value.vararg)):
+            raise TypingError("Unchecked by numba: an `out` argument")
+    if name and name not in _CHECKED_BY_NUMBA:
+        member = vars(np).get(name)
+        is_open = callable(member) or isinstance(member, ModuleType) or hasattr(np.ndarray, name)
+        if is_open and not isinstance(member, np.ufunc):
+            raise TypingError(f"Unchecked by numba: '{name}'")
+
+
+def _checks(statement: Any) -> Iterator[tuple[Any, list[Any]]]:
+    value = getattr(statement, "value", None) if isinstance(statement, ir.Assign) else None
+    if isinstance(statement, ir.SetItem):
+        yield _check_index, [statement.target, statement.index]
+    elif isinstance(value, ir.Expr) and value.op == "getitem":
+        yield _check_index, [value.value, value.index]
+    elif isinstance(value, ir.Expr) and value.op == "inplace_binop":
+        yield _check_in_place, [value.lhs, value.rhs]
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _AddChecks(FunctionPass):
+    _name = "upwash_add_checks"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        function = state.func_ir
+        function._definitions = ir_utils.build_definitions(function.blocks)
+        for index, block in enumerate(function.blocks.values()):
+            body: list[Any] = []
+
+            def assign(value: Any, body: list[Any] = body, block: Any = block) -> Any:
+                body.append(ir.Assign(value, block.scope.redefine("$check", block.loc), block.loc))
+                return body[-1].target
+
+            def call(check: Any, arguments: list[Any], loc: Any = block.loc) -> None:
+                assign(
+                    ir.Expr.call(assign(ir.Global(check.__name__, check, loc)), arguments, (), loc)
+                )
+
+            if index:  # The first block is taken whenever the function is called.
+                name = f"{state.func_id.func_qualname} {index}".encode()
+                branch = 1.0 + int.from_bytes(hashlib.sha256(name).digest()[:6])
+                call(_take_branch, [assign(ir.Const(branch, block.loc))])
+            for statement in block.body:
+                _vet(function, statement.value if isinstance(statement, ir.Assign) else None)
+                for check, arguments in _checks(statement):
+                    call(check, arguments)
+                body.append(statement)
+            block.body = body
+        function._definitions = ir_utils.build_definitions(function.blocks)
+        return True
+
+
+class StrictCompiler(CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(_AddChecks, InlineClosureLikes)
+        passes.finalize()
+        return [passes]

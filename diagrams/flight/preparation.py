@@ -1,0 +1,120 @@
+"""Finds in a Diagram and a Context what is to be flown."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydrake.systems import primitives
+
+from ...systems.framework.block import equations_of
+from ..errors import InputError
+from ..netlist.reading import leaves
+from ..results.log import BY_HAND
+from ..scenario.loading import load_scenario
+from ..wiring.formation import Formation
+from ..wiring.logger import Logger, Telemetry, logger_in
+from ..wiring.seeding import is_draw
+
+CONTEXT, OUTER = "context", "outer diagram"
+
+_SMOOTH = (
+    Logger,
+    primitives.Adder,
+    primitives.ConstantVectorSource,
+    primitives.Demultiplexer,
+    primitives.Gain,
+    primitives.Multiplexer,
+    primitives.MultilayerPerceptron,
+    primitives.PassThrough,
+    primitives.Saturation,
+)
+
+
+class Flight(NamedTuple):
+    diagram: Any
+    context: Any
+    logger: Logger
+    telemetry: Telemetry
+    """The logger's, with this flight's duration and seed."""
+
+
+def prepare(diagram: Any, context: Any, duration: float | None) -> Flight:
+    logger = diagram.logger if isinstance(diagram, Formation) else logger_in(diagram)
+    telemetry, changes = logger.telemetry, dict[str, Any]()
+    swapped = list(telemetry.swapped)
+    if not isinstance(diagram, Formation) and BY_HAND not in swapped:
+        swapped.append(OUTER)
+    if context is None:
+        context = diagram.CreateDefaultContext()
+    else:
+        try:
+            diagram.ValidateContext(context)
+        except (RuntimeError, TypeError):
+            raise InputError(
+                "the context is not this Diagram's; use its CreateDefaultContext()"
+            ) from None
+        context = context.Clone()
+        logger.FindMutableLog(context).Clear()
+        if _is_edited(diagram, context):
+            swapped.append(CONTEXT)
+        if (seed := telemetry.drawn_seed(context)) is not None:
+            changes["seed"] = seed
+    _check_inputs(diagram, context)
+
+    start = context.get_time()
+    if duration is not None:
+        if isinstance(duration, bool | str) or not duration > 0:
+            raise InputError(f"duration: expected a positive number of seconds, got {duration!r}")
+        changes["duration"] = start + duration
+    elif start >= telemetry.scenario.duration:
+        raise InputError(
+            f"the context is at {start:g} s, where the scenario has ended; give a duration"
+        )
+    scenario = load_scenario(telemetry.scenario, changes)
+    return Flight(
+        diagram, context, logger, replace(telemetry, scenario=scenario, swapped=(*swapped,))
+    )
+
+
+def _is_edited(diagram: Any, context: Any) -> bool:
+    """Whether ``context`` differs from the default in more than a drawn seed."""
+    default = diagram.CreateDefaultContext()
+
+    def numbers(system: Any, root: Any) -> Any:
+        own = system.GetMyContextFromRoot(root)
+        vectors = [
+            own.get_continuous_state_vector(),
+            *map(own.get_discrete_state, range(own.num_discrete_state_groups())),
+            *map(own.get_numeric_parameter, range(own.num_numeric_parameter_groups())),
+        ]
+        return np.concatenate([vector.CopyToVector() for vector in vectors])
+
+    return bool(context.get_time() or diagram.num_input_ports()) or any(
+        not np.array_equal(numbers(leaf, context), numbers(leaf, default), equal_nan=True)
+        for _, leaf in leaves(diagram)
+        if not is_draw(leaf)
+    )
+
+
+def _check_inputs(diagram: Any, context: Any) -> None:
+    for port in map(diagram.get_input_port, range(diagram.num_input_ports())):
+        if isinstance(diagram, Formation) and not port.HasValue(context):
+            raise InputError(
+                f"the input '{port.get_name()}' has no value. Connect it in an outer Diagram, or"
+                " pass a Context in which it is fixed"
+            )
+
+
+def is_smooth(diagram: Any) -> bool:
+    """Whether a step may span log times: no state can jump, and nothing hides a pulse."""
+    for _, leaf in leaves(diagram):
+        if type(leaf) in _SMOOTH:
+            continue
+        if not hasattr(leaf, "_tunables") or (
+            hasattr(leaf, "equations") and not equations_of(leaf)
+        ):
+            return False
+        equations = (each for _, own, _ in leaf._tunables() for each in own.all())
+        if any(not each.is_built_in and each.uses_time for each in equations):
+            return False
+    return True

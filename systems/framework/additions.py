@@ -1,0 +1,35 @@
+"""Whether a system has become more than the equations that it was made from.
+
+Drake cannot list a system's events. So the only way to know that somebody has added one, which
+compiling or converting would lose, is to note the declaration.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from pydrake.systems.framework import LeafSystem
+
+
+class NotesAdditions:
+    """A base, ahead of LeafSystem, whose ``Declare`` methods leave a note."""
+
+    _has_declared = False
+
+    def _has_additions(self, base: type) -> bool:
+        """Whether anything was declared, or any ``Do`` method of ``base`` is overridden."""
+        subclasses = type(self).__mro__[: type(self).__mro__.index(base)]
+        overrides = any(name.startswith("Do") for each in subclasses for name in vars(each))
+        return overrides or self._has_declared
+
+
+def _noting(declare: Callable[..., Any]) -> Callable[..., Any]:
+    def noted(self: NotesAdditions, *args: Any, **kwargs: Any) -> Any:
+        self._has_declared = True
+        return declare(self, *args, **kwargs)
+
+    return noted
+
+
+for _name in dir(LeafSystem):
+    if _name.startswith("Declare"):
+        setattr(NotesAdditions, _name, _noting(getattr(LeafSystem, _name)))
