@@ -212,5 +212,4 @@ class Actuators(Block):
             parameters={"airframe": airframe, "limits": limits},
             state=[thrust / weight(airframe), lift / weight(airframe), bank],
             derivative=_derivative,
-            sizes={"ridden_gust": 3},
         )

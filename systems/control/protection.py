@@ -151,8 +151,9 @@ def protect(
     unmet = _beyond_thrust(thrust, airframe, limits)
     demand = _rejoining(demand, unmet, track, room, norm(slot_air), airframe)
 
-    # Gusts come and go, so lost lift calls for speed only once it has cost a span of height.
-    heeded = _astray(track.offset[2] / 4, airframe)
+    # Gusts come and go, so lost lift calls for speed only as it costs one to four spans of height.
+    low = track.offset[2] + 2.0 * _GENTLY * room.delay[0] * track.drift[2]
+    heeded = clamp((low / airframe.span - 1.0) / 3.0, 0.0, 1.0)
     _, right, up = force_for(track.acceleration, axes, airframe)
     up += heeded * airframe.mass * max(dot(disturbance, axes.down), 0.0)
     strongest = limits.max_load_factor * weight(airframe)

@@ -131,6 +131,15 @@ def test_delivered_controls_never_pass_their_limits():
     assert not any("exceeds" in warning for warning in result.summary["warnings"])
 
 
+@pytest.mark.parametrize("down", [-3, 3])
+def test_a_long_gust_that_takes_the_commanded_lift_to_a_limit_is_ridden(down):
+    gusts = [{"start": 1, "duration": 30, "velocity": [0, 0, down]}]
+    result = zagi(center__speed=20, actuators__max_load_factor=1.6, wind__gusts=gusts, duration=35)
+    assert result.saturation[..., 1].any()
+    assert 0.8 < result.load_factor.min() < result.load_factor.max() < 1.2
+    assert np.degrees(np.abs(result.flight_path).max()) < 5
+
+
 def test_without_protection_the_same_slope_ends_in_a_dive():
     slope = {"center__position": [0, 0, -300], "center__flight_path_deg": -5}
     assert np.degrees(zagi(**slope, allocation__protect=False).flight_path.min()) < -80

@@ -4,7 +4,7 @@ from pydrake.systems.analysis import Simulator
 
 from upwash.systems import ActuatorLimits, Actuators, Airframe
 
-from support import G, context_with, level
+from support import G, context_with, level, output_of
 
 WEIGHT = Airframe().mass * G
 
@@ -65,3 +65,18 @@ def test_a_state_that_has_strayed_past_a_limit_is_not_delivered(x, expected):
     context = context_with(block, command=np.zeros(4), state=level())
     context.SetContinuousState([x, x, -1.1])
     assert block.GetOutputPort("controls").Eval(context)[:3].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("load", "gust", "ridden"),
+    [
+        (1.9, [4, 1, 3], [0, 0, 0]),  # Within the limits.
+        (9, [4, 1, 3], [4, 0, 3]),
+        (9, [-4, 1, -3], [0, 0, 0]),  # Riding it would lose lift.
+        (-9, [4, 1, -3], [0, 0, -3]),
+    ],
+)
+def test_only_a_gust_that_takes_the_lift_to_a_limit_is_ridden(load, gust, ridden):
+    block = Actuators(Airframe(), ActuatorLimits(max_load_factor=2), np.zeros(4))
+    inputs = {"command": [0, load * WEIGHT, 0, 0], "state": level(), "gust": gust}
+    np.testing.assert_allclose(output_of(block, "ridden_gust", **inputs), ridden, atol=1e-12)
