@@ -1,9 +1,78 @@
-"""When the safety block acted."""
+"""When the safety block acted, and what a fault cost."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from ...systems.numerics.proximity import closest_approaches
+from ...systems.signals import Vector
 from .log import Log
+
+_MOST_NAMED = 5
+_PAUSE = 5.0
+"""Seconds. Evasions that are nearer in time than this are told as one."""
+_LEEWAY = 0.95
 
 
 def safety_warnings(log: Log) -> Iterator[str]:
-    yield from ()
+    yield from _evasions(log)
+    yield from _separations(log)
+    yield from _faults(log)
+
+
+def _some(items: list[str]) -> str:
+    more = len(items) - _MOST_NAMED
+    return ", ".join(items[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def _evasions(log: Log) -> Iterator[str]:
+    logged = log.signals["evasion"].values if "evasion" in log.signals else {}
+    acting = {str(name): np.nan_to_num(values).any(axis=1) for name, values in logged.items()}
+    if names := [name for name, acted in acting.items() if acted.any()]:
+        times = log.time[np.any(list(acting.values()), axis=0)]
+        spells = np.split(times, np.flatnonzero(np.diff(times) > _PAUSE) + 1)
+        when = [f"from {spell[0]:.1f} to {spell[-1]:.1f} s" for spell in spells]
+        yield f"Safety acted {_some(when)}, to keep {_some(names)} clear."
+
+
+def _separations(log: Log) -> Iterator[str]:
+    """A separation that was not kept, and slots that do not allow it."""
+    scenario = log.scenario
+    sections = [scenario.choice_of("safety", entry) for entry in scenario.aircraft]
+    own = np.array([each.min_separation if each.type == "barrier" else 0.0 for each in sections])
+    if not own.any() or "safety" in log.swapped:
+        return
+    half_spans = np.array([scenario.airframe_of(entry).span / 2 for entry in scenario.aircraft])
+    spans, wanted = half_spans + half_spans[:, None], np.maximum(own, own[:, None])
+
+    def worst(paths: Vector, share: float) -> str | None:
+        distances, times = closest_approaches(log.time, paths)
+        i, j = np.unravel_index(np.argmin(distances / spans - share * wanted), spans.shape)
+        apart = distances[i, j] / spans[i, j]
+        if apart >= share * wanted[i, j]:
+            return None
+        return (
+            f"{log.names[i]} and {log.names[j]} were {apart:.2f} spans apart at"
+            f" {times[i, j]:.1f} s, and safety.min_separation is {wanted[i, j]:g}"
+        )
+
+    if pair := worst(log.slot_position, 1.0 - 1e-6):
+        yield f"The slots of {pair}, so safety keeps them from their slots."
+    if pair := worst(log.position, _LEEWAY):
+        yield f"Safety fell short: {pair}."
+
+
+def _faults(log: Log) -> Iterator[str]:
+    """Names each fault that its aircraft could not make up for."""
+    scenario, found = log.scenario, dict[str, list[str]]()
+    for entry, distance in zip(scenario.aircraft, log.distance_to_slot.T, strict=True):
+        fault = scenario.choice_of("fault", entry)
+        if fault.type != "loss" or fault.aircraft not in (None, entry.name):
+            continue
+        shares = {"thrust": fault.thrust, "lift": fault.lift}
+        lost = [f"{100 * share:g} % of the {force}" for force, share in shares.items() if share]
+        away = distance[log.time >= fault.start] > scenario.airframe_of(entry).span
+        if lost and (np.diff(away.astype(int)) > 0).any() | away[-1:].any():
+            found.setdefault(f"{' and '.join(lost)} at {fault.start:g} s", []).append(entry.name)
+    for loss, names in list(found.items())[:_MOST_NAMED]:
+        yield f"A fault took {loss} from {_some(names)}, more than could be made up for."

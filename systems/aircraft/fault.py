@@ -1,0 +1,41 @@
+"""A loss of thrust or lift that the controller is not told of."""
+
+import math
+
+from ..framework.block import Block
+from ..framework.equations import once_at
+from ..numerics.geometry import scalars
+from ..signals import Vector
+
+
+def _effective_controls(
+    memory: Vector, controls: Vector, thrust: float, lift: float
+) -> tuple[float, float, float, float]:
+    whole_thrust, whole_lift, bank, angle_of_attack = scalars(controls)
+    thrust_left, lift_left = 1.0 - memory[0] * thrust, 1.0 - memory[0] * lift
+    return thrust_left * whole_thrust, lift_left * whole_lift, bank, angle_of_attack
+
+
+def _is_active(time: float, start: float, end: float) -> float:
+    return 1.0 if start <= time < end else 0.0
+
+
+class Fault(Block):
+    """Takes the shares ``thrust`` and ``lift`` of those forces away, from ``start`` to ``end``.
+
+    Each switch is an event, so the integrator lands on it.
+
+    Ports: ``controls`` → ``effective_controls``.
+    """
+
+    def __init__(
+        self, *, thrust: float = 0.0, lift: float = 0.0, start: float = 0.0, end: float = math.inf
+    ) -> None:
+        shares = {"thrust": float(thrust), "lift": float(lift)}
+        super().__init__(
+            {"effective_controls": _effective_controls},
+            parameters=shares | {"start": float(start), "end": float(end)},
+            memory=[_is_active(0.0, start, end)],
+            update=_is_active,
+            triggers=[once_at(time) for time in (start, end) if math.isfinite(time)],
+        )

@@ -1,0 +1,19 @@
+"""Random ordinary scenarios. docs/limits.md has the same for 2,000."""
+
+import pytest
+from limits import ordinary, outcome
+
+from upwash.diagrams import load_scenario, simulate
+
+pytestmark = pytest.mark.filterwarnings("ignore::upwash.diagrams.ScenarioWarning")
+
+
+# The last three once dived or looped, in a gust that took the commanded lift to a limit.
+@pytest.mark.parametrize("seed", [*range(20), 33, 81, 165])
+def test_a_flight_holds_its_slots_or_names_a_cause_and_does_not_dive(seed):
+    assert outcome(simulate(ordinary(seed))) in ("held", "named")
+
+
+def test_a_dive_would_be_found():
+    steep = {"formation.count": 1, "center.flight_path_deg": -5, "allocation.protect": False}
+    assert outcome(simulate(load_scenario("zagi", steep))) == "dived"
