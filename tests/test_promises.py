@@ -26,6 +26,7 @@ PROMISED = json.loads((RELEASE / "surface.json").read_bytes())
 
 # Each is in docs/upgrading.md. None stands for a default that depends on the scenario.
 CORRECTED = {
+    "role wake default": "rollup",
     "upwash run --compiled default": None,
     "upwash compare --compiled default": None,
     "upwash campaign --compiled default": None,

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...diagrams.errors import InputError
-from ...diagrams.roles.registry import Factory, _registry, register, registered
+from ...diagrams.roles.registry import Factory, register, registered
+from ...diagrams.roles.table import KINDS
 from .digest import digest
 from .journal import Digests
 from .pickling import pickled
@@ -23,8 +24,8 @@ def packed(swaps: Mapping[str, Any], data: Any, plugins: Collection[Path]) -> Pa
     words = set(_words(data))
     named = {
         (kind, name): block.factory
-        for kind, blocks in _registry.items()
-        for name, block in blocks.items()
+        for kind in KINDS
+        for name, block in registered(kind).items()
         if name in words and not block.built_in and _file_of(block.factory) not in plugins
     }
     if not (swaps or named):

@@ -1,6 +1,8 @@
 """Where compiled code is kept, and where it is not."""
 
 import os
+import subprocess
+import sys
 
 import numba
 import pytest
@@ -98,3 +100,17 @@ def test_each_kind_of_processor_has_its_own_files(tmp_path, monkeypatch):
     forget()
     assert not compiles()
     assert len(list(tmp_path.rglob("*.nbi"))) == 2
+
+
+def test_with_numba_turned_off_a_compiled_flight_is_plain_and_says_so():
+    script = (
+        "from upwash.diagrams import load_scenario, simulate\n"
+        "result = simulate(load_scenario('paper', {'duration': 0.1, 'simulation.compiled': True}))\n"
+        "print(result.status)"
+    )
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=environment, capture_output=True, text=True
+    )
+    assert done.stdout == "completed\n", done.stderr
+    assert done.stderr.count("NUMBA_DISABLE_JIT is set, so the blocks fly uncompiled") == 1
