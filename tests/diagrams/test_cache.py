@@ -105,8 +105,8 @@ def test_each_kind_of_processor_has_its_own_files(tmp_path, monkeypatch):
 def test_with_numba_turned_off_a_compiled_flight_is_plain_and_says_so():
     script = (
         "from upwash.diagrams import load_scenario, simulate\n"
-        "result = simulate(load_scenario('paper', {'duration': 0.1, 'simulation.compiled': True}))\n"
-        "print(result.status)"
+        "short = load_scenario('paper', {'duration': 0.1, 'simulation.compiled': True})\n"
+        "print(simulate(short).status)"
     )
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     done = subprocess.run(
