@@ -8,6 +8,7 @@ import numpy as np
 
 from ...systems.signals import Vector
 from ..errors import InputError, WiringError
+from ..results.tables import html_table
 from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
 from ..wiring.fleet import Fleet
@@ -26,6 +27,7 @@ from .modes import (
     settling_time_of,
     why_not_modal,
 )
+from .wording import mode_rows, spectrum, verdict
 
 _MOST_LINEARISED = 30
 
@@ -86,6 +88,10 @@ class Analysis:
             return coupled_gains(self.scenario, self.laplacian, frequencies)
         gains = np.abs([mode.response(frequencies) for mode in self.modes])
         return np.asarray(gains.reshape(-1, len(AXES), len(frequencies)).max(axis=0).T)
+
+    def _repr_html_(self) -> str:
+        notes = [verdict(self), spectrum(self), *self.notes]
+        return html_table(list(mode_rows(self)) if self.modes else [[]], notes)
 
 
 def analyze(
