@@ -10,8 +10,8 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
@@ -88,10 +88,23 @@ def replace_file(path: Path, data: bytes, mark: bytes) -> None:
 @contextmanager
 def replacing_files(folder: str | os.PathLike[str], kind: str) -> Iterator[Path]:
     """Yields a draft folder, whose files then replace those of this ``kind`` in ``folder``."""
-    path = Path(folder)
-    check_output_folder(path)
-    path.mkdir(parents=True, exist_ok=True)
-    with _locked(path):
+    with saving_in_steps(folder, kind) as step, step() as draft:
+        yield draft
+
+
+@contextmanager
+def saving_in_steps(
+    folder: str | os.PathLike[str], kind: str
+) -> Iterator[Callable[[], AbstractContextManager[Path]]]:
+    """Yields a function that is used like `replacing_files`, once for each step.
+
+    The first step replaces the files of this ``kind``, and each later one adds its own: all of
+    them or none. No other process saves in between.
+    """
+    path, saved = Path(folder), list[str]()
+
+    @contextmanager
+    def step() -> Iterator[Path]:
         _finish(path)
         draft = path / _DRAFT
         shutil.rmtree(draft, ignore_errors=True)
@@ -101,17 +114,23 @@ def replacing_files(folder: str | os.PathLike[str], kind: str) -> Iterator[Path]
             names = sorted(file.name for file in draft.iterdir())
             check_output_folder(path, names, kind)
             others = {name: owner for name, owner in _ours(path).items() if owner != kind}
-            (draft / _MANIFEST).write_text(json.dumps(others | dict.fromkeys(names, kind)))
+            (draft / _MANIFEST).write_text(json.dumps(others | dict.fromkeys(saved + names, kind)))
             draft.rename(path / _READY)
         except OSError as error:
             raise InputError(f"cannot write to {path}: {error.strerror or error}") from error
         finally:
             shutil.rmtree(draft, ignore_errors=True)
+        saved.extend(names)
         try:
             _finish(path)
         except KeyboardInterrupt:
             _finish(path)
             raise
+
+    check_output_folder(path)
+    path.mkdir(parents=True, exist_ok=True)
+    with _locked(path):
+        yield step
 
 
 def finish_writing(folder: Path) -> None:

@@ -97,6 +97,10 @@ def note(text: str) -> None:
     print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text), file=sys.stderr, flush=True)
 
 
+def announce(page: Path) -> None:
+    print(f"Open {page}", flush=True)
+
+
 def complain(text: str) -> None:
     note(f"error: {text}")
 
@@ -121,17 +125,18 @@ def print_table(rows: Sequence[Sequence[str]], *, total: bool = False) -> None:
 def progress_bar(label: str, total: float, unit: str) -> Iterator[Callable[[float], None]]:
     """Yields a function that takes how much of ``total`` is done."""
     from rich.console import Console
+
+    if not (console := Console(stderr=True)).is_terminal:
+        yield lambda _: None
+        return
     from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 
-    console = Console(stderr=True)
     columns = (
         TextColumn(label, markup=False),
         BarColumn(),
         TextColumn(f"{{task.completed:.0f}}/{{task.total:.0f}} {unit}"),
         TimeRemainingColumn(),
     )
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
+    with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task(label, total=total)
         yield lambda done: bar.update(task, completed=done)

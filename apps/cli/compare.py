@@ -11,12 +11,14 @@ from .common import (
     PluginOption,
     ScenarioArgument,
     SetOption,
+    announce,
     default_folder,
     load,
     note,
     print_table,
     progress_bar,
 )
+from .haste import skip_last_collection
 
 
 def compare(
@@ -38,6 +40,8 @@ def compare(
     plugins: PluginOption = None,
 ) -> None:
     """Fly a scenario and variants of it, and say which does better."""
+    if not plugins:
+        skip_last_collection()
     baseline = load(scenario, settings, plugins, compiled=compiled)
 
     from ...diagrams.scenario.cautions import cautions
@@ -72,5 +76,6 @@ def compare(
         print("", *verdict_lines(comparison), sep="\n")
     if len(comparison.results) < len(loaded):
         raise typer.Exit(STOPPED)  # Part of a comparison must not replace a whole one.
-    comparison.save(folder)
-    print(f"\nSaved the table, the figures and the scenarios in {folder}")
+    print()
+    comparison.save(folder, on_report=announce)
+    print(f"Saved the table, the figures and the scenarios in {folder}")

@@ -1,5 +1,6 @@
 """``upwash run``."""
 
+import gc
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -13,12 +14,14 @@ from .common import (
     PluginOption,
     ScenarioArgument,
     SetOption,
+    announce,
     default_folder,
     load,
     note,
     print_table,
     progress_bar,
 )
+from .haste import seldom_collecting, skip_last_collection
 
 _PATIENT_SECONDS = 20.0
 
@@ -36,6 +39,12 @@ def _with_tip(progress: Callable[[float], None]) -> Callable[[float], None]:
     return report
 
 
+def _on_report(page: Path) -> None:
+    announce(page)
+    gc.freeze()  # The replay collects garbage, and need not look through all that is loaded.
+
+
+@seldom_collecting()
 def run(
     scenario: ScenarioArgument,
     out: Annotated[
@@ -47,8 +56,13 @@ def run(
         bool, typer.Option("--no-report", help="Save the data only: no figures and no pages.")
     ] = False,
     plugins: PluginOption = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Fly again more tightly, and report the difference.")
+    ] = False,
 ) -> None:
     """Fly a scenario, print its summary, and save the log, figures and report."""
+    if not plugins:
+        skip_last_collection()
     loaded = load(scenario, settings, plugins, compiled=compiled)
 
     from ...diagrams.folders import check_output_folder
@@ -61,6 +75,9 @@ def run(
     from ...diagrams import FlightInterrupted, build_formation, simulate
 
     diagram, is_compiled = build_formation(loaded, on_compile=note), loaded.simulation.compiled
+    # Only now is it known which of the user's signals will get a figure.
+    signals = [entry.name for entry in diagram.logger.telemetry.entries if entry.is_extra]
+    check_output_folder(folder, run_file_names(set(signals), report=not no_report), "run")
     try:
         with progress_bar("Flying", loaded.duration, "s") as progress:
             result = simulate(diagram, progress=progress if is_compiled else _with_tip(progress))
@@ -79,14 +96,22 @@ def run(
         flush=True,
     )
     try:
-        save_run(result, folder, diagram, report=report)
+        save_run(result, folder, diagram, report=report, on_report=_on_report)
     except KeyboardInterrupt as interruption:
         note(
             " ".join(["interrupted.", *getattr(interruption, "__notes__", ["Nothing was saved."])])
         )
         raise typer.Exit(STOPPED) from None
-    if report:
-        print(f"Open {folder / 'report.html'}")
     if result.stop:
         note(f"stopped: {result.stop}")
         raise typer.Exit(STOPPED)
+    if check:
+        from ...diagrams import check_convergence
+
+        try:
+            with progress_bar("Checking", loaded.duration, "s") as progress:
+                convergence = check_convergence(result, progress=progress)
+        except KeyboardInterrupt:
+            note("interrupted. The run is saved, but not checked.")
+            raise typer.Exit(STOPPED) from None
+        print(f"\n{convergence}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import importlib
 import os
 import sys
 from collections.abc import Callable, Mapping
@@ -13,13 +14,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...diagrams.errors import InputError, no_such
-from ...diagrams.folders import check_output_folder, replacing_files
+from ...diagrams.folders import check_output_folder, saving_in_steps
 from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.result import Result
 from ...diagrams.results.storage import scenario_text
 from ...diagrams.results.tables import HEADINGS, html_table, metric_text
 from ...diagrams.scenario.loading import ScenarioSource
 from ...diagrams.spreadsheets import text_cell
+from ..figures.files import check_format, write_figures
 from .variants import BASELINE, fly_variants, load_variants
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 
 _FIGURES = ("tradeoff", "distance", "controls", "by_aircraft")
 _TABLE = "comparison.csv"
+PAGE = "comparison.html"
 _COLUMNS = (
     "rms_error",
     "max_error",
@@ -72,23 +75,45 @@ class Comparison:
             figure: Figure = getattr(overlays, name)(self.results)
         return figure
 
-    def save(self, folder: str | os.PathLike[str], *, format: str = "png") -> Path:
-        """Writes ``comparison.csv``, the figures and each variant's scenario: all, or none."""
-        from ..figures.files import write_figures
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        format: str = "png",
+        on_report: Callable[[Path], None] | None = None,
+    ) -> Path:
+        """Writes ``comparison.csv``, the page and each variant's scenario, and then the figures.
 
+        Each of the two steps writes all of its files or none. Between them, ``on_report`` is given
+        the page's path.
+        """
+        from ..report.comparison_page import comparison_page
+
+        check_format(format)
         check_comparison_folder(folder, len(self.results), format)
-        rows = [row | {"scenario": _scenario_file(i)} for i, row in enumerate(self.rows)]
-        with replacing_files(folder, "comparison") as draft:
-            write_figures(_FIGURES, self.draw_figure, draft, format)
-            for row, result in zip(rows, self.results.values(), strict=True):
-                (draft / row["scenario"]).write_text(scenario_text(result), encoding="utf-8")
-                row["variant"] = text_cell(row["variant"])
-            with (draft / _TABLE).open("w", encoding="utf-8", newline="") as file:
-                # Some spreadsheets split a line at semicolons too, so all text is quoted.
-                writer = csv.DictWriter(file, list(rows[0]), quoting=csv.QUOTE_NONNUMERIC)
-                writer.writeheader()
-                writer.writerows(rows)
+        verdicts = [(row["variant"], row["verdict"]) for row in self.rows if row["verdict"]]
+        with saving_in_steps(folder, "comparison") as step:
+            with step() as draft:
+                self._write_data(draft)
+                page = comparison_page(self.results, comparison_table(self), verdicts)
+                (draft / PAGE).write_text(page, encoding="utf-8")
+            if on_report:
+                on_report(Path(folder, PAGE))
+            with step() as draft:
+                importlib.import_module("..figures.overlays", __package__)  # Not in each fork.
+                write_figures(_FIGURES, self.draw_figure, draft, format)
         return Path(folder)
+
+    def _write_data(self, folder: Path) -> None:
+        rows = [row | {"scenario": _scenario_file(i)} for i, row in enumerate(self.rows)]
+        for row, result in zip(rows, self.results.values(), strict=True):
+            (folder / row["scenario"]).write_text(scenario_text(result), encoding="utf-8")
+            row["variant"] = text_cell(row["variant"])
+        with (folder / _TABLE).open("w", encoding="utf-8", newline="") as file:
+            # Some spreadsheets split a line at semicolons too, so all text is quoted.
+            writer = csv.DictWriter(file, list(rows[0]), quoting=csv.QUOTE_NONNUMERIC)
+            writer.writeheader()
+            writer.writerows(rows)
 
     def __repr__(self) -> str:
         table = comparison_table(self)
@@ -107,16 +132,21 @@ class Comparison:
         if result.stop:
             return f"Stopped: {result.stop}."
         near = "It has a near collision." if result.summary["near_collisions"] else ""
+        lost = bool(result.summary.get("lost_slots"))
+        faults = f"{'It loses a slot. ' * lost}{near}".strip()
         if name == BASELINE:
-            return near
+            return faults
         if baseline.stop:
-            return f"Completes, where the baseline does not. {near}".strip()
+            return f"Completes, where the baseline does not. {faults}".strip()
         ratios = {
             word: _judged(result, metric) / _judged(baseline, metric)
             for metric, word in _JUDGED.items()
         }
         better, worse = min(ratios.values()) < 1 - _TIE, max(ratios.values()) > 1 + _TIE
         worse |= bool(near) and not baseline.summary["near_collisions"]
+        # Giving up the formation is the easiest way to spare effort.
+        if lost and not baseline.summary.get("lost_slots"):
+            better, worse = False, True
         outcome = {
             (True, False): "Beats the baseline",
             (False, True): "Loses to the baseline",
@@ -124,7 +154,7 @@ class Comparison:
             (False, False): "Ties with the baseline",
         }[better, worse]
         changes = " and ".join(_change(word, ratio) for word, ratio in ratios.items())
-        return f"{outcome}, with {changes}. {near}".strip()
+        return f"{outcome}, with {changes}. {faults}".strip()
 
 
 def _judged(result: Result, metric: str) -> float:
@@ -166,7 +196,7 @@ def check_comparison_folder(
     """Refuses a folder that cannot take a comparison of ``count`` flights."""
     figures = (f"{name}.{format}" for name in _FIGURES)
     check_output_folder(
-        folder, [_TABLE, *figures, *map(_scenario_file, range(count))], "comparison"
+        folder, [_TABLE, PAGE, *figures, *map(_scenario_file, range(count))], "comparison"
     )
 
 

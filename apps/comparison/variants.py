@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 
 from ...diagrams.errors import InputError, no_such
-from ...diagrams.roles.table import ROLES
+from ...diagrams.roles.table import KINDS
 from ...diagrams.scenario.fields import Name
 from ...diagrams.scenario.loading import ScenarioSource, load_scenario
 from ...diagrams.scenario.model import Scenario
@@ -67,8 +67,8 @@ def load_variants(
             if not isinstance(changes, Mapping):
                 raise InputError("expected a dict of changes, such as {'law': 'pid'}")
             swaps = {key: value for key, value in changes.items() if _is_swap(value)}
-            for key in swaps.keys() - ROLES.keys():
-                raise InputError(no_such("role", key, ROLES))
+            for key in swaps.keys() - KINDS.keys():
+                raise InputError(no_such("role", key, KINDS))
             overrides = {key: value for key, value in changes.items() if key not in swaps}
             loaded[name] = Variant(load_scenario(base, overrides), swaps)
     return loaded

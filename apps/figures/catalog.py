@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import importlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...diagrams.errors import InputError, no_such
+from .files import PRINT_DPI, write_figures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,7 +24,7 @@ class FigureSpec(NamedTuple):
     draw: Callable[[Result], Figure]
 
 
-def _from(module: str, function: str) -> Callable[[Result], Figure]:
+def _from(module: str, function: str, *arguments: str) -> Callable[[Result], Figure]:
     def draw(result: Result) -> Figure:
         import numpy as np
 
@@ -31,7 +33,8 @@ def _from(module: str, function: str) -> Callable[[Result], Figure]:
         if not len(result.time):
             return notice("The flight stopped before its first sample.")
         with np.errstate(all="ignore"):  # The log of a diverged flight overflows.
-            figure: Figure = getattr(importlib.import_module(module, __package__), function)(result)
+            drawer = getattr(importlib.import_module(module, __package__), function)
+            figure: Figure = drawer(result, *arguments)
         return figure
 
     return draw
@@ -41,7 +44,7 @@ FIGURES: dict[str, FigureSpec] = {
     "shape": FigureSpec(
         "Shape and communication graph",
         "The slots at the start, seen from above, with a line between aircraft that hear each"
-        " other.",
+        " other. An arrow points to the one that hears, and a number is a link's weight.",
         _from(".views", "shape_and_graph"),
     ),
     "trajectories": FigureSpec(
@@ -58,22 +61,22 @@ FIGURES: dict[str, FigureSpec] = {
     "distance": FigureSpec(
         "Distance from the slot",
         "The scale is logarithmic, and a follower keeps most of its saving in the shaded band.",
-        _from(".histories", "distance"),
+        _from(".histories", "standard", "distance"),
     ),
     "position_error": FigureSpec(
         "Position error",
-        "Position less the slot's, along the formation's own axes, with a scale for each phase.",
-        _from(".histories", "position_error"),
+        "Position less the slot's, along the formation's own axes.",
+        _from(".histories", "standard", "position_error"),
     ),
     "velocity_error": FigureSpec(
         "Velocity error",
-        "Velocity less the slot's, along the formation's own axes, with a scale for each phase.",
-        _from(".histories", "velocity_error"),
+        "Velocity less the slot's, along the formation's own axes.",
+        _from(".histories", "standard", "velocity_error"),
     ),
     "thrust": FigureSpec(
         "Thrust",
         "The thrust delivered and, dashed, what the same aircraft would need alone.",
-        _from(".histories", "thrust"),
+        _from(".histories", "standard", "thrust"),
     ),
     "saving": FigureSpec(
         "Thrust saved",
@@ -83,17 +86,17 @@ FIGURES: dict[str, FigureSpec] = {
     "load_factor": FigureSpec(
         "Load factor",
         "The aerodynamic force across the path, wake and gust included, over the weight.",
-        _from(".histories", "load_factor"),
+        _from(".histories", "standard", "load_factor"),
     ),
     "bank": FigureSpec(
         "Bank",
         "The bank delivered, positive with the right wing down.",
-        _from(".histories", "bank"),
+        _from(".histories", "standard", "bank"),
     ),
     "disturbance": FigureSpec(
         "Disturbance and its estimate",
         "The acceleration that the nominal model does not explain and, dashed, its estimate.",
-        _from(".histories", "disturbance"),
+        _from(".histories", "standard", "disturbance"),
     ),
     "wake_map": FigureSpec(
         "Saving in the wake",
@@ -105,17 +108,48 @@ FIGURES: dict[str, FigureSpec] = {
 """By the stem of the figure's file, in reading order."""
 
 
+def figure_names(signals: Iterable[str]) -> list[str]:
+    """The stem of each figure's file: `FIGURES`, and then the ``signals`` that the user logged."""
+    from .series import file_stem
+
+    return [*FIGURES, *map(file_stem, signals)]
+
+
 def draw_figure(result: Result, name: str) -> Figure:
-    """One of `FIGURES`. It belongs to no window, and displays in Jupyter."""
-    if name not in FIGURES:
-        raise InputError(no_such("figure", name, FIGURES))
-    return FIGURES[name].draw(result)
+    """One of `FIGURES`, or any logged signal. It belongs to no window, and displays in Jupyter.
+
+    A signal that has the name of one of `FIGURES` goes by ``signal_<name>``, as its file does.
+    """
+    if name in FIGURES:
+        return FIGURES[name].draw(result)
+    from ...systems.signals import SIGNALS
+    from .series import file_stem, signal_names
+
+    signals = [*signal_names(result), *SIGNALS]
+    signal = name if name in signals else {file_stem(each): each for each in signals}.get(name)
+    if signal is None:
+        raise InputError(
+            no_such("figure or signal", name, dict.fromkeys([*FIGURES, *signal_names(result)]))
+        )
+    return _from(".histories", "signal", signal)(result)
 
 
 def save_figures(
     result: Result, folder: str | os.PathLike[str], *, format: str = "png"
 ) -> list[Path]:
-    """Writes each of `FIGURES` into ``folder``, as ``png``, ``pdf`` or ``svg``."""
-    from .files import write_figures
+    """Writes `FIGURES` and the user's own signals for print, as ``png``, ``pdf`` or ``svg``."""
+    return write_flight_figures(result, folder, format, PRINT_DPI)
 
-    return write_figures(FIGURES, lambda name: draw_figure(result, name), folder, format)
+
+def write_flight_figures(
+    result: Result,
+    folder: str | os.PathLike[str],
+    format: str,
+    dpi: int,
+    meanwhile: Callable[[], None] | None = None,
+) -> list[Path]:
+    for module in (".histories", ".trajectories", ".views", ".wake"):
+        importlib.import_module(module, __package__)  # Once, and not in each fork.
+    names, draw = figure_names(result.signals), partial(draw_figure, result)
+    # The map may run a user's wake.
+    return write_figures(names, draw, folder, format, dpi, here=["wake_map"], meanwhile=meanwhile)

@@ -1,20 +1,30 @@
 """Writes figures to files: all of them or none, and over no file that is not ours."""
 
+from __future__ import annotations
+
 import os
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from pathlib import Path
-
-from matplotlib import rc_context
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from ...diagrams.errors import InputError, suggestion
 from ...diagrams.folders import check_output_folder
+from ..forking import started
 
-_DPI = 300
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PRINT_DPI, SCREEN_DPI = 300, 150
 # Figures join other files in a folder, so each carries its own mark in place of a manifest.
 _MARK = "Drawn by upwash with Matplotlib"
 _METADATA = {"png": "Software", "pdf": "Creator", "svg": "Creator"}
+
+
+def check_format(format: str) -> None:
+    if format not in _METADATA:
+        raise InputError(f"figures cannot be saved as '{format}'.{suggestion(format, _METADATA)}")
 
 
 def write_figures(
@@ -22,23 +32,37 @@ def write_figures(
     draw: Callable[[str], Figure],
     folder: str | os.PathLike[str],
     format: str,
+    dpi: int = PRINT_DPI,
+    *,
+    here: Collection[str] = (),
+    meanwhile: Callable[[], None] | None = None,
 ) -> list[Path]:
-    if format not in _METADATA:
-        raise InputError(f"figures cannot be saved as '{format}'.{suggestion(format, _METADATA)}")
+    """Draws on all cores. This process first does ``meanwhile``, and the figures in ``here``."""
+    check_format(format)
     paths = [Path(folder, f"{name}.{format}") for name in names]
     check_output_folder(folder, (path.name for path in paths if not _is_marked(path)))
     Path(folder).mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".upwash-figures-") as draft:
-        for path in paths:
-            figure = draw(path.stem)
-            # Publishers refuse the default, Type 3 fonts, and there is no other way to set this.
-            with rc_context({"pdf.fonttype": 42}):
-                figure.savefig(
-                    Path(draft, path.name), dpi=_DPI, metadata={_METADATA[format]: _MARK}
-                )
+        jobs = {path.stem: partial(_write, draw, Path(draft, path.name), dpi) for path in paths}
+        own: list[Callable[[], None]] = [jobs.pop(name) for name in here if name in jobs]
+        with started(list(jobs.values())) as finish:
+            if meanwhile:
+                meanwhile()
+            for job in own:
+                job()
+            finish()
         for path in paths:
             Path(draft, path.name).replace(path)
     return paths
+
+
+def _write(draw: Callable[[str], Figure], path: Path, dpi: int) -> None:
+    from matplotlib import rc_context
+
+    figure = draw(path.stem)
+    # Publishers refuse the default, Type 3 fonts, and there is no other way to set this.
+    with rc_context({"pdf.fonttype": 42}):
+        figure.savefig(path, dpi=dpi, metadata={_METADATA[path.suffix[1:]]: _MARK})
 
 
 def _is_marked(path: Path) -> bool:

@@ -4,23 +4,36 @@ import numpy as np
 
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
-from .style import drawable
+from .quantities import drawable, is_known
 
 AXES = ("Forward", "Right", "Down")
+
+
+def heading_of(result: Result) -> Vector:
+    """The center's, by sample and aircraft. If that was not logged, the fleet's mean course."""
+    if is_known(result.center_heading):
+        return drawable(result.center_heading)
+    north, east, _ = drawable(result.velocity).mean(axis=1).T
+    return np.broadcast_to(np.arctan2(east, north)[:, None], result.heading.shape)
+
+
+def center_of(result: Result) -> Vector:
+    """The centroid of the slots, by sample. If some were not logged, that of the aircraft."""
+    has_slots = all(map(is_known, result.slot_position.swapaxes(0, 1)))
+    places = result.slot_position if has_slots else result.position
+    return np.asarray(drawable(places).mean(axis=1, keepdims=True))
 
 
 def along_formation(result: Result, vectors: Vector) -> Vector:
     """``vectors``, logged north, east and down."""
     north, east, down = np.moveaxis(drawable(vectors), -1, 0)
-    heading = drawable(result.center_heading)
+    heading = heading_of(result)
     cos, sin = np.cos(heading), np.sin(heading)
     return np.stack([cos * north + sin * east, cos * east - sin * north, down], axis=-1)
 
 
 def from_center(result: Result, positions: Vector) -> Vector:
-    """``positions`` less the centroid of the slots."""
-    center = drawable(result.slot_position).mean(axis=1, keepdims=True)
-    return along_formation(result, positions - center)
+    return along_formation(result, positions - center_of(result))
 
 
 def snapshot_samples(result: Result) -> list[int]:

@@ -1,25 +1,16 @@
 """Several flights laid over one another, with a color for each."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
-from .panels import (
-    ACCELERATION,
-    ANGLE,
-    FORCE,
-    LOAD,
-    Row,
-    draw_distances,
-    length_axis,
-    phased_figure,
-)
-from .style import GOOD, Palette, drawable, dress, extent, name_ticks, new_figure, spread
-
-Results = Mapping[str, Result]
+from .flights import Results, fleet_controls, fleet_metric, furthest, labels_of, largest_errors
+from .panels import draw_distances, length_axis, phased_figure
+from .quantities import ACCELERATION, Row, drawable, extent
+from .style import GOOD, Palette, dress, name_ticks, new_figure, spread
 
 
 def _first(results: Results) -> Result:
@@ -31,44 +22,35 @@ def _times(results: Results) -> Vector:
     return np.unique(np.concatenate([[0.0], *(r.time.round(9) for r in results.values())]))
 
 
-def _columns(results: Results, quantity: Callable[[Result], Vector]) -> Vector:
-    """A column for each flight, at `_times`. NaN after its end."""
+def _joined(results: Results, rows: Sequence[Row]) -> Row:
+    """One row from each flight's, with a column for each at `_times`. NaN after its end."""
     time = _times(results)
     columns = np.full((len(time), len(results)), np.nan)
-    for column, result in zip(columns.T, results.values(), strict=True):
+    for column, result, row in zip(columns.T, results.values(), rows, strict=True):
         if len(result.time):
-            values = drawable(quantity(result))
+            values = drawable(row.values[:, 0])
             column[:] = np.interp(time, result.time.round(9), values, right=np.nan)
-    return columns
+    return rows[0]._replace(values=columns)
 
 
 def _palette(results: Results) -> Palette:
-    return Palette([f"{name}{' (stopped)' * bool(r.stop)}" for name, r in results.items()])
-
-
-def _metric(result: Result, name: str, aircraft: str | None = None) -> float:
-    """NaN for a flight that ended early, since its metrics are of another stretch of time."""
-    own = result.summary["aircraft"].get(aircraft, {}) if aircraft else result.summary["fleet"]
-    return np.nan if result.stop or own.get(name) is None else float(own[name])
+    return Palette(labels_of(results))
 
 
 def distance(results: Results) -> Figure:
     figure, palette = new_figure(3.0), _palette(results)
     axes = figure.subplots()
-    furthest = _columns(results, lambda result: result.distance_to_slot.max(axis=1))
+    row = _joined(results, [furthest(result) for result in results.values()])
     span = _first(results).scenario.airframe_of().span
-    draw_distances(axes, _times(results), palette, furthest, span)
-    dress(axes, "Time (s)", "Furthest from a slot")
+    draw_distances(axes, _times(results), palette, row.values, span)
+    dress(axes, "Time (s)", row.label)
     palette.add_key(figure)
     return figure
 
 
 def controls(results: Results) -> Figure:
     rows = [
-        Row("Most thrust", FORCE, _columns(results, lambda r: r.thrust.max(axis=1))),
-        Row("Mean thrust", FORCE, _columns(results, lambda r: drawable(r.thrust).mean(axis=1))),
-        Row("Peak load", LOAD, _columns(results, lambda r: r.load_factor.max(axis=1))),
-        Row("Peak bank", ANGLE, _columns(results, lambda r: np.abs(r.bank).max(axis=1))),
+        _joined(results, own) for own in zip(*map(fleet_controls, results.values()), strict=True)
     ]
     join_up = _first(results).scenario.simulation.join_up
     return phased_figure(_times(results), join_up, _palette(results), rows)
@@ -77,9 +59,8 @@ def controls(results: Results) -> Figure:
 def by_aircraft(results: Results) -> Figure:
     figure, palette = new_figure(3.0), _palette(results)
     axes = figure.subplots()
-    names = list(dict.fromkeys(name for result in results.values() for name in result.names))
-    errors = [[_metric(r, "max_error", name) for r in results.values()] for name in names]
-    shown = length_axis(axes, np.array(errors))
+    names, errors = largest_errors(results)
+    shown = length_axis(axes, errors)
     palette.plot(axes, np.arange(len(names)), shown, marker="o" * (len(names) <= 30), markersize=3)
     dress(axes, y="Largest error after the join-up")
     name_ticks(axes.xaxis, {index: names[index] for index in spread(len(names), 7)})
@@ -90,10 +71,7 @@ def by_aircraft(results: Results) -> Figure:
 def tradeoff(results: Results) -> Figure:
     figure, palette = new_figure(3.0), _palette(results)
     axes = figure.subplots()
-    effort, error = (
-        drawable(np.array([[_metric(result, name) for result in results.values()]]))
-        for name in ("rms_effort", "rms_error")
-    )
+    effort, error = (fleet_metric(results, name)[None] for name in ("rms_effort", "rms_error"))
     # A flight that ran away would crowd all others into a corner.
     limits = [np.fmax(each[0, 0], 1e-3) * most for each, most in ((effort, 4), (error, 100))]
     beyond = ((effort > limits[0]) | (error > limits[1])) & np.isfinite(error[0, 0])

@@ -1,71 +1,44 @@
 """Quantities against time, cut into phases so that a large one does not hide a small one."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from ...diagrams.results.metrics import FINAL_SECONDS, TOLERANCE
+from ...diagrams.results.metrics import TOLERANCE
 from ...systems.signals import Vector
-from .style import GOOD, MUTED, SMALL, Palette, drawable, dress, extent, new_figure
+from .layouts import fix_layout
+from .quantities import LENGTH, Row, drawable, extent, is_known, phases_of
+from .style import GOOD, MUTED, SMALL, Palette, dress, literal, new_figure
 
-
-class Units(NamedTuple):
-    sizes: dict[str, float]
-    """In SI, largest first."""
-    resolution: float
-    """The least range of an axis, so that rounding errors do not look like motion."""
-
-
-LENGTH = Units({"m": 1.0, "cm": 1e-2, "mm": 1e-3}, 1e-3)
-SPEED = Units({"m/s": 1.0, "cm/s": 1e-2, "mm/s": 1e-3}, 1e-3)
-ACCELERATION = Units({"m/s²": 1.0}, 1e-2)
-FORCE = Units({"kN": 1e3, "N": 1.0}, 1e-2)
-LOAD = Units({"g": 1.0}, 1e-2)
-ANGLE = Units({"°": np.pi / 180}, np.pi / 1800)
-
-
-class Row(NamedTuple):
-    """One quantity, by sample and then by the palette's names."""
-
-    label: str
-    units: Units
-    values: Vector
-    dashed: Vector | None = None
-
-
-def _phases(time: Vector, join_up: float) -> dict[str, tuple[float, slice]]:
-    """Each phase's share of the width and its samples, by title."""
-    joined = int(np.searchsorted(time, join_up - 1e-9))
-    final = int(np.searchsorted(time, time[-1] - FINAL_SECONDS - 1e-9))
-    if not 0 < joined < len(time) - 1:
-        return {"": (1.0, slice(None))}
-    phases = {"Join-up": (2.0, slice(joined + 1)), "After the join-up": (4.0, slice(joined, None))}
-    if time[-1] - join_up > 2 * FINAL_SECONDS:
-        phases[f"Last {FINAL_SECONDS:g} s"] = (1.3, slice(final, None))
-    return phases
+_WIDTHS = (2.0, 4.0, 1.3)
+"""Of the phases."""
 
 
 def phased_figure(
     time: Vector, join_up: float, palette: Palette, rows: Sequence[Row], dashed: str = ""
 ) -> Figure:
     """A row of panels for each quantity. ``dashed`` says what the dashed lines are."""
-    phases = _phases(time, join_up)
+    phases = phases_of(time, join_up) or {"": slice(None)}
     figure = new_figure(1.2 + 1.3 * len(rows))
-    widths = [width for width, _ in phases.values()]
+    widths = list(_WIDTHS[: len(phases)])
     grid = figure.subplots(len(rows), len(phases), squeeze=False, width_ratios=widths)
     for row, panels in zip(rows, grid, strict=True):
-        for (title, (width, samples)), axes in zip(phases.items(), panels, strict=True):
+        for (title, samples), width, axes in zip(phases.items(), widths, panels, strict=True):
             unit = _draw_panel(axes, time, palette, row, samples)
             last = row is rows[-1]
-            label = f"{row.label} ({unit})" if axes is panels[0] else f"({unit})"
-            dress(axes, "Time (s)" * last, label, title * (row is rows[0]))
+            dress(axes, "Time (s)" * last, title=title * (row is rows[0]))
+            label = literal(row.label if axes is panels[0] else "")
+            label["text"] = f"{label['text']}{f' ({unit})' if unit else ''}".strip()
+            axes.yaxis.label.set(**label)
             axes.tick_params(labelbottom=last)
             axes.locator_params(axis="x", nbins=8 if len(phases) == 1 else int(2 * width))
-    palette.add_key(figure, {dashed: palette.dashed} if dashed else None)
+    has_dashes = any(row.dashed is not None and is_known(row.dashed) for row in rows)
+    palette.add_key(figure, {dashed: palette.dashed} if has_dashes else None)
+    if palette.few:
+        fix_layout(figure, grid, widths)
     return figure
 
 
@@ -75,11 +48,12 @@ def _draw_panel(axes: Axes, time: Vector, palette: Palette, row: Row, samples: s
     low, high = extent(np.ravel(lines))
     sizes = row.units.sizes
     unit = next((name for name in sizes if max(-low, high) >= sizes[name]), list(sizes)[-1])
-    palette.plot(axes, time[samples], lines[0] / sizes[unit])
+    for values in np.moveaxis(np.atleast_3d(lines[0]), -1, 0):
+        palette.plot(axes, time[samples], values / sizes[unit])
     if lines[1:]:
         palette.plot(axes, time[samples], lines[1] / sizes[unit], **palette.dashed)
     least = max(row.units.resolution, 0.005 * abs(high))
-    middle, half = (low + high) / 2, 0.55 * max(high - low, least)
+    middle, half = (low + high) / 2, 0.55 * (max(high - low, least) or 1.0)
     axes.set_ylim((middle - half) / sizes[unit], (middle + half) / sizes[unit])
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     _span_time(axes, time[samples])

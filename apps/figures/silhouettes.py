@@ -1,11 +1,11 @@
 """Outlines of the aircraft, placed and turned as they flew."""
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
-from .style import drawable
+from .frames import heading_of
+from .quantities import drawable
 
 # The right half of an aircraft, in spans: forward and right, then right and down.
 _HALF_PLAN = [
@@ -23,13 +23,15 @@ def spans_of(result: Result) -> Vector:
     return np.array([scenario.airframe_of(entry).span for entry in scenario.aircraft])
 
 
-def attitudes_at(result: Result, sample: int) -> Vector:
+def attitudes_at(result: Result, sample: int | Vector) -> Vector:
     """Each aircraft's heading from the formation's, flight path and bank."""
-    heading = result.heading[sample] - result.center_heading[sample]
-    return np.column_stack([heading, result.flight_path[sample], result.bank[sample]])
+    heading = result.heading[sample] - heading_of(result)[sample]
+    return np.stack([heading, result.flight_path[sample], result.bank[sample]], axis=-1)
 
 
 def placed(outline: Vector, places: Vector, attitudes: Vector, spans: Vector) -> Vector:
     """The corners of ``outline``, for each aircraft."""
+    from scipy.spatial.transform import Rotation  # The report takes the outlines, and is in haste.
+
     turns = Rotation.from_euler("ZYX", np.nan_to_num(drawable(attitudes))).as_matrix()
     return np.asarray(places[:, None] + spans[:, None, None] * (outline @ turns.mT))

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, font_manager
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -16,17 +16,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...systems.signals import Vector
+from .colors import DISTINCT, colors_for
+from .quantities import drawable as drawable
+from .quantities import extent as extent
 
 WIDTH = 7.2
 """Inches: both columns of a journal's page."""
 TEXT, SMALL = 8.0, 7.0
 INK, MUTED, FAINT, GOOD = "#222222", "#777777", "#e6e6e6", "#009e73"
 
-# The first seven are after Okabe and Ito, and readers who are color-blind can tell them apart.
-_DISTINCT = (
-    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"),
-    *("#8c510a", "#7b3294", "#a6b71f", "#e7298a", "#999999"),
-)
+NOT_LOGGED = "The flight did not log what this figure shows."
+
 _WIDE_FONTS = ("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS", "Hiragino Sans")
 
 
@@ -65,16 +65,6 @@ def dress(axes: Axes, x: str = "", y: str = "", title: str = "") -> None:
         axis.get_offset_text().set_fontsize(SMALL)
 
 
-def drawable(values: Vector) -> Vector:
-    """NaN for the numbers of a diverged flight that would overflow an axis."""
-    return np.where(np.abs(values) < 1e12, values, np.nan)
-
-
-def extent(values: Vector) -> Vector:
-    """The least and the most of each column, without its NaNs, or zeros if it has nothing else."""
-    return np.nan_to_num([np.fmin.reduce(values), np.fmax.reduce(values)])
-
-
 @cache
 def _fonts() -> tuple[list[str], set[int]]:
     """The families for users' text, and the characters that they have."""
@@ -99,12 +89,8 @@ class Palette:
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names
-        self.few = len(names) <= len(_DISTINCT)
-        self.colors = (
-            to_rgba_array(_DISTINCT[: len(names)])
-            if self.few
-            else colormaps["viridis"](np.linspace(0.0, 0.92, len(names)))
-        )
+        self.few = len(names) <= len(DISTINCT)
+        self.colors = to_rgba_array(colors_for(len(names)))
         self.line_width = 1.0 if self.few else 0.5
         self.dashed: dict[str, Any] = {"linestyle": (0, (3, 2)), "linewidth": 0.7}
         """The style of a second line for each name."""

@@ -6,11 +6,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 
+from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
 from ...diagrams.results.tables import length_text
+from ...diagrams.scenario.model import Scenario
 from ...systems.signals import Vector
 from .frames import from_center, snapshot_samples
+from .links import links_of, notably_pinned
+from .quantities import drawable, extent, is_known
 from .silhouettes import PLAN, REAR, attitudes_at, placed, spans_of
 from .style import (
     INK,
@@ -18,17 +23,18 @@ from .style import (
     SMALL,
     WIDTH,
     Palette,
-    drawable,
+    add_legend,
     dress,
-    extent,
     literal,
     new_figure,
+    notice,
     spread,
 )
 
 _ABOVE, _BEHIND = [0, 1], [1, 2]
 """The axes of the formation that a view has across the page and down it."""
 _SLOT: dict[str, Any] = {"marker": "+", "color": MUTED, "linestyle": "", "markeredgewidth": 0.6}
+_PINNED: dict[str, Any] = {"marker": "o", "color": INK, "fillstyle": "none", "linestyle": ""}
 
 
 def _draw_aircraft(
@@ -56,7 +62,24 @@ def _frame(axes: Axes, view: list[int], bounds: Vector, shape: float) -> None:
     axes.set(xlim=(x - half, x + half), ylim=(y + half * shape, y - half * shape), aspect="equal")
 
 
+def _draw_links(axes: Axes, scenario: Scenario, places: Vector, width: float) -> None:
+    """An arrow points to the one that hears, and a weight other than 1 stands beside it."""
+    links = links_of(scenario)
+    ends = [places[[link.speaker, link.listener]] for link in links]
+    axes.add_collection(LineCollection(ends, color=MUTED, linewidth=width))
+    head = {"arrowstyle": "-|>", "color": MUTED, "linewidth": width, "shrinkA": 0, "shrinkB": 0}
+    for link, (start, end) in zip(links, ends, strict=True):
+        mark = start + (0.5 if link.mutual else 0.65) * (end - start)
+        if not link.mutual:
+            axes.annotate("", mark, (mark + start) / 2, arrowprops=head, size=12 * width)
+        if link.weight != 1:
+            beside: dict[str, Any] = {"xytext": (2, 3), "textcoords": "offset points"}
+            axes.annotate(f"{link.weight:g}", mark, fontsize=SMALL, color=INK, **beside)
+
+
 def shape_and_graph(result: Result) -> Figure:
+    if BY_HAND in result.swapped:
+        return notice("The Diagram was wired by hand, so its shape and links are not known.")
     scenario, palette = result.scenario, Palette(result.names)
     slots = np.array([entry.slot for entry in scenario.aircraft])
     spans = spans_of(result) / scenario.airframe_of().span
@@ -66,14 +89,20 @@ def shape_and_graph(result: Result) -> Figure:
     figure = new_figure(0.5 + (WIDTH - 0.6) * shape)
     axes = figure.subplots()
 
-    index = {name: i for i, name in enumerate(result.names)}
-    links = [slots[[index[one], index[other]]][:, _ABOVE] for one, other in scenario.links]
-    axes.add_collection(LineCollection(links, color=MUTED, linewidth=0.7 * palette.line_width))
+    _draw_links(axes, scenario, slots[:, _ABOVE], 0.7 * palette.line_width)
     sizes = spans * _enlargement(bounds, spans)
     _draw_aircraft(axes, _ABOVE, slots, np.zeros_like(slots), sizes, palette.colors)
+    if (pinned := notably_pinned(scenario)) is not None:
+        for i in pinned:
+            center = (slots[i, 0], slots[i, 1])
+            axes.add_patch(Circle(center, 0.68 * sizes[i], fill=False, color=INK, lw=0.7))
+        add_legend(figure, [("pinned: tracks the reference", _PINNED)])
     for i in spread(len(slots), 12 if len(slots) <= 12 else 6):
         side = 1 if slots[i, 1] > slots[:, 1].mean() else -1
-        place = (slots[i, 0], slots[i, 1] + 0.6 * side * sizes[i])
+        place = (
+            slots[i, 0],
+            slots[i, 1] + (0.72 if i in (pinned or ()) else 0.6) * side * sizes[i],
+        )
         name = axes.text(*place, "", ha="center", va="top" if side > 0 else "bottom")
         name.set(fontsize=SMALL, color=INK, **literal(result.names[i]))
     _frame(axes, _ABOVE, bounds, shape)
@@ -88,7 +117,7 @@ def snapshots(result: Result) -> Figure:
     slots = from_center(result, result.slot_position)[samples]
     distances = drawable(result.distance_to_slot)
     # The snapshots share a scale, but a lost aircraft must not shrink all of them to a dot.
-    nearby = np.where(distances[samples, :, None] < 5 * spans.max(), places, slots)
+    nearby = np.where(distances[samples, :, None] >= 5 * spans.max(), slots, places)
     common = np.vstack([slots, nearby]).reshape(-1, 3)
     figure = new_figure(0.7 + 1.65 * len(samples))
     grid = figure.subplots(len(samples), 2, squeeze=False, width_ratios=[2, 1])
@@ -114,5 +143,5 @@ def snapshots(result: Result) -> Figure:
             above, "Forward (m)" * last, "Right (m)", title + " (aircraft enlarged)" * (scale > 1)
         )
         dress(behind, "Right (m)" * last, "Down (m)", "From behind" * (sample == 0))
-    palette.add_key(figure, {"slot": _SLOT})
+    palette.add_key(figure, {"slot": _SLOT} if is_known(slots) else None)
     return figure

@@ -12,6 +12,7 @@ from typing import Any
 
 from ...diagrams.errors import InputError
 from ...diagrams.folders import check_output_file, replace_file
+from ..packages import package_folder
 
 _FORMATS = ("svg", "png", "dot")
 _MARK = "Drawn by upwash"
@@ -74,9 +75,7 @@ def _own_fonts() -> Iterator[None]:
     if "FONTCONFIG_FILE" in os.environ:
         yield
         return
-    import matplotlib
-
-    folders = (*_FONT_FOLDERS, f"{matplotlib.get_data_path()}/fonts/ttf")
+    folders = (*_FONT_FOLDERS, str(package_folder("matplotlib") / "mpl-data/fonts/ttf"))
     with tempfile.TemporaryDirectory() as scratch:
         settings = Path(scratch, "fonts.conf")
         settings.write_text(

@@ -5,7 +5,6 @@ import random
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -53,7 +52,7 @@ _SIDE = {"fillcolor": "#f1f5f9", "color": "#64748b"}
 _CUSTOM = {"fillcolor": "#fae8ff", "color": "#a21caf"}
 _TAG = {"style": "rounded,dashed", "color": "#94a3b8", "height": 0.3}
 _FRAME = "cluster_fleet"
-_MOST_SHUFFLED, _TRIES = 20, 24
+_MOST_SHUFFLED, _TRIES, _STATIONS = 20, 24, 500
 
 _Style = dict[str, Any]
 
@@ -79,13 +78,10 @@ def _tangle(dot: Any) -> tuple[int, float]:
         if words[:1] == [b"edge"]:  # Then come its ends, its number of points, and the points.
             points = np.array(words[4 : 4 + 2 * int(words[3])], dtype=float).reshape(-1, 2)
             lines.append(points[np.argsort(points[:, 0])].T)
-    crossings = 0
-    for one, other in combinations(lines, 2):
-        left, right = max(one[0, 0], other[0, 0]), min(one[0, -1], other[0, -1])
-        if left < right:
-            x = np.linspace(left, right, 20)
-            gap = np.interp(x, *one) - np.interp(x, *other)
-            crossings += bool(gap.min() < 0 < gap.max())
+    across = np.linspace(min(x[0] for x, _ in lines), max(x[-1] for x, _ in lines), _STATIONS)
+    heights = np.array([np.interp(across, x, y, np.nan, np.nan) for x, y in lines])
+    is_above = (heights[:, None] > heights).any(axis=-1)
+    crossings = int((is_above & is_above.T).sum()) // 2
     return crossings, sum(np.hypot(*np.diff(line)).sum() for line in lines)
 
 
@@ -108,10 +104,11 @@ def _graph(view: View) -> Any:
         style |= {"shape": "box3d", "style": "filled", "margin": 0.2} if box.count > 1 else {}
         dot.add_node(identifier, label=_box_label(box), **style)
         if box.beside:
-            dot.add_subgraph([identifier, ids[box.beside]], f"beside_{identifier}", rank="same")
+            _column(dot, f"beside_{identifier}", [identifier, ids[box.beside]])
     if view.fleet:
         frame = dot.add_subgraph([ids[box] for box in view.fleet], _FRAME, style="rounded")
-        frame.graph_attr.update(label=f"<{_line(view.title, 11, _OUTSIDE)}>", margin=14)
+        title = "<BR/>".join(_line(text, 11, _OUTSIDE) for text in view.title.split("\n"))
+        frame.graph_attr.update(label=f"<{title}>", margin=14)
         frame.graph_attr.update(id=_FRAME, color="#94a3b8", bgcolor="#f8fafc")
     for source, target, signals, style in _arrows(view, stages, row):
         if signals:
@@ -122,8 +119,14 @@ def _graph(view: View) -> Any:
         pair = [givers[signal] for signal in (upper, lower) if signal in givers]
         # dot routes a labeled wire badly within one column.
         if row and len(pair) == 2 and not dot.has_edge(*pair):
-            dot.add_subgraph(pair, f"below_{upper}", rank="same").add_edge(*pair, style="invis")
+            _column(dot, f"below_{upper}", pair).add_edge(*pair, style="invis")
     return dot
+
+
+def _column(dot: Any, name: str, nodes: list[str]) -> Any:
+    column = dot.add_subgraph(name=name, rank="same")  # Given the nodes, it would copy their edges.
+    column.add_nodes_from(nodes)
+    return column
 
 
 def _arrows(
@@ -148,6 +151,7 @@ def _arrows(
             names, style = [], {"color": _OUTSIDE, "dir": "both"} if both else {"color": _OUTSIDE}
             if source in fleet:
                 backwards, style["minlen"] = fleet.index(source) > fleet.index(target), 2
+                names, style["fontcolor"] = _weight_labels(view, source, target), _OUTSIDE
             else:  # Tags stand above the main row, and below all else.
                 backwards = target.beside in row if target.beside else source.beside not in row
                 style["weight"] = 50
@@ -165,6 +169,15 @@ def _arrows(
             yield target, source, names, {"dir": "back"} | style
         else:
             yield source, target, names, style
+
+
+def _weight_labels(view: View, one: Box, other: Box) -> list[str]:
+    ways = {
+        b: view.weights[a, b] for a, b in ((one, other), (other, one)) if (a, b) in view.weights
+    }
+    if len(sizes := set(ways.values())) > 1:
+        return [f"× {weight:g} to {listener.name}" for listener, weight in ways.items()]
+    return [f"× {weight:g}" for weight in sizes - {1}]
 
 
 def _stages(view: View) -> dict[Box, int]:

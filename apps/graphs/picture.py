@@ -1,7 +1,7 @@
 """A picture of a Diagram."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +48,14 @@ def graph(diagram: Any, aircraft: str | None = None, *, compiled: bool = False) 
     if aircraft is None:
         return Graph(whole_view(shown))
     return Graph(aircraft_view(shown, str(aircraft)))
+
+
+def formations_in(system: Any) -> Iterator[Formation]:
+    if isinstance(system, Formation):
+        yield system
+    elif isinstance(system, Diagram):
+        for inner in system.GetSystems():
+            yield from formations_in(inner)
 
 
 def is_compiled(diagram: Any) -> bool:

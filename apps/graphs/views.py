@@ -1,6 +1,7 @@
 """Decides what of a Diagram's wiring is worth drawing."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from pydrake.systems.framework import Diagram
@@ -8,7 +9,9 @@ from pydrake.systems.primitives import ConstantVectorSource, VectorLogSink
 
 from ...diagrams.errors import InputError, no_such
 from ...diagrams.netlist.parts import is_plumbing
+from ...diagrams.scenario.model import Scenario
 from ...diagrams.wiring.formation import Formation
+from ...diagrams.wiring.seeding import is_draw
 from .reading import Box, Wire, Wiring, box_of, read
 
 _MOST_DRAWN = 8
@@ -20,12 +23,15 @@ class View(NamedTuple):
     fleet: list[Box]
     """The boxes that are aircraft."""
     title: str
+    weights: Mapping[tuple[Box, Box], float] = {}
+    """Of each link, from the aircraft that is heard to the one that hears."""
 
 
 def whole_view(diagram: Any) -> View:
     """The top level of ``diagram``, with a box for each aircraft."""
     boxes, wires = read(diagram)
     if isinstance(diagram, Formation):
+        boxes = [box for box in boxes if not is_draw(box.system)]
         wires = [wire for wire in wires if not _only_records(wire)]
     fleet = _aircraft_among(boxes, diagram)
     aircraft = set(fleet)
@@ -35,6 +41,10 @@ def whole_view(diagram: Any) -> View:
         carried = ", ".join(sorted({wire.signal for wire in links}))
         title += f", and {count} link{'s' * (count > 1)} for {carried}"
     _describe(fleet)
+    weights: dict[tuple[Box, Box], float] = {}
+    if isinstance(diagram, Formation) and len(fleet) == len(diagram.scenario.names):
+        weights = _weights(diagram.scenario, fleet)
+        title = "\n".join([title, *_link_notes(diagram.scenario, weights)])
     stack = _stacks(fleet) if len(fleet) > _MOST_DRAWN else {}
 
     def drawn(box: Box) -> Box:
@@ -42,12 +52,35 @@ def whole_view(diagram: Any) -> View:
 
     wires = [w._replace(source=drawn(w.source), target=drawn(w.target)) for w in wires]
     boxes, fleet = (list(dict.fromkeys(map(drawn, each))) for each in (boxes, fleet))
-    return View(Wiring(boxes, wires), fleet, title)
+    return View(Wiring(boxes, wires), fleet, title, {} if stack else weights)
+
+
+def _weights(scenario: Scenario, fleet: list[Box]) -> dict[tuple[Box, Box], float]:
+    boxes = {box.name: box for box in fleet}
+    return {
+        (boxes[speaker], boxes[listener]): weight
+        for listener, own in scenario.heard().items()
+        for speaker, weight in own.items()
+    }
+
+
+def _link_notes(scenario: Scenario, weights: Mapping[tuple[Box, Box], float]) -> Iterator[str]:
+    """How the graph differs from one where all are pinned, and links run both ways at weight 1."""
+    if one_way := sum((listener, speaker) not in weights for speaker, listener in weights):
+        yield f"{one_way} link{'s run' if one_way > 1 else ' runs'} one way"
+    if (sizes := set(weights.values())) - {1}:
+        yield (
+            f"weights {min(sizes):g} to {max(sizes):g}"
+            if len(sizes) > 1
+            else f"weight {min(sizes):g}"
+        )
+    if len(pinned := scenario.pinned) < len(scenario.names):
+        yield f"pinned: {_abridged(list(pinned)) or 'none'}"
 
 
 def aircraft_view(diagram: Any, name: str) -> View:
     """The inside of the sub-Diagram ``name``, with tags for what its ports are wired to."""
-    found = _sub_diagrams(diagram)
+    found = sub_diagrams(diagram)
     if name not in found:
         if isinstance(diagram, Formation) and name in diagram.scenario.names:
             raise InputError(f"'{name}' is compiled into one system with the rest of the fleet")
@@ -93,18 +126,18 @@ def aircraft_view(diagram: Any, name: str) -> View:
 
 def _only_records(wire: Wire) -> bool:
     """Whether a wire of a Formation just feeds its outputs, or joins the telemetry on its way."""
-    logged = type(wire.target.system) is VectorLogSink and wire.output != "telemetry"
+    logged = isinstance(wire.target.system, VectorLogSink) and wire.output != "telemetry"
     return logged or wire.target.system is None
 
 
-def _sub_diagrams(diagram: Any) -> dict[str, tuple[Any, Any]]:
+def sub_diagrams(diagram: Any) -> dict[str, tuple[Any, Any]]:
     """Each sub-Diagram and its parent, by name. A Formation offers only its aircraft."""
     inner = [system for system in diagram.GetSystems() if isinstance(system, Diagram)]
     found = {system.get_name(): (diagram, system) for system in inner}
     if isinstance(diagram, Formation):
         return {name: found[name] for name in diagram.scenario.names if name in found}
     for system in inner:
-        found = _sub_diagrams(system) | found
+        found = sub_diagrams(system) | found
     return found
 
 

@@ -1,18 +1,19 @@
-"""``report.html``, and the figures, graphs and replay that go with it."""
+"""``report.html``."""
 
-import base64
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-from ...diagrams.errors import InputError
+import numpy as np
+
+from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.result import Result
 from ...diagrams.results.tables import HEADINGS, metric_text, summary_table
-from ..figures.catalog import FIGURES, save_figures
-from ..graphs.picture import graph, is_compiled, plain_formation, uncompiled
-from .poses import replayed_samples
-from .replay import replay_page
+from ..figures.catalog import FIGURES
+from ..figures.series import HISTORIES
+from .explorer import Topic, explorer_data
+from .geometry import formation_data
+from .packing import Packs
 from .templates import fill
 
 _KEY_NUMBERS = (
@@ -26,18 +27,35 @@ _KEY_NUMBERS = (
 _LABELS = HEADINGS | {"closest_approach": "Closest approach"}  # There is room for it here.
 
 
-def write_report(result: Result, folder: Path, diagram: Any = None) -> None:
-    """Writes straight into ``folder``. A flight with no samples gets no figures and no replay."""
-    summary, has_samples = result.summary, bool(len(result.time))
-    figures = [
-        (FIGURES[file.stem], base64.b64encode(file.read_bytes()).decode())
-        for file in (save_figures(result, folder) if has_samples else [])
+def overview_of(flights: Mapping[int, Result]) -> list[Topic]:
+    """The histories that have a figure too."""
+    return [
+        Topic(FIGURES[name].title, FIGURES[name].caption, {i: of(r) for i, r in flights.items()})
+        for name, of in HISTORIES.items()
     ]
-    has_replay = bool(len(replayed_samples(result)))
-    if has_replay:
-        (folder / "replay.html").write_text(replay_page(result), encoding="utf-8")
-    graphs, graph_note = _write_graphs(result, folder, diagram)
-    page = fill(
+
+
+def report_data(result: Result) -> dict[str, Any] | None:
+    """What the page's scripts draw. A flight with no samples has nothing."""
+    if not len(result.time):
+        return None
+    packs = Packs()
+    with np.errstate(all="ignore"):  # The log of a diverged flight overflows.
+        explorer = explorer_data([result], [], overview_of({0: result}), packs)
+        formation = formation_data(result, packs)
+    return {"explorer": explorer, "formation": formation, "packs": packs.texts}
+
+
+def report_page(
+    result: Result,
+    data: dict[str, Any] | None,
+    graphs: dict[str, str],
+    graph_note: str,
+    replay_note: str,
+) -> str:
+    """``graphs`` holds SVG by title. Each note says why something is missing, if it is."""
+    summary = result.summary
+    return fill(
         "report.html",
         result=result,
         summary=summary,
@@ -47,32 +65,10 @@ def write_report(result: Result, folder: Path, diagram: Any = None) -> None:
             if summary["fleet"][name] is not None
         ],
         table=summary_table(summary),
-        figures=figures,
-        has_samples=has_samples,
-        has_replay=has_replay,
+        is_by_hand=BY_HAND in result.swapped,
+        data=data,
+        figures=FIGURES,
         graphs=graphs,
         graph_note=graph_note,
+        replay_note=replay_note,
     )
-    (folder / "report.html").write_text(page, encoding="utf-8")
-
-
-def _write_graphs(result: Result, folder: Path, diagram: Any) -> tuple[dict[str, str], str]:
-    """The SVG of each graph, by its title, and a reason for any that is missing."""
-    if diagram is None and result.swapped:
-        return {}, "Blocks were swapped from Python, and save_run was not given the diagram."
-    try:
-        shown = plain_formation(result.scenario, {}) if diagram is None else uncompiled(diagram)
-    except InputError as error:
-        return {}, f"The diagram could not be built again: {error}"
-
-    def written(file: str, aircraft: str | None) -> str:
-        drawing = graph(shown, aircraft, compiled=True)
-        return drawing.save(folder / file).read_text(encoding="utf-8")
-
-    graphs = {"The formation": written("formation.svg", None)}
-    if is_compiled(shown):
-        return graphs, "This is the compiled diagram. A swapped system could not be made again."
-    # An aircraft with a block of its own is the one that the reader came to see.
-    singled_out = (n for swap in shown.swaps.values() if isinstance(swap, Mapping) for n in swap)
-    name = next(singled_out, result.names[0])
-    return graphs | {f"Inside {name}": written("aircraft.svg", name)}, ""

@@ -1,52 +1,105 @@
 """A run's whole folder: the result, its figures and its pages."""
 
+import logging
 import os
-import shutil
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from ...diagrams.folders import RUN_FILES, check_output_folder, replacing_files
+from ...diagrams.folders import RUN_FILES, check_output_folder, saving_in_steps
 from ...diagrams.results.result import Result, write_result
-from ..figures.catalog import FIGURES
+from ..figures.catalog import figure_names, write_flight_figures
+from ..figures.files import SCREEN_DPI
+from ..forking import started
 
-_PAGES = ("report.html", "replay.html", "formation.svg", "aircraft.svg")
+REPORT = "report.html"
+_PAGES = (REPORT, "replay.html", "formation.svg", "aircraft.svg")
+
+_Step = Callable[[], AbstractContextManager[Path]]
 
 
-def run_file_names(*, report: bool = True) -> list[str]:
+def run_file_names(signals: Iterable[str] = (), *, report: bool = True) -> list[str]:
     """Every file that `save_run` may write, so that a folder can be checked before the flight."""
-    return [*RUN_FILES, *_PAGES, *(f"{stem}.png" for stem in FIGURES)] if report else [*RUN_FILES]
+    figures = (f"{stem}.png" for stem in figure_names(signals))
+    return [*RUN_FILES, *_PAGES, *figures] if report else [*RUN_FILES]
 
 
 def save_run(
-    result: Result, folder: str | os.PathLike[str], diagram: Any = None, *, report: bool = True
+    result: Result,
+    folder: str | os.PathLike[str],
+    diagram: Any = None,
+    *,
+    report: bool = True,
+    on_report: Callable[[Path], None] | None = None,
 ) -> Path:
     """Writes what ``upwash run`` writes, in place of any run that is in ``folder``.
 
-    The data is saved first, so a failure or Ctrl-C while drawing leaves a whole run with no
-    pictures. The figures, graphs and pages then appear all at once.
+    The data comes first, then the report and its graphs, and last the figures and the replay.
+    Each of the three appears all at once, so a failure or Ctrl-C leaves a whole run.
 
     Args:
         diagram: The one that was flown. Without it, the block diagram is built from the
             scenario, unless blocks were swapped from Python.
         report: False writes the data only, as `Result.save` does.
+        on_report: Is given the report's path as soon as that can be opened.
     """
-    check_output_folder(folder, run_file_names(report=report), "run")
-    with ExitStack() as files:
-        with replacing_files(folder, "run") as draft:
+    check_output_folder(folder, run_file_names(result.signals, report=report), "run")
+    with saving_in_steps(folder, "run") as step:
+        with step() as draft:
             write_result(result, draft)
-            # Open files stay ours, even if another process saves here between the two steps.
-            data = {name: files.enter_context((draft / name).open("rb")) for name in RUN_FILES}
-        if report:
-            try:
-                from .page import write_report  # Data alone needs no Matplotlib.
-
-                with replacing_files(folder, "run") as draft:
-                    write_report(result, draft, diagram)
-                    for name, source in data.items():
-                        with (draft / name).open("wb") as copy:
-                            shutil.copyfileobj(source, copy)
-            except BaseException as error:
-                error.add_note(f"The flight's data is safe in {folder}.")
-                raise
+        saved = "The flight's data is"
+        try:
+            if report:
+                has_replay = _save_report(result, diagram, step)
+                saved = "The report is written, and the flight's data is"
+                if on_report:
+                    on_report(Path(folder, REPORT))
+                if len(result.time):
+                    _save_pictures(result, has_replay, step)
+        except BaseException as error:
+            error.add_note(f"{saved} safe in {folder}.")
+            raise
     return Path(folder)
+
+
+def _save_report(result: Result, diagram: Any, step: _Step) -> bool:
+    """Returns whether the report promises a replay."""
+    from .drawings import drawings_of
+
+    drawings, graph_note = drawings_of(result, diagram)
+    with started([drawing.graph._repr_svg_ for drawing in drawings]) as drawn:
+        from .page import report_data, report_page
+
+        data, replay_note = report_data(result), _why_no_replay(result)
+        graphs = list(zip(drawings, drawn(), strict=True))
+    page = report_page(result, data, {d.title: svg for d, svg in graphs}, graph_note, replay_note)
+    with step() as draft:
+        for name, text in [(REPORT, page), *((d.file, svg) for d, svg in graphs if d.file)]:
+            (draft / name).write_text(text, encoding="utf-8")
+    return not replay_note
+
+
+def _why_no_replay(result: Result) -> str:
+    from .meshcat import meshcat_trouble
+    from .poses import replayed_samples
+
+    if not len(replayed_samples(result)):
+        return "There is no replay: no sample has the place of every aircraft and slot."
+    if trouble := meshcat_trouble():
+        logging.getLogger("upwash").warning(
+            note := f"There is no replay, since Meshcat cannot start: {trouble}"
+        )
+        return note
+    return ""
+
+
+def _save_pictures(result: Result, has_replay: bool, step: _Step) -> None:
+    from .replay import replay_page
+
+    with step() as draft:
+
+        def replay() -> None:
+            (draft / "replay.html").write_text(replay_page(result), encoding="utf-8")
+
+        write_flight_figures(result, draft, "png", SCREEN_DPI, replay if has_replay else None)

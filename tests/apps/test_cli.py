@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from upwash.diagrams import load_result, load_scenario
+from upwash.diagrams import analyze, load_result, load_scenario
 
 QUICK = ("--compiled", "--no-report", "--set", "duration=1")
 UPWASH = [sys.executable, "-c", "from upwash.apps.cli import main; main()"]
@@ -134,6 +134,20 @@ def test_scenarios_lists_and_prints_files_to_start_from(cli, tmp_path):
     assert "law" in json.loads(cli("scenarios", "--schema")[1])["properties"]
 
 
+def test_analyze_gives_the_complex_modes_of_a_directed_ring(cli, tmp_path):
+    ring = [{"from": f"uav{1 + i}", "to": f"uav{1 + (i + 1) % 4}"} for i in range(4)]
+    file = tmp_path / "ring.json"
+    file.write_text(json.dumps({"formation": {"count": 4}, "links": ring}))
+    status, out, _ = cli("analyze", file, "--no-linearize", "--out", tmp_path)
+    assert (status, "0, 1 - 1j, 1 + 1j, 2" in out) == (0, True)
+    for pole in np.roots([1, 1.5 + 0.55 * (1 + 1j), 0.25 + 0.15 * (1 + 1j)]):
+        assert f"{pole.real:.3f} {'+-'[int(pole.imag < 0)]} {abs(pole.imag):.3f}j" in out
+    saved = json.loads((tmp_path / "analysis.json").read_text())
+    assert saved["eigenvalues"] == pytest.approx([0, 1, 1, 2])
+    assert saved["eigenvalues_imaginary"] == pytest.approx([0, -1, 1, 0])
+    assert "<td>1 + 1j</td>" in analyze(file, linearize=False)._repr_html_()
+
+
 def test_analyze_prints_and_saves(cli, tmp_path):
     status, out, _ = cli("analyze", "paper", "--set", "wake=none", "--out", tmp_path)
     assert status == 0
@@ -141,3 +155,12 @@ def test_analyze_prints_and_saves(cli, tmp_path):
     saved = json.loads((tmp_path / "analysis.json").read_text())
     assert saved["linearization"]["poles"][0] == pytest.approx([max(np.roots([1, 1.5, 0.25])), 0])
     assert (tmp_path / "analysis.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_run_checks_its_resolution(cli, tmp_path):
+    status, out, _ = cli(
+        "run", "zagi", "--set", "duration=25", "--check", "--no-report", "--out", tmp_path
+    )
+    assert status == 0
+    assert "at an accuracy of 5e-07" in out
+    assert out.endswith("The flight is resolved.\n")

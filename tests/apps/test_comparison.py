@@ -10,7 +10,7 @@ from upwash import diagrams
 from upwash.apps import Comparison, compare
 from upwash.apps.comparison.variants import parse_variants
 from upwash.diagrams import InputError, WiringError, load_scenario, simulate
-from upwash.systems import IndependentLaw
+from upwash.systems import Block, IndependentLaw
 
 SHORT = {
     "duration": 4,
@@ -81,6 +81,18 @@ def test_a_factory_flies_like_the_block_by_name(comparison):
     assert results["one"].swapped == ("law",)
 
 
+def test_a_variant_may_add_a_block():
+    def coast(aircraft):
+        return Block({"acceleration": lambda acceleration: 0 * acceleration})
+
+    plain = load_scenario(SHORT, {"simulation.compiled": False, "duration": 0.2})
+    baseline, coasting = compare(plain, {"coast": {"add": {"coast": coast}}}).results.values()
+    assert (baseline.baseline_acceleration.any(), coasting.baseline_acceleration.any()) == (
+        True,
+        False,
+    )
+
+
 def test_a_stopped_variant_is_a_row_with_no_metrics(comparison):
     row = {row["variant"]: row for row in comparison.rows}["falls"]
     assert (row["status"], row["rms_error"]) == ("stopped", None)
@@ -106,6 +118,16 @@ def test_verdicts(comparison, error, effort, near, verdict):
 
     judged = Comparison({"baseline": flight(1.0, 1.0, []), "mine": flight(error, effort, near)})
     assert judged.rows[1]["verdict"].startswith(verdict)
+
+
+def test_a_variant_that_loses_a_slot_is_no_trade(comparison):
+    baseline = comparison.results["baseline"]
+    lazy = copy.copy(baseline)
+    fleet = {"rms_error": 1e3, "rms_effort": 0.0}
+    lazy.summary = baseline.summary | {"fleet": fleet, "lost_slots": [{"aircraft": "uav2"}]}
+    verdict = Comparison({"baseline": baseline, "lazy": lazy}).rows[1]["verdict"]
+    assert verdict.startswith("Loses to the baseline")
+    assert verdict.endswith("It loses a slot.")
 
 
 @pytest.mark.parametrize(
@@ -174,6 +196,7 @@ def test_the_command_with_a_plugin(cli, tmp_path):
     status, out, err = cli(*ARGUMENTS, *variants, "--plugin", plugin, "--out", tmp_path / "out")
     assert status == 0
     assert "\nmine: " in out
+    assert f"Open {tmp_path / 'out' / 'comparison.html'}" in out
     assert "warning: variant 'links=[]'" in err
     assert len(list((tmp_path / "out").glob("*.png"))) == 4
     assert load_scenario(tmp_path / "out" / "variant-1.yaml").law.kp == 0.5

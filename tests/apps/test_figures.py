@@ -14,7 +14,7 @@ from upwash.apps import FIGURES, draw_figure, save_figures
 from upwash.apps.figures import catalog
 from upwash.apps.figures.cover import cover
 from upwash.diagrams import InputError, Result, load_scenario, simulate
-from upwash.diagrams.results.log import COLUMNS
+from upwash.diagrams.results.log import COLUMNS, LoggedSignal
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning:matplotlib")
 
@@ -113,6 +113,58 @@ def test_a_small_aircraft_is_in_newtons(small_uavs):
 def test_the_graph_joins_the_linked_slots(small_uavs):
     links = draw_figure(small_uavs, "shape").axes[0].collections[0].get_segments()
     np.testing.assert_allclose(links, [[[0, 0], [-3 * i, i]] for i in range(1, 5)])
+
+
+def test_the_graph_shows_direction_weight_and_pinning():
+    aircraft = [{"name": name, "slot": [-4 * i, 0, 0]} for i, name in enumerate("abc")]
+    aircraft[2]["law"] = {"kp": 0}
+    links = [["a", "b"], {"from": "b", "to": "c", "weight": 2.5}]
+    (axes,) = draw_figure(fly(aircraft=aircraft, links=links, duration=0.1), "shape").axes
+    (arrow,) = (text for text in axes.texts if getattr(text, "arrow_patch", None))
+    assert -8 < arrow.xy[0] < arrow.xyann[0] < -4
+    assert {text.get_text() for text in axes.texts} == {"", "2.5", "a", "b", "c"}
+    assert [ring.center[0] for ring in axes.patches] == [0, -4]
+
+
+def test_labels_stay_inside_the_figure_and_off_other_panels(paper_flight):
+    for name in ("position_error", "slot_position"):
+        figure = draw_figure(paper_flight, name)
+        boxes = [each.get_tightbbox() for each in (*figure.axes, *figure.legends)]
+        assert all(
+            figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes
+        )
+        for axes in figure.axes:
+            assert sum(box.overlaps(axes.bbox) for box in boxes) == 1
+
+
+def test_any_array_of_the_log_can_be_drawn(small_uavs):
+    (axes,) = draw_figure(small_uavs, "commanded_bank").axes
+    assert axes.get_ylabel() == "commanded_bank (°)"
+    np.testing.assert_allclose(
+        axes.lines[1].get_ydata(), np.degrees(small_uavs.commanded_bank[:, 1])
+    )
+
+
+def test_users_signals_are_drawn_and_saved_under_safe_names(small_uavs, tmp_path, two_figures):
+    ramp = small_uavs.time[:, None]
+    signals = {
+        "bank": {NAMES[2]: ramp},
+        "Bank": {NAMES[0]: ramp * [1, 2], NAMES[1]: ramp},
+        r"../$\no{$": {None: ramp * np.arange(30)},
+    }
+    result = cut(small_uavs, None, signals={k: LoggedSignal(v) for k, v in signals.items()})
+    paths = save_figures(result, tmp_path, format="svg")
+    assert sorted(paths) == sorted(tmp_path.iterdir())
+    assert len({path.name.lower() for path in paths}) == 5
+    assert draw_figure(result, "bank").axes[0].get_ylabel() == "Bank (°)"
+    lines = draw_figure(result, "signal_bank").axes[0].lines
+    assert [np.isfinite(line.get_ydata()).any() for line in lines] == [0, 0, 1, 0, 0]
+    np.testing.assert_allclose(
+        draw_figure(result, "Bank").axes[1].lines[0].get_ydata(), 2 * ramp[:, 0]
+    )
+    assert draw_figure(result, "state").axes[3].get_ylabel() == "state.vx"
+    with pytest.raises(InputError, match="add it to the scenario's `log`"):
+        draw_figure(result, "filter_error")
 
 
 def test_the_map_marks_each_slot_from_the_aircraft_ahead(paper_flight):

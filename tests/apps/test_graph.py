@@ -225,3 +225,13 @@ def test_python_refuses_bad_input(paper):
         graph("paper")
     with pytest.raises(InputError, match="Did you mean 'uav1'"):
         graph(paper, "UAV1")
+
+
+def test_direction_weight_and_pinning(tmp_path):
+    links = [["uav1", "uav2"], {"from": "uav3", "to": "uav2", "weight": 2.5}]
+    changes = {"formation.count": 3, "links": links, "aircraft.uav2.law.kp": 0}
+    drawing = graph(build_formation(load_scenario({}, changes)))
+    notes = {"1 link runs one way", "weights 1 to 2.5", "pinned: uav1, uav3"}
+    assert notes <= set(texts(drawing))
+    found = arrows(drawing, tmp_path)
+    assert ("× 2.5" in found["uav3", "uav2"], ("uav2", "uav3") in found) == (True, False)

@@ -1,14 +1,17 @@
-import base64
 import dataclasses
 from html.parser import HTMLParser
 
 import numpy as np
 import pytest
 import yaml
+from pydrake.systems.framework import DiagramBuilder
+from pydrake.systems.primitives import ConstantVectorSource, TrajectorySource
+from pydrake.trajectories import PiecewisePolynomial
 
-from upwash.apps import save_run
-from upwash.apps.figures.catalog import FIGURES
-from upwash.apps.report import page as report
+from upwash.apps import draw_figure, save_run
+from upwash.apps.figures import catalog
+from upwash.apps.figures.frames import from_center
+from upwash.apps.report.page import report_data
 from upwash.apps.report.runs import run_file_names
 from upwash.diagrams import (
     Stop,
@@ -16,6 +19,7 @@ from upwash.diagrams import (
     from_function,
     load_result,
     load_scenario,
+    log_formation,
     simulate,
 )
 from upwash.diagrams.results.log import COLUMNS
@@ -35,7 +39,7 @@ class Page(HTMLParser):
         self.tags.append((tag, dict(attributes)))
 
     def handle_data(self, data):
-        if data.strip() and self.lasttag != "style":
+        if data.strip() and self.lasttag not in ("style", "script"):
             self.texts.append((self.lasttag, data))
 
     def within(self, tag):
@@ -64,7 +68,7 @@ def folder(flight, tmp_path_factory):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Figures are slow to draw, and one whole report is enough."""
-    monkeypatch.setattr(report, "save_figures", lambda result, folder: [])
+    monkeypatch.setattr(catalog, "figure_names", lambda signals: [])
 
 
 def test_the_folder_holds_just_the_announced_files(folder):
@@ -81,10 +85,8 @@ def test_the_verdict_warnings_and_numbers_come_first(flight, folder):
     assert f"Final error {worst:.2f} m" in text
 
 
-def test_every_figure_is_inside_and_nothing_is_fetched(folder):
+def test_the_page_points_to_nothing_but_the_replay(folder):
     tags = Page(folder).tags
-    images = [base64.b64decode(own["src"].partition(",")[2]) for tag, own in tags if tag == "img"]
-    assert images == [(folder / f"{stem}.png").read_bytes() for stem in FIGURES]
     addresses = [own[key] for _, own in tags for key in ("src", "href", "xlink:href") if key in own]
     assert [each for each in addresses if not each.startswith(("data:", "#"))] == ["replay.html"]
     ids = [own["id"] for _, own in tags if "id" in own]
@@ -93,7 +95,8 @@ def test_every_figure_is_inside_and_nothing_is_fetched(folder):
 
 def test_names_stay_text(folder):
     page = Page(folder)
-    assert not {"script", "i"} & {tag for tag, _ in page.tags}
+    tags = [tag for tag, _ in page.tags]
+    assert (tags.count("script"), tags.count("i")) == (3, 0)  # The data, Plotly and our own.
     assert set(NAMES) <= set(page.within("th")) & set(page.within("text"))
 
 
@@ -127,6 +130,43 @@ def test_swapped_blocks_are_drawn_or_else_no_diagram_is(tmp_path):
     assert all(part in text for part in ("Inside uav3", "damper()", "Swapped from Python: law"))
     assert "was not given the diagram" in Page(save_run(result, tmp_path)).text
     assert not list(tmp_path.glob("*.svg"))
+
+
+def test_a_diagram_by_hand_shows_what_it_logged_and_no_more(tmp_path):
+    builder = DiagramBuilder()
+    ports = {}
+    for index, name in enumerate("ab"):
+        knots = np.array([[30.0 * index, 0, -900, 0, 100, 0], [30 * index, 100, -900, 0, 100, 0]])
+        line = TrajectorySource(PiecewisePolynomial.FirstOrderHold([0.0, 1.0], knots.T))
+        ports[name] = {"state": builder.AddNamedSystem(f"rail_{name}", line).get_output_port()}
+    log_formation(builder, ports, scenario={"duration": 1})
+    diagram = builder.Build()
+    result = simulate(diagram)
+    text = Page(save_run(result, tmp_path, diagram)).text
+    assert all(part in text for part in ("wired by hand", "rail_b", "Trajectories"))
+    assert not any(part in text for part in ("communication graph", "Saving in the wake"))
+    topics = {topic["title"] for topic in report_data(result)["explorer"]["topics"]}
+    assert {"speed", "position"} <= topics
+    assert not {"Thrust", "thrust", "Position error"} & topics
+    for name, words in {"thrust": "did not log", "shape": "by hand"}.items():
+        assert words in draw_figure(result, name).texts[0].get_text()
+    # Eastbound, so the northern aircraft is on the left.
+    np.testing.assert_allclose(
+        from_center(result, result.position)[-1], [[0, 15, 0], [0, -15, 0]], atol=1e-9
+    )
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_a_formation_within_a_diagram_is_drawn_with_it(tmp_path):
+    scenario = load_scenario("paper", {"duration": 0.2, "simulation.compiled": True})
+    builder = DiagramBuilder()
+    formation = builder.AddSystem(build_formation(scenario, inputs=["uav2.disturbance"]))
+    push = builder.AddNamedSystem("push", ConstantVectorSource([0.0, 1.0, 0.0]))
+    builder.Connect(push.get_output_port(), formation.GetInputPort("uav2.disturbance"))
+    diagram = builder.Build()
+    page = Page(save_run(simulate(diagram), tmp_path, diagram))
+    assert {"push", "CooperativeLaw"} <= set(page.within("text"))
+    assert "uav2.disturbance" in (tmp_path / "formation.svg").read_text()
 
 
 @pytest.mark.usefixtures("no_figures")

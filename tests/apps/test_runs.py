@@ -1,11 +1,17 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
 from upwash.apps import save_run
-from upwash.apps.report import page
+from upwash.apps.figures import catalog
+from upwash.apps.report import page, replay
+from upwash.apps.report.runs import run_file_names
 from upwash.diagrams import InputError, load_result, load_scenario, simulate
 
 DATA = ["log.csv", "scenario.yaml", "summary.json"]
+REPORT = ["aircraft.svg", "formation.svg", "report.html"]
 
 
 @pytest.fixture(scope="module")
@@ -14,9 +20,9 @@ def flight():
 
 
 @pytest.fixture(autouse=True)
-def _no_figures(monkeypatch):
+def _one_figure(monkeypatch):
     """They are slow to draw, and test_report.py has them."""
-    monkeypatch.setattr(page, "save_figures", lambda result, folder: [])
+    monkeypatch.setattr(catalog, "figure_names", lambda signals: ["distance"])
 
 
 def listing(folder):
@@ -51,6 +57,47 @@ def test_trouble_while_drawing_leaves_the_data_and_no_stale_page(
         save_run(flight, tmp_path)
     assert listing(tmp_path) == DATA
     np.testing.assert_array_equal(load_result(tmp_path).position, flight.position)
+
+
+def test_the_report_is_announced_before_any_picture_and_stays_as_it_is(flight, tmp_path):
+    seen = []
+    save_run(flight, tmp_path, on_report=lambda p: seen.extend([listing(tmp_path), p.read_bytes()]))
+    assert seen == [sorted(DATA + REPORT), (tmp_path / "report.html").read_bytes()]
+    assert listing(tmp_path) == sorted([*DATA, *REPORT, "distance.png", "replay.html"])
+
+
+def test_ctrl_c_among_the_pictures_leaves_the_data_and_the_report(flight, tmp_path, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    save_run(flight, tmp_path)
+    monkeypatch.setattr(replay, "replay_page", interrupt)
+    with pytest.raises(KeyboardInterrupt, match="report is written"):
+        save_run(flight, tmp_path)
+    assert listing(tmp_path) == sorted(DATA + REPORT)
+
+
+def test_a_script_with_no_main_guard_and_no_meshcat_lacks_only_the_replay(
+    flight, tmp_path, monkeypatch
+):
+    folder = flight.save(tmp_path / "run")
+    (tmp_path / "script.py").write_text(
+        "from upwash.apps import save_run\n"
+        "from upwash.diagrams import load_result\n"
+        "print('started')\n"
+        "save_run(load_result('run'), 'run')\n"
+        "print('saved')\n"
+    )
+    monkeypatch.setenv("DRAKE_ALLOW_NETWORK", "none")
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout) == (0, "started\nsaved\n")
+    assert "Meshcat cannot start" in done.stderr
+    assert set(listing(folder)) ^ set(run_file_names()) == {"replay.html"}
+    text = (folder / "report.html").read_text(encoding="utf-8")
+    assert ("DRAKE_ALLOW_NETWORK" in text, "replay.html" in text) == (True, False)
 
 
 def test_someone_elses_page_is_refused_before_anything_is_written(flight, tmp_path):

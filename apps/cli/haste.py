@@ -1,0 +1,26 @@
+"""Keeps Python's garbage collector out of a command that a person waits for."""
+
+import atexit
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_OBJECTS = 1_000_000
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Drake, numba and Matplotlib make half a million lasting objects, and hardly any garbage."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS)
+    try:
+        yield
+    finally:
+        gc.freeze()  # With the next line, this counts all as old, so no collection is due.
+        gc.unfreeze()
+        gc.set_threshold(*usual)
+
+
+def skip_last_collection() -> None:
+    """It takes a third of a second at exit, and only a file that a user left open needs it."""
+    atexit.register(gc.freeze)

@@ -1,0 +1,46 @@
+"""What a comparison shows of its flights, whichever library draws it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...diagrams.results.result import Result
+from ...systems.signals import Vector
+from .quantities import ANGLE, FORCE, LENGTH, LOAD, Row, drawable
+
+Results = Mapping[str, Result]
+
+
+def labels_of(results: Results) -> list[str]:
+    return [f"{name}{' (stopped)' * bool(result.stop)}" for name, result in results.items()]
+
+
+def furthest(result: Result) -> Row:
+    return Row("Furthest from a slot", LENGTH, result.distance_to_slot.max(axis=1, keepdims=True))
+
+
+def fleet_controls(result: Result) -> list[Row]:
+    return [
+        Row("Most thrust", FORCE, result.thrust.max(axis=1, keepdims=True)),
+        Row("Mean thrust", FORCE, drawable(result.thrust).mean(axis=1, keepdims=True)),
+        Row("Peak load", LOAD, result.load_factor.max(axis=1, keepdims=True)),
+        Row("Peak bank", ANGLE, np.abs(result.bank).max(axis=1, keepdims=True)),
+    ]
+
+
+def fleet_metric(results: Results, metric: str) -> Vector:
+    """By flight."""
+    return drawable(np.array([_metric(result, metric) for result in results.values()]))
+
+
+def largest_errors(results: Results) -> tuple[list[str], Vector]:
+    """The aircraft of all flights, and their errors by aircraft and then by flight."""
+    names = list(dict.fromkeys(name for result in results.values() for name in result.names))
+    errors = [[_metric(r, "max_error", name) for r in results.values()] for name in names]
+    return names, np.array(errors)
+
+
+def _metric(result: Result, name: str, aircraft: str | None = None) -> float:
+    """NaN for a flight that ended early, since its metrics are of another stretch of time."""
+    own = result.summary["aircraft"].get(aircraft, {}) if aircraft else result.summary["fleet"]
+    return np.nan if result.stop or own.get(name) is None else float(own[name])

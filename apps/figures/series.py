@@ -1,0 +1,107 @@
+"""What a flight's time histories show, whichever library draws them."""
+
+import hashlib
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from ...diagrams.results.log import COLUMNS
+from ...diagrams.results.metrics import TOLERANCE
+from ...diagrams.results.result import Result
+from ...systems.signals import SIGNALS, Vector
+from .frames import AXES, along_formation
+from .quantities import (
+    ACCELERATION,
+    ANGLE,
+    AS_LOGGED,
+    FLOW,
+    FORCE,
+    LENGTH,
+    LOAD,
+    MOMENT,
+    SPEED,
+    History,
+    Row,
+    Units,
+)
+
+_DERIVED = ("distance_to_slot", "airspeed")
+_UNITS = {
+    "position|distance_to_slot": LENGTH,
+    "velocity|speed|airspeed|wind": SPEED,
+    "acceleration|disturbance|estimate": ACCELERATION,
+    "thrust|lift|drag|force": FORCE,
+    "flight_path|heading|bank|angle_of_attack": ANGLE,
+    "moment": MOMENT,
+    "flow": FLOW,
+    "load_factor": LOAD,
+}
+"""Of the arrays of a `Result`, by how their names end."""
+
+
+def _per_axis(result: Result, units: Units, *vectors: Vector) -> list[Row]:
+    turned = [along_formation(result, each) for each in vectors]
+    return [Row(name, units, *(each[..., i] for each in turned)) for i, name in enumerate(AXES)]
+
+
+def slot_band(result: Result) -> float:
+    return TOLERANCE * result.scenario.airframe_of().span
+
+
+HISTORIES: dict[str, Callable[[Result], History]] = {
+    "distance": lambda r: History(
+        [Row("Distance from the slot", LENGTH, r.distance_to_slot)], band=slot_band(r)
+    ),
+    "position_error": lambda r: History(_per_axis(r, LENGTH, r.position_error)),
+    "velocity_error": lambda r: History(_per_axis(r, SPEED, r.velocity_error)),
+    "thrust": lambda r: History([Row("Thrust", FORCE, r.thrust, r.solo_thrust)], "alone"),
+    "load_factor": lambda r: History([Row("Load factor", LOAD, r.load_factor)]),
+    "bank": lambda r: History([Row("Bank", ANGLE, r.bank)]),
+    "disturbance": lambda r: History(
+        _per_axis(r, ACCELERATION, r.disturbance, r.disturbance_estimate), "estimate"
+    ),
+}
+"""Those of `FIGURES` that are against time."""
+
+
+def signal_names(result: Result) -> list[str]:
+    """First what the user added to the log, then the arrays."""
+    return list(dict.fromkeys([*result.signals, *sorted([*COLUMNS, *_DERIVED])]))
+
+
+def history_of(result: Result, name: str) -> History:
+    """A logged signal, with a row for each element."""
+    if name not in result.signals and name in (*COLUMNS, *_DERIVED):
+        values = np.atleast_3d(getattr(result, name))
+        found = (units for ends, units in _UNITS.items() if re.search(f"({ends})$", name))
+        units = next(found, AS_LOGGED)
+        labels = COLUMNS.get(name, (name,))
+        return History([Row(label, units, values[..., i]) for i, label in enumerate(labels)])
+
+    owners = result.signals[name].owners if name in result.signals else result.names
+    lines = owners if owners == (None,) else result.names
+    own = {line: result.signal(name, line) for line in lines if {line, None} & set(owners)}
+    # Its size can differ between aircraft, as their numbers of neighbors do.
+    size = max(each.shape[1] for each in own.values())
+    values = np.full((len(result.time), len(lines), size), np.nan)
+    for owner, each in own.items():
+        values[:, lines.index(owner), : each.shape[1]] = each
+    labels = _element_names(name, size)
+    rows = [Row(label, AS_LOGGED, values[..., i]) for i, label in enumerate(labels)]
+    return History(rows, shared=None in own)
+
+
+def _element_names(name: str, size: int) -> tuple[str, ...]:
+    if size == 1:
+        return (name,)
+    if name in SIGNALS and not SIGNALS[name].per and SIGNALS[name].size() == size:
+        return tuple(f"{name}.{element}" for element in SIGNALS[name].elements)
+    return tuple(f"{name}[{index}]" for index in range(size))
+
+
+def file_stem(signal: str) -> str:
+    """Steers no path, and tells names apart even where the file system ignores case."""
+    plain = re.sub(r"[^a-z0-9_]", "_", signal.lower())[:60]
+    digest = hashlib.sha256(signal.encode(errors="surrogatepass")).hexdigest()[:8]
+    return f"signal_{plain}" if plain == signal else f"signal_{plain}-{digest}"

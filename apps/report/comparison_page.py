@@ -1,0 +1,70 @@
+"""A comparison's page."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..figures.colors import colors_for
+from ..figures.flights import (
+    Results,
+    fleet_controls,
+    fleet_metric,
+    furthest,
+    labels_of,
+    largest_errors,
+)
+from ..figures.quantities import History
+from ..figures.series import slot_band
+from .explorer import Topic, explorer_data
+from .packing import Packs
+from .page import overview_of
+from .templates import fill
+
+
+def comparison_page(
+    results: Results, table: Sequence[Sequence[str]], verdicts: Sequence[tuple[str, str]]
+) -> str:
+    """The baseline comes first in ``results``. ``verdicts`` has a name and a sentence each."""
+    flights, labels, packs = list(results.values()), labels_of(results), Packs()
+    flown = {index: flight for index, flight in enumerate(flights) if len(flight.time)}
+    with np.errstate(all="ignore"):  # The log of a diverged flight overflows.
+        distances = {
+            i: History([furthest(r)], shared=True, band=slot_band(r)) for i, r in flown.items()
+        }
+        controls = {i: History(fleet_controls(r), shared=True) for i, r in flown.items()}
+        topics = [
+            Topic(
+                "Furthest from a slot", "Over the whole fleet, on a logarithmic scale.", distances
+            ),
+            Topic("Controls", "Over the whole fleet.", controls),
+            *(t._replace(group="Each aircraft", shown=False) for t in overview_of(flown)),
+        ]
+        explorer = explorer_data(flights, labels, topics, packs) if flown else None
+    aircraft, errors = largest_errors(results)
+    scores = {
+        "flights": labels,
+        "colors": colors_for(len(labels)),
+        "effort": fleet_metric(results, "rms_effort"),
+        "error": fleet_metric(results, "rms_error"),
+        "aircraft": aircraft,
+        "largest": errors.T,
+    }
+    return fill(
+        "comparison.html",
+        results=results,
+        baseline=flights[0],
+        summary=flights[0].summary,
+        table=table,
+        verdicts=verdicts,
+        warnings=_warnings(results),
+        data={"explorer": explorer, "scores": scores, "packs": packs.texts},
+    )
+
+
+def _warnings(results: Results) -> list[str]:
+    """Each once, with the flights that it is about."""
+    about: dict[str, list[str]] = {}
+    for name, result in results.items():
+        for warning in result.summary["warnings"]:
+            about.setdefault(warning, []).append(name)
+    return [f"{', '.join(names)}: {warning}" for warning, names in about.items()]

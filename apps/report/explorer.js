@@ -1,0 +1,183 @@
+// Time histories with one time axis, keys that hide lines, and a picker. explorer.py gives the data.
+if (page.explorer) {
+  const { aircraft, flights, colors, times, phases, topics } = page.explorer;
+  const MOST_PANELS = 12; // A larger signal shows one element at a time.
+  const FLOOR = 1e-4; // Of a logarithmic axis, in metres.
+  const end = Math.max(...times.map((time) => time.at(-1) ?? 0));
+  const whole = [Math.min(...times.map((time) => time[0] ?? Infinity)), end || 1];
+  const hidden = { aircraft: new Set(), flights: new Set() };
+  const charts = new Set();
+  let shown = whole;
+
+  async function linesOf(panel) {
+    const lines = [];
+    for (const { flight, owners, dashed, values, samples } of panel.bundles) {
+      const [ys, picks] = [await unpack(values), samples !== null && (await unpack(samples))];
+      const count = ys.length / owners.length;
+      owners.forEach((owner, index) => {
+        if (hidden.flights.has(flight) || hidden.aircraft.has(owner)) return;
+        const own = (all) => all.subarray(index * count, (index + 1) * count);
+        const words = [flights[flight], aircraft[owner], dashed].filter(Boolean);
+        lines.push({
+          x: picks ? Array.from(own(picks), (sample) => times[flight][sample]) : times[flight],
+          y: own(ys),
+          name: words.join(", ") || "the fleet",
+          color: colors[flights.length ? flight : owner] ?? INK,
+          dashed,
+        });
+      });
+    }
+    return lines;
+  }
+
+  // The samples in the time shown, and the nearest beyond if there are none.
+  function inView({ x, y }) {
+    const first = x.findIndex((time) => time >= shown[0]);
+    const last = x.findLastIndex((time) => time <= shown[1]);
+    if (first < 0 || last < 0) return [];
+    return y.subarray(Math.min(first, last), Math.max(first, last) + 1);
+  }
+
+  // An axis that fits the lines in view, and the size of its unit.
+  function fitted(panel, lines) {
+    let [low, high] = extent(lines.map(inView));
+    if (low > high) [low, high] = [0, 0];
+    const label = abridged(panel.label, 28);
+    if (panel.band) {
+      const bounds = [Math.max(Math.min(low, panel.band), FLOOR), Math.max(high, panel.band)];
+      return { unit: "m", size: 1, axis: logAxis(`${label} (m)`, ...bounds) };
+    }
+    const sizes = Object.entries(panel.units.sizes);
+    const [unit, size] = sizes.find(([, each]) => Math.max(-low, high) >= each) ?? sizes.at(-1);
+    const least = Math.max(panel.units.resolution, 1e-4 * Math.abs(high));
+    const [middle, half] = [(low + high) / 2, 0.55 * (Math.max(high - low, least) || 1)];
+    const range = [(middle - half) / size, (middle + half) / size];
+    return { unit, size, axis: axis(unit ? `${label} (${unit})` : label, { range }) };
+  }
+
+  async function draw(chart) {
+    const { panel, place } = chart;
+    const lines = await linesOf(panel);
+    const scale = (chart.scale ??= fitted(panel, lines));
+    const few = lines.length <= 12;
+    const many = lines.length > 50;
+    const traces = lines.map(({ x, y, name, color, dashed }) => ({
+      x,
+      y: Float64Array.from(y, (value) => value / scale.size),
+      name: literal(name),
+      mode: x.length > 1 ? "lines" : "markers",
+      marker: { color },
+      // Among many lines, dashes alone do not stand out, and they are slow to paint.
+      line: dashed && many
+        ? { color: "#b6bcc6", width: 0.7 }
+        : { color, width: many ? 0.8 : dashed ? 1.1 : 1.5, dash: dashed ? "4px,3px" : "solid" },
+      hovertemplate: few ? `%{y} ${scale.unit}` : `%{y} ${scale.unit} at %{x} s`,
+    }));
+    if (many) traces.sort((a, b) => a.line.width - b.line.width);
+    const band = { type: "rect", xref: "paper", x0: 0, x1: 1, y0: 1e-12, y1: panel.band };
+    const isNew = !place.on;
+    await plot(place, traces, {
+      xaxis: axis(chart.isLast ? "Time (s)" : "", { range: [...shown], spikethickness: 1 }),
+      yaxis: structuredClone(scale.axis),
+      margin: { l: 76, r: 12, t: 14, b: chart.isLast ? 40 : 22 },
+      hovermode: few ? "x unified" : "closest",
+      shapes: panel.band ? [{ ...band, fillcolor: GOOD, line: { width: 0 }, layer: "below" }] : [],
+    });
+    if (isNew) place.on("plotly_relayout", (change) => moved(chart, Object.keys(change).join()));
+  }
+
+  // Every other plot follows in time, and fits its own height. This one keeps what it was given.
+  function moved(chart, keys) {
+    const { xaxis, yaxis } = chart.place.layout;
+    if (keys.includes("autorange")) return show(whole);
+    const scale = keys.includes("yaxis.range") && chart.scale;
+    if (keys.includes("xaxis.range")) show([...xaxis.range]);
+    if (scale) {
+      chart.scale = { ...scale, axis: { ...scale.axis, range: [...yaxis.range], dtick: undefined } };
+    }
+  }
+
+  function show(range) {
+    shown = range;
+    for (const button of find("#phases").children) button.ariaPressed = String(button.range === range);
+    for (const chart of charts) {
+      chart.scale = null;
+      schedule(chart.place, () => draw(chart));
+    }
+  }
+
+  function addKeys(kind, names, hasColors) {
+    const off = hidden[kind];
+    const hide = (isHidden) => {
+      const before = new Set(off);
+      off.clear();
+      names.forEach((_, index) => isHidden(index, before.has(index)) && off.add(index));
+      keys.forEach((key, index) => (key.ariaPressed = String(!off.has(index))));
+      show(shown);
+    };
+    const keys = names.map((name, own) => {
+      const key = element("button", { className: "key", title: name, ariaPressed: "true" }, name);
+      if (hasColors) key.style.setProperty("--color", colors[own]);
+      key.onclick = () => hide((index, was) => (index === own ? !was : was));
+      key.ondblclick = () => hide((index) => index !== own);
+      return key;
+    });
+    const all = element("button", { onclick: () => hide(() => false) }, "All");
+    const none = element("button", { onclick: () => hide(() => true) }, "None");
+    const list = element("div", { className: "scroll" }, ...keys);
+    find("#keys").append(element("div", { className: `keys ${kind}` }, list, all, none));
+  }
+
+  function figureOf(topic) {
+    const body = element("div", {});
+    const showPanels = (panels) => {
+      for (const chart of charts) {
+        if (chart.topic === topic && charts.delete(chart)) Plotly.purge(chart.place);
+      }
+      body.replaceChildren();
+      for (const panel of panels) {
+        const isLast = panel === panels.at(-1);
+        const className = `plot${panels.length > 1 ? " short" : ""}${isLast ? " last" : ""}`;
+        const chart = { topic, panel, isLast, place: body.appendChild(element("div", { className })) };
+        charts.add(chart);
+        schedule(chart.place, () => draw(chart));
+      }
+    };
+    const close = element("button", { className: "close", ariaLabel: `Close ${topic.title}` }, "×");
+    const caption = element("figcaption", {}, close, element("h3", {}, topic.title), topic.caption);
+    if (topic.panels.length > MOST_PANELS) {
+      const options = topic.panels.map(({ label }) => new Option(label));
+      const choice = element("select", { ariaLabel: "Element" }, ...options);
+      choice.onchange = () => showPanels([topic.panels[choice.selectedIndex]]);
+      caption.append(choice);
+    }
+    showPanels(topic.panels.slice(0, topic.panels.length > MOST_PANELS ? 1 : undefined));
+    close.onclick = () => {
+      showPanels([]);
+      topic.figure.remove();
+      topic.figure = null;
+    };
+    return element("figure", {}, caption, body);
+  }
+
+  if (flights.length) addKeys("flights", flights, true);
+  addKeys("aircraft", aircraft, !flights.length);
+  for (const [title, range] of Object.entries({ "Whole flight": whole, ...phases })) {
+    find("#phases").append(element("button", { range, onclick: () => show(range) }, title));
+  }
+  const [picker, groups] = [find("#picker"), {}];
+  topics.forEach((topic, index) => {
+    groups[topic.group] ??= picker.appendChild(element("optgroup", { label: topic.group }));
+    groups[topic.group].append(new Option(topic.title, index));
+    if (topic.shown) find("#topics").append((topic.figure = figureOf(topic)));
+  });
+  picker.onchange = () => {
+    const topic = topics[picker.value];
+    picker.value = "";
+    if (!topic) return;
+    find("#topics").prepend((topic.figure ??= figureOf(topic)));
+    topic.figure.style.scrollMarginTop = `${find("#toolbar").offsetHeight + 8}px`;
+    topic.figure.scrollIntoView({ block: "nearest" });
+  };
+  show(whole);
+}

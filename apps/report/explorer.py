@@ -1,0 +1,104 @@
+"""The data of a page's time histories, which explorer.js draws."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...diagrams.results.result import Result
+from ...systems.signals import SIGNALS, Vector
+from ..figures.colors import colors_for
+from ..figures.quantities import History, drawable, is_known, phases_of
+from ..figures.series import history_of, signal_names
+from .packing import Packs, peaks
+
+_MOST_VALUES = 10_000_000
+"""In a page, of which each takes about three bytes."""
+_MOST_SAMPLES, _FEWEST_SAMPLES = 20_000, 200
+"""In a line."""
+
+
+class Topic(NamedTuple):
+    """An entry of the picker."""
+
+    title: str
+    caption: str
+    histories: Mapping[int, History]
+    """By flight."""
+    group: str = "Overview"
+    shown: bool = True
+
+
+def explorer_data(
+    flights: Sequence[Result], labels: Sequence[str], overview: Sequence[Topic], packs: Packs
+) -> dict[str, Any]:
+    """Offers ``overview`` and every signal. With ``labels`` for the flights, they get the colors.
+
+    The first flight that has samples gives the phases.
+    """
+    topics = [*overview, *_signals(flights)]
+    topics.sort(key=lambda topic: not topic.shown)
+    names = dict.fromkeys(name for flight in flights for name in flight.names)
+    aircraft = {name: index for index, name in enumerate(names)}
+    histories = (history for topic in topics for history in topic.histories.values())
+    lines = sum(row.values.shape[1] for history in histories for row in history.rows)
+    most = int(np.clip(_MOST_VALUES // lines, _FEWEST_SAMPLES, _MOST_SAMPLES))
+
+    def bundle(flight: int, shared: bool, values: Vector) -> dict[str, Any]:
+        """The lines of one flight in one panel, less those with nothing to show."""
+        own = drawable(values.T)
+        known = np.flatnonzero(~np.isnan(own).all(axis=1))
+        owners = [None if shared else aircraft[flights[flight].names[i]] for i in known]
+        return {"flight": flight, "owners": owners} | _packed(own[known], most, packs)
+
+    def entry(topic: Topic) -> dict[str, Any]:
+        panels: dict[str, dict[str, Any]] = {}
+        for flight, (rows, dashed, shared, band) in topic.histories.items():
+            for row in (each for each in rows if is_known(each.values)):
+                new = {"label": row.label, "units": row.units, "band": band}
+                bundles = panels.setdefault(row.label, new).setdefault("bundles", [])
+                bundles.append(bundle(flight, shared, row.values))
+                if row.dashed is not None:
+                    bundles.append(bundle(flight, shared, row.dashed) | {"dashed": dashed})
+        return topic._asdict() | {"histories": None, "panels": list(panels.values())}
+
+    first = next(flight for flight in flights if len(flight.time))
+    phases = phases_of(first.time, first.scenario.simulation.join_up)
+    return {
+        "aircraft": list(aircraft),
+        "flights": labels,
+        "colors": colors_for(len(labels or aircraft)),
+        "times": [flight.time.round(9) for flight in flights],
+        "phases": {title: first.time[samples][[0, -1]] for title, samples in phases.items()},
+        "topics": [each for each in map(entry, topics) if each["panels"]],
+        "thinned": any(len(flight.time) > most for flight in flights) and most,
+    }
+
+
+def _signals(flights: Sequence[Result]) -> list[Topic]:
+    topics: dict[str, dict[int, History]] = {}
+    for index, flight in enumerate(flights):
+        for name in signal_names(flight) if len(flight.time) else ():
+            topics.setdefault(name, {})[index] = history_of(flight, name)
+    added = {name for flight in flights for name in flight.signals}
+    return [
+        Topic(name, _caption(name), own, "Your signals")
+        if name in added
+        else Topic(name, "", own, "The log", shown=False)
+        for name, own in topics.items()
+    ]
+
+
+def _caption(signal: str) -> str:
+    known = SIGNALS.get(signal)
+    return f"{known.meaning.replace('`', '')} ({known.units})." if known else ""
+
+
+def _packed(lines: Vector, most: int, packs: Packs) -> dict[str, Any]:
+    """Lines of more than ``most`` samples keep their peaks, each at its own time."""
+    if lines.shape[1] <= most or not len(lines):
+        return {"values": packs.add(lines), "samples": None}
+    samples = peaks(lines, math.ceil(2 * lines.shape[1] / most))
+    values = np.take_along_axis(lines, samples, axis=1)
+    return {"values": packs.add(values), "samples": packs.add(samples)}

@@ -1,0 +1,58 @@
+"""The data of a report's pictures of the formation, which formation.js draws."""
+
+from typing import Any
+
+import numpy as np
+
+from ...diagrams.results.log import BY_HAND
+from ...diagrams.results.result import Result
+from ..figures.colors import colors_for
+from ..figures.frames import from_center
+from ..figures.links import links_of, notably_pinned
+from ..figures.quantities import drawable, is_known
+from ..figures.savings import PHASES, has_no_wake, percent_saved, wake_map_of
+from ..figures.silhouettes import PLAN, REAR, attitudes_at, spans_of
+from .packing import Packs
+
+_MOST_FRAMES = 40_000
+"""Summed over the aircraft."""
+_MAP = (41, 15)
+
+
+def formation_data(result: Result, packs: Packs) -> dict[str, Any]:
+    scenario = result.scenario
+    is_planned = BY_HAND not in result.swapped  # Else its scenario is only a stand-in.
+    savings = {title: percent_saved(result, metric) for metric, title in PHASES.items()}
+    return {
+        "names": result.names,
+        "colors": colors_for(len(result.names)),
+        "span": scenario.airframe_of().span,
+        "spans": spans_of(result),
+        "outlines": {"above": PLAN, "behind": REAR},
+        "shape": is_planned
+        and {
+            "slots": [entry.slot for entry in scenario.aircraft],
+            "links": links_of(scenario),
+            "pinned": notably_pinned(scenario),
+        },
+        "motion": _motion(result, packs),
+        "savings": not has_no_wake(result) and any(map(is_known, savings.values())) and savings,
+        "map": wake_map_of(result, *_MAP),
+    }
+
+
+def _motion(result: Result, packs: Packs) -> dict[str, Any] | None:
+    known = np.flatnonzero(np.isfinite(drawable(result.position)).all(axis=(1, 2)))
+    if not len(known):
+        return None
+    stride = 1 + (len(known) - 1) * max(len(result.names), 30) // _MOST_FRAMES
+    samples = np.union1d(known[::stride], known[-1:])
+    arrays = {
+        "position": result.position[samples],
+        "place": from_center(result, result.position)[samples],
+        "slot": from_center(result, result.slot_position)[samples],
+        "attitude": np.nan_to_num(drawable(attitudes_at(result, samples))),
+    }
+    # By axis, then aircraft, then frame.
+    packed = {name: packs.add(drawable(values).T) for name, values in arrays.items()}
+    return {"time": result.time[samples].round(9), "arrays": packed}

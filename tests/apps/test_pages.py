@@ -1,0 +1,257 @@
+"""The pages as a reader uses them, in Chromium."""
+
+import dataclasses
+import os
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+from upwash.apps import compare
+from upwash.apps.report import explorer
+from upwash.apps.report.campaign_page import campaign_page
+from upwash.apps.report.page import report_data, report_page
+from upwash.diagrams import Stop, build_formation, load_scenario, simulate
+from upwash.diagrams.results.log import COLUMNS
+from upwash.systems import Block
+
+NAMES = ["<b>a</b>&amp;", "</script><img src=x>", '<a href="x">%{y}</a>$x$']
+SCENARIO = {
+    "description": "<i>three</i>",
+    "duration": 30,
+    "center": {"heading_deg": 90},
+    "aircraft": [{"name": name, "slot": [-2 * i, i, 0]} for i, name in enumerate(NAMES)],
+    "links": [NAMES[:2], {"from": NAMES[1], "to": NAMES[2], "weight": 2.5}],
+    "scatter": {"position": 1},
+    "simulation": {"compiled": True, "join_up": 5, "log_period": 0.1},
+}
+
+
+class Reader:
+    """An open page. Every action waits until the plots are drawn."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def settled(self):
+        self.page.wait_for_selector("main[aria-busy=false]")
+        return self
+
+    def press(self, name, clicks=1):
+        self.page.get_by_role("button", name=name, exact=True).click(click_count=clicks)
+        self.settled()
+
+    def pick(self, label, selector="#picker"):
+        self.page.select_option(selector, label=label)
+        self.settled()
+
+    def plots(self, title=None):
+        """The plots of the figure with this title, or all time histories."""
+        heading = self.page.get_by_role("heading", name=title, exact=True)
+        within = self.page.locator("figure", has=heading) if title else self.page.locator("#topics")
+        return within.locator(".plot")
+
+    def lines(self, title, index=0):
+        read = "p => p.data.map(t => [Array.from(t.x), Array.from(t.y)])"
+        return [np.array(each, float) for each in self.plots(title).nth(index).evaluate(read)]
+
+    def ranges(self, axis, title=None):
+        return np.array(self.plots(title).evaluate_all(f"ps => ps.map(p => p.layout.{axis}.range)"))
+
+    def pixel(self, plot, x, y):
+        plot.evaluate("p => p.scrollIntoView({block: 'end'})")
+        return plot.evaluate(
+            """(p, [x, y]) => {
+                const [box, {xaxis, yaxis}] = [p.getBoundingClientRect(), p._fullLayout];
+                return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)];
+            }""",
+            [float(x), float(y)],
+        )
+
+    def hover(self, plot, x, y):
+        self.page.mouse.move(*self.pixel(plot, x, y))
+        plot.locator(".hoverlayer text").first.wait_for()
+        return " ".join(plot.locator(".hoverlayer text").all_text_contents())
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    if not (program := next(filter(None, found), None)):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def read(browser, tmp_path):
+    """Opens HTML from a file. It must ask for nothing else, raise nothing, and obey no name."""
+    page, troubles, file = browser.new_page(), [], tmp_path / "page.html"
+    page.on("request", lambda each: each.url == file.as_uri() or troubles.append(each.url))
+    page.on("pageerror", troubles.append)
+    page.on("console", lambda each: each.type == "error" and troubles.append(each.text))
+
+    def open_(html, width=1100):
+        file.write_text(html, encoding="utf-8")
+        page.set_viewport_size({"width": width, "height": 900})
+        page.goto(file.as_uri())
+        return Reader(page).settled()
+
+    yield open_
+    assert troubles == []
+    assert page.locator("main :is(img, i, a), .plot tspan[style*=bold]").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.close()
+
+
+@pytest.fixture(scope="module")
+def flight():
+    return simulate(SCENARIO)
+
+
+def report_of(result):
+    return report_page(result, report_data(result), {}, "", "")
+
+
+def test_zooming_one_plot_zooms_all_and_fits_their_heights(read, flight):
+    reader = read(report_of(flight))
+    plot, mouse = reader.plots("Bank"), reader.page.mouse
+    middle = reader.ranges("yaxis", "Bank").mean()
+    mouse.move(*reader.pixel(plot, 12, middle))
+    mouse.down()
+    mouse.move(*reader.pixel(plot, 18, middle), steps=3)
+    mouse.up()
+    reader.page.wait_for_selector("#phases:not(:has([aria-pressed=true]))")
+    reader.settled().pick("lift")
+    np.testing.assert_allclose(reader.ranges("xaxis"), [[12, 18]] * 14, atol=0.1)
+    seen = flight.lift[(flight.time >= 12) & (flight.time <= 18)] / 1e3
+    ((low, high),) = reader.ranges("yaxis", "lift")
+    assert low < seen.min() < seen.max() < high < low + 1.2 * np.ptp(seen)
+
+    reader.press("Last 10 s")
+    np.testing.assert_allclose(reader.ranges("xaxis"), [[20, 30]] * 14)
+    mouse.dblclick(*reader.pixel(reader.plots("lift"), 25, seen.mean()), delay=30)
+    reader.page.get_by_role("button", name="Whole flight", pressed=True).wait_for()
+    np.testing.assert_allclose(reader.settled().ranges("xaxis"), [[0, 30]] * 14)
+
+
+def test_reading_hiding_and_picking(read, flight):
+    reader = read(report_of(flight))
+    text = reader.hover(reader.plots("Thrust"), 10, flight.thrust[100, 1] / 1e3)
+    for name, thrust in zip(NAMES, flight.thrust[100], strict=True):
+        shown = text.partition(f"{name} : ")[2].partition(" kN")[0]
+        assert float(shown) == pytest.approx(thrust / 1e3, rel=1e-6)
+    # Eastbound, so forward is east.
+    np.testing.assert_allclose(
+        reader.lines("Position error")[2][1], flight.position_error[:, 2, 1], rtol=1e-6, atol=1e-9
+    )
+
+    assert set(COLUMNS) <= set(reader.page.locator("#picker option").all_text_contents())
+    reader.press(NAMES[0])
+    reader.pick("angle_of_attack")
+    lines = np.array(reader.lines("angle_of_attack"))
+    np.testing.assert_allclose(lines[0, 0], flight.time)
+    np.testing.assert_allclose(lines[:, 1], np.degrees(flight.angle_of_attack[:, 1:]).T, rtol=1e-6)
+    reader.press(NAMES[0], clicks=2)
+    assert (len(reader.lines("Bank")), len(reader.lines("Thrust"))) == (1, 2)
+    reader.press("Close Bank")
+    assert reader.plots("Bank").count() == 0
+
+    assert {*NAMES, "2.5"} <= set(reader.page.locator("#shape text").all_text_contents())
+    reader.page.locator("#moment").fill("0")
+    places = reader.settled().lines("Trajectories and snapshots")[-1]
+    north, east, _ = (flight.position[0] - flight.slot_position[0].mean(axis=0)).T
+    np.testing.assert_allclose(places, [east, -north], atol=1e-5)
+
+
+def test_the_users_own_signals(read):
+    def clock(**outputs):
+        return Block(outputs, state=np.zeros(1), derivative=lambda x: np.ones(1))
+
+    scenario = load_scenario(
+        SCENARIO, {"duration": 1, "simulation.compiled": False, "wake": "none"}
+    )
+    own = {NAMES[1]: lambda aircraft: clock(**{NAMES[0]: lambda x: x * np.array([1e-9, 2e-9])})}
+    shared = {"wide": lambda fleet: clock(wide=lambda x: x * np.arange(20.0))}
+    result = simulate(build_formation(scenario, add={"own": own}, add_shared=shared))
+    reader = read(report_of(result))
+    ((time, second),) = reader.lines(NAMES[0], 1)
+    np.testing.assert_allclose(second, 2e-9 * time, rtol=1e-6)
+    text = reader.hover(reader.plots(NAMES[0]).first, 0.5, 5e-10)
+    assert f"{NAMES[1]} : 5" in text
+    assert reader.plots(NAMES[0]).first.locator(".ytitle").text_content() == f"{NAMES[0]}[0]"
+    reader.pick("wide[17]", "select[aria-label=Element]")
+    reader.press("None")
+    np.testing.assert_allclose(reader.lines("wide")[0][1], 17 * time, rtol=1e-6)
+
+
+def test_a_long_log_that_diverged_keeps_its_peaks_on_a_phone(read, flight, monkeypatch):
+    monkeypatch.setattr(explorer, "_MOST_SAMPLES", 40)
+    arrays = {name: getattr(flight, name).copy() for name in COLUMNS}
+    arrays["load_factor"][[77, 123], 1] = 9, -3
+    for values in arrays.values():
+        values[-3, 0], values[-2, 1], values[-1] = 1e308, -np.inf, np.nan
+    stopped = dataclasses.replace(flight, **arrays, status="stopped", stop=Stop(30, "diverged"))
+    reader = read(report_of(stopped), width=380)
+    time, load = reader.lines("Load factor")[1]
+    assert len(time) <= 42
+    assert time[[np.nanargmax(load), np.nanargmin(load)]] == pytest.approx([7.7, 12.3])
+    np.testing.assert_allclose(load, stopped.load_factor[np.rint(10 * time).astype(int), 1], 1e-6)
+    assert "The log is long" in reader.page.inner_text("#histories")
+
+
+def test_a_comparison(read, tmp_path, monkeypatch):
+    monkeypatch.setattr("upwash.apps.comparison.results.write_figures", lambda *_: None)
+    falling = {"estimator": "none", "center.position": [0, 0, -10], "disturbance": [0, 0, 20]}
+    variants = {NAMES[0]: {"law": "lqr", "simulation.log_period": 0.25}, "falls": falling}
+    found = compare(load_scenario(SCENARIO, {"duration": 8}), variants)
+    reader = read((found.save(tmp_path) / "comparison.html").read_text(encoding="utf-8"))
+    for line, result in zip(
+        reader.lines("Furthest from a slot"), found.results.values(), strict=True
+    ):
+        np.testing.assert_allclose(line, [result.time, result.distance_to_slot.max(axis=1)], 1e-6)
+    points = np.squeeze(reader.lines("Error against effort"))
+    scores = np.array([[row["rms_effort"], row["rms_error"]] for row in found.rows], float)
+    np.testing.assert_allclose(points, scores)
+    assert NAMES[0] in reader.page.locator("#tradeoff .legendtext").all_text_contents()
+
+    reader.pick("speed")
+    reader.page.locator(".flights .key", has_text=NAMES[0]).dblclick()
+    reader.page.locator(".aircraft .key", has_text=NAMES[2]).dblclick()
+    ((_, speed),) = reader.settled().lines("speed")
+    np.testing.assert_allclose(speed, found.results[NAMES[0]].speed[:, 2], rtol=1e-6)
+
+
+def test_a_campaign(read):
+    errors = [0.01, 0.02, 0.5, 4.0, 9.0]
+    rows = [
+        {"run": run, NAMES[0]: [0.5 * run, 1], "law": NAMES[1 + run % 2]}
+        | {"status": "completed" if run < 4 else "stopped", "success": error < 1}
+        | {"cause": NAMES[1] * (error > 1), "max_error": error, "max_bank": np.pi / (2 + run)}
+        for run, error in enumerate(errors)
+    ]
+    summary = {
+        "planned": 5,
+        "statuses": {"completed": 4, "stopped": 1},
+        "conditions": ["max_error < 1"],
+        "success": {"successes": 3, "runs": 5, "rate": 0.6, "low": 0.147, "high": 0.947},
+        "grid": [],
+        "worst": [{"run": 4, "cause": NAMES[1], "command": NAMES[2]}],
+    }
+    reader = read(campaign_page(rows, summary, [("max_error", 1.0)], "<i>five</i>"))
+    title = "A point for each run"
+    succeeded, failed, stopped = reader.lines(title)
+    np.testing.assert_allclose(np.hstack([succeeded, failed]), [[0, 0.5, 1, 1.5], errors[:4]])
+    assert stopped[0] == [2]
+    assert f"{NAMES[0]}.0: 1.5" in reader.hover(reader.plots(title), 1.5, 4.0)
+    reader.page.mouse.down()
+    reader.page.mouse.up()
+    assert f"law = {NAMES[2]}" in reader.page.locator("#picked", has_text="Run 3").inner_text()
+
+    reader.pick("max_bank (°)", "#up")
+    reader.pick("law", "#across")
+    np.testing.assert_allclose(reader.lines(title)[0][1], [90, 60, 45])
+    assert set(NAMES[1:]) <= set(reader.page.locator("#trend text").all_text_contents())
+    # The stopped run's error is of part of a flight, and is in no bar.
+    assert [counts.sum() for _, counts in reader.lines("The runs that completed")] == [3, 1]
