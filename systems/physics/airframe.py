@@ -25,7 +25,7 @@ class Airframe(NamedTuple):
     """C_L at zero angle of attack."""
     lift_slope: float = 3.57
     """∂C_L/∂α, per radian."""
-    side_force_slope: float = 0.5
+    side_force_slope: float = 1.146
     """-∂C_Y/∂β, per radian."""
     rated_thrust: float = 129_000.0
     """N. Not a limit: a summary says when a flight asked for more."""
@@ -73,10 +73,11 @@ def roll_slope(airframe: Airframe) -> float:
     """The lift slope under an antisymmetric α, -8 C_lp.
 
     Each half then lifts as a wing of half the aspect ratio, so Helmbold's formula scales C_Lα.
+    A vortex lattice gives 2 % more than that, at aspect ratios of 3 and 8.
     """
     ratio = aspect_ratio(airframe)
     whole, half = 2.0 + (ratio * ratio + 4.0) ** 0.5, 4.0 + (ratio * ratio + 16.0) ** 0.5
-    slope: float = airframe.lift_slope * whole / half
+    slope: float = 1.02 * airframe.lift_slope * whole / half
     return slope
 
 
