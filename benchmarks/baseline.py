@@ -1,29 +1,21 @@
 """The paper's loop as a researcher would script it: vectorised NumPy under ``solve_ivp``.
 
 It shares no equation with the package, only the scenario, so the tests also use it as an
-independent reference. It covers the paper's blocks, with the ``lifting_line`` wake or none.
+independent reference. It covers the paper's blocks, with no wake, ``lifting_line``, or ``rollup``
+for a close formation.
 """
 
 from itertools import pairwise
 
 import numpy as np
+from baseline_wakes import WAKES, G, dot, quintic
 from scipy.integrate import solve_ivp
 
-G = 9.80665
 DOWN = np.array([0.0, 0.0, 1.0])
 
 
 def density(z):
     return 1.225 * (1 + 0.0065 * z / 288.15) ** (G / (287.05287 * 0.0065) - 1)
-
-
-def quintic(u):
-    u = np.clip(u, 0, 1)
-    return u**3 * (10 - 15 * u + 6 * u * u), 30 * (u * (1 - u)) ** 2
-
-
-def dot(a, b):
-    return np.einsum("ik,ik->i", a, b)
 
 
 def path_axes(v):
@@ -46,9 +38,9 @@ class Script:
         self.n = n = len(scenario.aircraft)
         self.slots = self.frame.span * np.array([entry.slot for entry in scenario.aircraft])
         self.laplacian = np.zeros((n, n))
-        for one, other in scenario.links:
-            i, j = scenario.names.index(one), scenario.names.index(other)
-            self.laplacian[i, j] = self.laplacian[j, i] = -1
+        for i, heard in enumerate(scenario.heard().values()):
+            for name, weight in heard.items():
+                self.laplacian[i, scenario.names.index(name)] = -weight
         self.laplacian -= np.diag(self.laplacian.sum(axis=1))
         self.filter, self.law = (
             [np.array(getattr(section, gain)) for gain in ("kp", "kv", "cp", "cv")]
@@ -71,10 +63,8 @@ class Script:
         columns = [start, start, start[:, 3:]]
         self.has_wake = scenario.wake.type != "none"
         if self.has_wake:
-            columns += [np.tile([1.0, 0.0], (n, 1)), start[:, 3:], np.zeros((n, 2))]
-            self.core, self.lag = scenario.wake.core * self.frame.span, scenario.wake.lag
-            count = scenario.wake.stations
-            self.eta = np.cos((np.arange(count) + 0.5) * np.pi / count)
+            self.wake = WAKES[scenario.wake.type](scenario.wake, self.frame, start[:, 3:])
+            columns.append(self.wake.x0)
         angles = np.radians([center.flight_path_deg, center.heading_deg])
         self.x0 = np.concatenate(
             [center.position, [center.speed], angles, np.hstack(columns).ravel()]
@@ -106,66 +96,6 @@ class Script:
         kp, kv, cp, cv = gains
         return -kp * ep - kv * ev - self.laplacian @ (cp * ep + cv * ev)
 
-    def wake(self, p, v, lagged, axes, rho):
-        """ΔL, ΔD, ΔY, their bank, and the bend. Pairs are indexed [leader, follower]."""
-        speed, forward, right, down = axes
-        frame, s = self.frame, self.frame.span / 2
-        load = np.hypot(lagged[:, 0], lagged[:, 1])
-        cos, sin = lagged[:, 0] / load, lagged[:, 1] / load
-        wing_right = cos[:, None] * right + sin[:, None] * down
-        wing_down = cos[:, None] * down - sin[:, None] * right
-        strength = load * frame.mass * G / (rho * speed)
-        change = (v - lagged[:, 2:5]) / self.lag
-        bend = dot(change, right), dot(change, down)
-        mean = lagged[:, 5], lagged[:, 6]
-
-        local = p - p[0]
-        behind = dot(forward, local)[:, None] - forward @ local.T
-        age2 = np.square(np.maximum(behind, 0) / speed[:, None])
-        now = 0.5 * age2 / (1 + np.square(age2 / 1.5**2))
-        old = 0.5 * age2 - now
-        y = wing_right @ local.T - dot(wing_right, local)[:, None]
-        y -= (
-            now * (cos * bend[0] + sin * bend[1])[:, None]
-            + old * (cos * mean[0] + sin * mean[1])[:, None]
-        )
-        z = wing_down @ local.T - dot(wing_down, local)[:, None]
-        z -= (
-            now * (cos * bend[1] - sin * bend[0])[:, None]
-            + old * (cos * mean[1] - sin * mean[0])[:, None]
-        )
-        square = y * y + z * z
-        np.fill_diagonal(square, 1e30)
-        roll_cos, roll_sin = wing_right @ wing_right.T, wing_down @ wing_right.T
-
-        distance = np.sqrt(behind * behind + np.maximum(square, 1e-4))
-        a = 1 / (distance * (distance - behind))
-        zb = z * (2 * distance - behind) * a * a / distance
-        side, sink = y * zb / (4 * np.pi), (z * zb - a) / (4 * np.pi)
-        up, across = side * roll_sin - sink * roll_cos, side * roll_cos + sink * roll_sin
-
-        gap = square + np.square(np.minimum(behind, 0))
-        near = np.nonzero(gap < (6 * s) ** 2)
-        eta, c, n = self.eta, roll_cos[near][:, None], roll_sin[near][:, None]
-        ys, zs = y[near][:, None] + s * eta * c, z[near][:, None] + s * eta * n
-        height = np.sqrt(zs * zs + self.core**2)
-        zeta = ys + 1j * height
-        slope = 1 / np.sqrt(1 - (s / zeta) ** 2)
-        build_up = 1 + behind[near] / np.sqrt(behind[near] ** 2 + square[near] + s * s)
-        weight = build_up / (len(eta) * np.pi * s * s)
-        near_up = weight / s * (((zeta / slope).real - ys) @ eta)
-        near_across = weight * (
-            (-slope.imag * zs / height * c + (1 - slope.real) * n) @ (1 - eta * eta)
-        )
-        share = quintic((gap[near] / (2 * s) ** 2 - 4) / 5)[0]
-        up[near] = (1 - share) * near_up + share * up[near]
-        across[near] = (1 - share) * near_across + share * across[near]
-
-        up, across = strength @ up, strength @ across
-        per_flow = 0.5 * rho * speed * frame.wing_area
-        side_force = per_flow * frame.side_force_slope * across
-        return per_flow * frame.lift_slope * up, -rho * strength * up, side_force, (cos, sin), bend
-
     def allocate(self, u, p, v):
         """Thrust, lift and the lift's parts up and right, with the axes, density and q S."""
         frame, axes, rho = self.frame, path_axes(v), density(p[:, 2])
@@ -193,17 +123,21 @@ class Script:
         """v̇ and the wake's rates. Allocation inverts the plant, so v̇ is u plus the wake's part."""
         frame = self.frame
         _, lift, up, right, axes, rho, qs = self.allocate(u, p, v)
-        more_lift, more_drag, side, (cos, sin), bend = self.wake(p, v, lagged, axes, rho)
+        upwash, sidewash, trim_drag = self.wake.flows(p, v, lagged, axes, rho)
+        load = np.hypot(lagged[:, 0], lagged[:, 1])
+        cos, sin, slope = lagged[:, 0] / load, lagged[:, 1] / load, qs / axes[0]
+        more_lift, side = (
+            slope * frame.lift_slope * upwash,
+            slope * frame.side_force_slope * sidewash,
+        )
+        more_drag = trim_drag - load * frame.mass * G * upwash / axes[0]
         more_up, more_right = more_lift * cos - side * sin, more_lift * sin + side * cos
         total = lift + (more_up * up + more_right * right) / lift
         more_drag = more_drag + frame.induced_drag_factor * (total**2 - lift**2) / qs
         force = more_right[:, None] * axes[2] - more_up[:, None] * axes[3]
         force -= more_drag[:, None] * axes[1]
-        now = np.empty_like(lagged)
-        now[:, 0] = (up + more_lift * cos) / (frame.mass * G)
-        now[:, 1] = (right + more_lift * sin) / (frame.mass * G)
-        now[:, 2:5], (now[:, 5], now[:, 6]) = v, bend
-        return u + force / frame.mass, (now - lagged) / (*[self.lag] * 5, 5.0, 5.0)
+        load = np.column_stack([up + more_lift * cos, right + more_lift * sin]) / (frame.mass * G)
+        return u + force / frame.mass, self.wake.rates(v, lagged, axes, load)
 
     def segments(self):
         """Each stretch between steps in the rates, with the times that are logged in it."""

@@ -66,7 +66,7 @@ def fly_with_control(script, tolerance, method):
             ["u0", "estimate"],
             "state",
             lambda t, x, *_: x.reshape(n, -1)[:, :6],
-            13 * n,
+            (6 + script.wake.x0.shape[1]) * n,
             plant_rates,
         ),
     ]

@@ -1,11 +1,12 @@
 """Prints the measured figures of docs/results.md that no single command gives."""
 
 import csv
+import warnings
 from pathlib import Path
 
 import numpy as np
 
-from upwash.diagrams import load_scenario, simulate
+from upwash.diagrams import ScenarioWarning, best_slots, load_scenario, simulate
 
 DATA = Path(__file__).parents[1] / "tests" / "data"
 
@@ -38,6 +39,7 @@ def flown_drag_ratios():
                 {"name": "b", "slot": [-5, lateral, vertical]},
             ]
             scenario = {"aircraft": pair, "links": [["a", "b"]], "duration": 60}
+            scenario["wake"] = "lifting_line"
             extra = fly(scenario).thrust[-1, 1] - fly(scenario, {"wake": "none"}).thrust[-1, 1]
             misses.append(abs(extra / ideal - ratio))
     print(f"Flown drag ratio, {len(misses)} places off the sheet: within {max(misses):.3f}")
@@ -61,7 +63,23 @@ def structures():
             print(f"{structure}, {name}: {value:.0f} N, {value / saved['level']:.0%}")
 
 
+def savings():
+    best = {f"aircraft.{name}.slot": slot for name, slot in best_slots("paper").items()}
+    flights = {
+        "paper": fly("paper"),
+        "paper, best slots": fly("paper", best),
+        "paper, lifting_line": fly("paper", {"wake": "lifting_line"}),
+        "extended": fly("extended"),
+        "extended, wind known": fly("extended", {"structure.wind_error": [0, 0, 0]}),
+    }
+    for name, result in flights.items():
+        each = [*result.summary["aircraft"].values(), result.summary["fleet"]]
+        print(f"{name}:", *(f"{own['thrust_saved']:.1%}" for own in each), "for the fleet")
+
+
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", ScenarioWarning)
     reference_flight()
     flown_drag_ratios()
     structures()
+    savings()

@@ -12,12 +12,14 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from scipy.spatial.transform import Rotation
 
+from ...diagrams import best_slots, load_scenario, simulate
 from ...diagrams.results.result import Result
+from ...diagrams.scenario.places import Cruise
 from ...systems.signals import Vector
 from .frames import snapshot_samples
 from .panels import draw_distances
 from .silhouettes import PLAN, attitudes_at, placed, spans_of
-from .style import MUTED, TEXT, Palette, dress, extent, new_figure
+from .style import MUTED, SMALL, TEXT, Palette, dress, extent, new_figure
 from .wake import draw_savings
 
 _FIN = np.array([(-0.22, 0.0, 0.0), (-0.5, 0.0, -0.32), (-0.6, 0.0, -0.32), (-0.54, 0.0, 0.0)])
@@ -27,7 +29,8 @@ _SKY = LinearSegmentedColormap.from_list("sky", ["#bcdaf2", "#f3f8fd"])
 _TRAIL_SECONDS = 2.0
 
 
-def cover(result: Result) -> Figure:
+def cover(result: Result, best: Result | None = None) -> Figure:
+    """``best`` is the same flight in the best slots."""
     figure, palette = new_figure(3.5, width=10.0), Palette(result.names)
     panels = figure.subplot_mosaic("AB;AC", width_ratios=[1.9, 1])
     _draw_scene(panels["A"], result, snapshot_samples(result)[1], palette)
@@ -35,7 +38,21 @@ def cover(result: Result) -> Figure:
     draw_distances(panels["B"], result.time, palette, result.distance_to_slot, span)
     dress(panels["B"], "Time (s)", title="Distance from the slot")
     draw_savings(panels["C"], result, "thrust_saved", palette)
+    if best:
+        _draw_best(panels["C"], result, best, palette)
     return figure
+
+
+def _draw_best(axes: Axes, result: Result, best: Result, palette: Palette) -> None:
+    followers = [i for i, _, _ in Cruise(best.scenario).following]
+    saved = [100 * best.summary["aircraft"][best.names[i]]["thrust_saved"] for i in followers]
+    bars = axes.bar(followers, saved, 0.7, color=palette.colors[followers], alpha=0.3, zorder=0.9)
+    axes.bar_label(bars, fmt="%.1f", fontsize=SMALL, padding=2)
+    own, most = (100 * each.summary["fleet"]["thrust_saved"] for each in (result, best))
+    dress(
+        axes, y="Thrust saved (%)", title=f"Fleet: {own:.1f} %, or {most:.1f} % in the best slots"
+    )
+    axes.xaxis.grid(False)
 
 
 def _draw_scene(axes: Axes, result: Result, now: int, palette: Palette) -> None:
@@ -74,4 +91,6 @@ def _draw_scene(axes: Axes, result: Result, now: int, palette: Palette) -> None:
 
 if __name__ == "__main__":
     folder, picture = sys.argv[1:]
-    cover(Result.load(folder)).savefig(picture, dpi=170)
+    flown = Result.load(folder)
+    slots = {f"aircraft.{name}.slot": slot for name, slot in best_slots(flown.scenario).items()}
+    cover(flown, simulate(load_scenario(flown.scenario, slots))).savefig(picture, dpi=170)

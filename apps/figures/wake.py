@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...diagrams.analysis.wake_saving import aircraft_ahead, saving_map
+from ...diagrams.analysis.wake_saving import saving_map
 from ...diagrams.results.metrics import FINAL_SECONDS
 from ...diagrams.results.result import Result
 from ...diagrams.roles.registry import registered
+from ...diagrams.scenario.places import Cruise
 from ...diagrams.scenario.shapes import Shape
 from .style import (
     INK,
@@ -67,17 +68,18 @@ def wake_map(result: Result) -> Figure:
         return notice("The wake of this flight is a block that is not loaded, so it has no map.")
     if scenario.wake.type == "none":
         return notice(_NO_WAKE)
-    slots = np.array([entry.slot for entry in scenario.aircraft])
-    pairs = [(i, ahead) for i, ahead in enumerate(aircraft_ahead(scenario)) if ahead is not None]
-    offsets = np.array([slots[i] - slots[ahead] for i, ahead in pairs]).reshape(-1, 3).round(6)
+    cruise = Cruise(scenario)
+    places, pairs = cruise.places(), cruise.following
+    offsets = np.array([places[i] - places[ahead] for i, ahead, _ in pairs]).reshape(-1, 3).round(6)
     behind = -float(np.median(offsets[:, 0])) if pairs else Shape().longitudinal
 
+    # The rows are finest at the wake, wherever it has sunk to.
+    depths = np.linspace(0.0, min(0.25 + 0.1 * behind, 10.0), 101)
+    sunk = depths[saving_map(scenario, behind, 0.9, depths).argmax()]
     half_width = max(2.0, np.abs(offsets[:, 1]).max(initial=0.0) + 0.5)
-    half_height = max(0.75, np.abs(offsets[:, 2]).max(initial=0.0) + 0.25)
-    if scenario.wake.type == "vortex_pair":  # It sinks.
-        half_height = max(half_height, 0.5 + 0.04 * behind)
+    half_height = max(0.75, np.abs(np.append(offsets[:, 2], 0.0) - sunk).max() + 0.25)
     right = half_width * np.linspace(-1, 1, 81)
-    down = half_height * np.sinh(np.linspace(-2, 2, 27)) / np.sinh(2)  # Finest near the sheet.
+    down = sunk + half_height * np.sinh(np.linspace(-2, 2, 27)) / np.sinh(2)
     shares = 100 * saving_map(scenario, behind, right, down)
 
     figure = new_figure(3.1)

@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull
 
 from ...systems.signals import Vector
 
-WAKE_LENGTH = 9.0
+_WAKE_RADII = (0.01, 0.035, 0.035, 0.005)
 
 
 def jet() -> str:
@@ -30,6 +30,23 @@ def jet_canopy() -> str:
     return _obj([_tube(*sections)])
 
 
+def business_jet() -> str:
+    """Swept wings, a T-tail, and engines on the rear fuselage."""
+    fuselage = _tube(
+        (0.53, -0.015, 0.005), (0.42, 0.0, 0.045), (0.33, 0.0, 0.05), (-0.25, 0.0, 0.05),
+        (-0.5, 0.02, 0.012),
+    )  # fmt: skip
+    engine = _tube((-0.16, 0.03, 0.028), (-0.34, 0.03, 0.022)) + np.array([0.0, 0.08, 0.0])
+    wing = _panel((0.12, -0.13, 0.0, -0.03), (-0.17, -0.24, 0.5, 0.0))
+    fin = _panel((-0.3, -0.47, 0.0, 0.03), (-0.44, -0.55, 0.0, 0.21))
+    tail = _panel((-0.44, -0.55, 0.0, 0.21), (-0.54, -0.59, 0.18, 0.21))
+    return _obj([fuselage, fin, *_both_sides(wing, engine, tail)])
+
+
+def business_jet_cockpit() -> str:
+    return _obj([_tube((0.47, 0.012, 0.018), (0.42, 0.017, 0.034), (0.39, 0.017, 0.034))])
+
+
 def flying_wing() -> str:
     wing = _panel((0.2, -0.08, 0.0, 0.0), (-0.12, -0.24, 0.5, 0.0))
     winglet = _panel((-0.12, -0.24, 0.5, 0.0), (-0.22, -0.28, 0.5, 0.09))
@@ -48,10 +65,14 @@ def hoop() -> str:
     return _obj(cuts[i : i + 2].reshape(-1, 3) for i in range(len(cuts) - 1))
 
 
-def trails(spacing: float) -> str:
-    """Two vortices ``spacing`` apart, which taper to nothing."""
-    core = _tube((-0.3, 0.0, 0.006), (-1.5, 0.0, 0.035), (-WAKE_LENGTH, 0.0, 0.002))
-    return _obj(_both_sides(core + np.array([0.0, spacing / 2, 0.0])))
+def wake_link(behind: tuple[float, float], arms: tuple[float, float], length: float) -> str:
+    """Two vortices between two distances behind the wing. They taper to nothing at ``length``."""
+    ends = [
+        _tube((behind[0] - at, 0.0, np.interp(at / length, (0, 0.2, 0.8, 1), _WAKE_RADII)))
+        + np.array([0.0, arm, 0.0])
+        for at, arm in zip(behind, arms, strict=True)
+    ]
+    return _obj(_both_sides(np.vstack(ends)))
 
 
 def _tube(*sections: tuple[float, float, float]) -> Vector:

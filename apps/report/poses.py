@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
+from .trails import Trails, joints_of, trails_of
 
 _FRAMES_A_SECOND = 10
 _MOST_FRAMES = 16_000
@@ -38,6 +39,8 @@ class Poses(NamedTuple):
     aircraft: Track
     slots: Track
     wakes: Track
+    """Of every aircraft's first link, then of every second one, and so on."""
+    trails: Trails
 
 
 def replayed_samples(result: Result) -> Vector:
@@ -57,23 +60,30 @@ def poses_of(result: Result) -> Poses:
 
     origin = result.slot_position[samples].mean(axis=1, keepdims=True)
     heading = finite(result.center_heading)
-    to_scene = _turned("Z", heading)
+    to_scene = _turned("Z", heading[:, :1])
 
     def placed(position: Vector, rotation: Vector) -> Track:
-        offset = _Z_UP * (position[samples] - origin)
+        offset = _Z_UP * (position - origin)
         return Track(np.einsum("...ij,...j->...i", to_scene, offset), to_scene @ rotation)
 
     # An aircraft points into the relative wind, banks about it, and then pitches by α.
     wind = finite(result.wind)
     wing = _along(finite(result.velocity) - wind) @ _turned("X", finite(result.bank))
     body = wing @ _turned("Y", -finite(result.angle_of_attack))
+    trails = trails_of(result)
+    with np.errstate(all="ignore"):
+        joints, banks = joints_of(result, samples, trails.behind)
+    joints = np.nan_to_num(joints).clip(-_FARTHEST, _FARTHEST)
+    links = _along(-np.diff(joints, axis=1)) @ _turned("X", (banks[:, :-1] + banks[:, 1:]) / 2)
+    fronts = joints[:, :-1].reshape(len(samples), -1, 3)
     return Poses(
         result.time[samples],
         _Z_UP * origin[:, 0],
         -heading[:, 0],
-        aircraft=placed(result.position, body),
-        slots=placed(result.slot_position, _along(finite(result.slot_velocity) - wind)),
-        wakes=placed(result.position, wing),
+        aircraft=placed(result.position[samples], body),
+        slots=placed(result.slot_position[samples], _along(finite(result.slot_velocity) - wind)),
+        wakes=placed(fronts, links.reshape(len(samples), -1, 3, 3)),
+        trails=trails,
     )
 
 

@@ -3,7 +3,6 @@
 from functools import cache
 from typing import Any
 
-import numpy as np
 from pydrake.common import MemoryFile
 from pydrake.geometry import (
     GeometryFrame,
@@ -21,6 +20,7 @@ from .poses import Poses, Track
 
 _SHAPES = {
     "f16": (meshes.jet, meshes.jet_canopy),
+    "business_jet": (meshes.business_jet, meshes.business_jet_cockpit),
     "zagi": (meshes.flying_wing, meshes.flying_wing_pod),
 }
 _CANOPY = (0.05, 0.07, 0.1, 1.0)
@@ -30,7 +30,7 @@ _WAKE = (1.0, 1.0, 1.0, 0.45)
 def add_fleet(
     scene_graph: Any, source: Any, result: Result, poses: Poses
 ) -> list[tuple[Any, Track, int]]:
-    """Registers each aircraft, slot and wake. Gives each one's frame, track and aircraft.
+    """Registers each aircraft, slot and wake. Gives each one's frame, track and column.
 
     Frames are named by number, as in ``aircraft_0``, since a name could steer Meshcat's paths.
     """
@@ -39,19 +39,22 @@ def add_fleet(
     # The dark end of a large fleet's gradient would be lost against the ground.
     colors = palette.colors if palette.few else 0.4 + 0.6 * palette.colors
     obj = cache(lambda shape, *arguments: shape(*arguments))
-    spacing = np.pi / 4 if scenario.wake.type == "vortex_pair" else 1.0
+    behind, arms = poses.trails.behind.tolist(), poses.trails.arms.round(3).T.tolist()
+    links = range(len(behind) - 1 if has_wake(result) else 0)
     for index, entry in enumerate(scenario.aircraft):
         body, canopy = _SHAPES.get(scenario.kind_of(entry), _SHAPES["f16"])
         color = colors[index, :3]
         things = [
-            ("aircraft", poses.aircraft, {obj(body): (*color, 1.0), obj(canopy): _CANOPY}),
-            ("slot", poses.slots, {obj(meshes.hoop): (*color, 0.7)}),
+            ("aircraft", poses.aircraft, index, {obj(body): (*color, 1.0), obj(canopy): _CANOPY}),
+            ("slot", poses.slots, index, {obj(meshes.hoop): (*color, 0.7)}),
         ]
-        if has_wake(result):
-            things.append(("wake", poses.wakes, {obj(meshes.trails, spacing): _WAKE}))
-        for name, track, parts in things:
-            frame = scene_graph.RegisterFrame(source, GeometryFrame(f"{name}_{index}"))
-            frames.append((frame, track, index))
+        for k in links:
+            ends = tuple(behind[k : k + 2]), tuple(arms[index][k : k + 2])
+            mesh = obj(meshes.wake_link, *ends, behind[-1])
+            things.append(("wake", poses.wakes, k * len(result.names) + index, {mesh: _WAKE}))
+        for name, track, column, parts in things:
+            frame = scene_graph.RegisterFrame(source, GeometryFrame(f"{name}_{column}"))
+            frames.append((frame, track, column))
             for number, (text, rgba) in enumerate(parts.items()):
                 file = InMemoryMesh(mesh_file=MemoryFile(text, ".obj", name))
                 shape = Mesh(file, scenario.airframe_of(entry).span)

@@ -1,35 +1,35 @@
 """Where in a wake a follower saves thrust, in steady level flight."""
 
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize
 
-from ...systems.physics.airframe import drag, force_scale, weight
-from ...systems.signals import POSITION, SIGNALS, Vector
+from ...systems.numerics.geometry import Triple
+from ...systems.physics.airframe import Airframe, drag, force_scale, weight
+from ...systems.signals import POSITION, WAKE_SIZE, Vector, WakeLoads, wake_loads
 from ..errors import InputError
 from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
-from ..wiring.casting import make_system
+from ..scenario.places import Cruise, Loads
 from ..wiring.fleet import Fleet
+from ..wiring.making import make_system
 from ..wiring.ports import input_names
 
 
-def _pair_saving(scenario: Scenario, leader: int, follower: int) -> Callable[[ArrayLike], float]:
-    """The follower's saving, given its place (forward, right, down) from the leader, in spans."""
+def _pair_loads(scenario: Scenario, cruise: Cruise, leader: Airframe, follower: Airframe) -> Loads:
+    """From the scenario's own wake block, whatever that is."""
     entries = [
-        scenario.aircraft[leader],
-        scenario.aircraft[follower].model_copy(update={"name": ""}),
+        scenario.aircraft[cruise.airframes.index(airframe)].model_copy(update={"name": name})
+        for name, airframe in (("leader", leader), ("follower", follower))
     ]
     pair = Fleet(scenario.model_copy(update={"aircraft": tuple(entries), "links": ()}))
-    height, speed = scenario.center.position[2], scenario.center.speed
-    states = np.tile([0.0, 0.0, height, speed, 0.0, 0.0], (2, 1))
+    states = np.tile([0.0, 0.0, cruise.z, cruise.airspeed, 0.0, 0.0], (2, 1))
     for aircraft in pair:
         aircraft.initial_state = states[aircraft.index].copy()
     wake = make_system("wake", pair)
     if wake is None:
-        return lambda _: 0.0
+        return lambda _: wake_loads(np.zeros(WAKE_SIZE))
     context = wake.CreateDefaultContext()
     for index, name in enumerate(input_names(wake)):
         port = wake.get_input_port(index)
@@ -37,16 +37,14 @@ def _pair_saving(scenario: Scenario, leader: int, follower: int) -> Callable[[Ar
         port.FixValue(
             context, np.ravel(lifts) if name == "fleet_controls" else np.zeros(port.size())
         )
-    airframe, span = pair[1].airframe, scenario.airframe_of().span
-    solo = drag(airframe, force_scale(airframe, height, (speed, 0.0, 0.0)), weight(airframe))
-    places, loads = wake.GetInputPort("states"), wake.GetOutputPort("wakes")
+    places, wakes = wake.GetInputPort("states"), wake.GetOutputPort("wakes")
 
-    def saving(offset: ArrayLike) -> float:
-        states[1, POSITION] = states[0, POSITION] + span * np.asarray(offset)
+    def loads(offset: Triple) -> WakeLoads:
+        states[1, POSITION] = states[0, POSITION] + cruise.span * np.asarray(offset)
         places.FixValue(context, states.ravel())
-        return float(-SIGNALS["wake"].view(loads.Eval(context).reshape(2, -1)[1]).drag / solo)
+        return wake_loads(wakes.Eval(context)[WAKE_SIZE:])
 
-    return saving
+    return loads
 
 
 def saving_map(
@@ -55,50 +53,26 @@ def saving_map(
     """The share of its solo thrust that the last aircraft saves in the first one's wake.
 
     Distances are in spans. The result has a row for each of ``down`` and a column for each of
-    ``right``. Both aircraft are level, at the center's first speed and height, in still air.
+    ``right``. Both aircraft are level, at the center's first airspeed and height.
     """
-    saving = _pair_saving(load_scenario(scenario), 0, -1)
-    return np.array([[saving((-behind, y, z)) for y in np.ravel(right)] for z in np.ravel(down)])
-
-
-def aircraft_ahead(scenario: Scenario) -> list[int | None]:
-    """For each aircraft, the index of the one whose wake it is nearest, if any is ahead."""
-    slots = np.array([entry.slot for entry in scenario.aircraft])
-    found: list[int | None] = []
-    for slot in slots:
-        offsets = (slots - slot).round(6).tolist()
-        ahead = [(np.hypot(y, z), x, i) for i, (x, y, z) in enumerate(offsets) if x > 0]
-        found.append(min(ahead)[2] if ahead else None)
-    return found
+    loaded = load_scenario(scenario)
+    cruise = Cruise(loaded)
+    first, last = cruise.airframes[0], cruise.airframes[-1]
+    loads = _pair_loads(loaded, cruise, first, last)
+    solo = drag(last, force_scale(last, cruise.z, (cruise.airspeed, 0.0, 0.0)), weight(last))
+    drags = [[loads((-behind, y, z)).drag for y in np.ravel(right)] for z in np.ravel(down)]
+    return np.asarray(0.0 - np.array(drags) / solo)
 
 
 def best_slots(scenario: ScenarioSource) -> dict[str, tuple[float, float, float]]:
     """Slots, in spans, that put each follower where the wake ahead saves it the most.
 
-    Each keeps its distance behind, and its side of, the aircraft whose wake it is nearest.
+    Each keeps its distance behind, and its side of, the aircraft whose wake it is nearest, and
+    stays within its roll authority. The slots allow for what the scenario's structure adds.
     """
     loaded = load_scenario(scenario)
     if loaded.wake.type == "none":
         raise InputError("the best slots depend on the wake, and wake.type is none")
-    given = np.array([entry.slot for entry in loaded.aircraft])
-    best, leaders = given.copy(), aircraft_ahead(loaded)
-    for follower in np.argsort(-given[:, 0], kind="stable"):
-        if (leader := leaders[follower]) is not None:
-            forward, right, _ = given[follower] - given[leader]
-            saving = _pair_saving(loaded, leader, follower)
-            best[follower] = best[leader] + _best_offset(saving, forward, np.copysign(1.0, right))
-    rounded = (best.round(4) + 0.0).tolist()
-    return {name: (x, y, z) for name, (x, y, z) in zip(loaded.names, rounded, strict=True)}
-
-
-def _best_offset(saving: Callable[[ArrayLike], float], forward: float, side: float) -> Vector:
-    def loss(place: Vector) -> float:
-        return -saving((forward, side * place[0], place[1]))
-
-    # A sinking wake lies lower the further back it is met.
-    grid = (slice(0.5, 2.05, 0.25), slice(-0.25, 0.5 - 0.1 * forward, 0.25))
-    start = optimize.brute(loss, grid, finish=None)
-    simplex = start + np.array([[0.0, 0.0], [0.1, 0.0], [0.0, 0.1]])
-    options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-10}
-    right, down = optimize.minimize(loss, start, method="Nelder-Mead", options=options).x  # type: ignore[call-overload]
-    return np.array([forward, side * right, down])
+    cruise = Cruise(loaded)
+    slots = cruise.best_slots(partial(_pair_loads, loaded, cruise))
+    return dict(zip(loaded.names, slots, strict=True))

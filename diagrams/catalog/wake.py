@@ -2,16 +2,15 @@
 
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import Field
 
 from ... import systems
 from ...systems.air import defaults
 from ...systems.air.gaps import memory_needed
-from ...systems.signals import VELOCITY
 from ..roles.registry import register
 from ..scenario.fields import NonNegative, Number, Positive, Whole
 from ..scenario.layouts import layouts
+from ..scenario.places import Cruise
 from ..wiring.fleet import Fleet
 
 _Core = Annotated[Number, Field(ge=1e-9, le=1)]
@@ -24,14 +23,11 @@ def _wings(fleet: Fleet) -> tuple[list[Any], list[Any]]:
 
 def rollup_wake(fleet: Fleet, memory: float | None, **keys: Any) -> Any:
     """With no ``memory`` given, it gets what the gaps of the whole scenario need."""
-    from ...systems.air.rollup_wake import RollupWake
-
     airframes, states = _wings(fleet)
     if memory is None:
-        air_velocity = fleet.initial_center[VELOCITY] - fleet.steady_wind
-        speed = float(np.linalg.norm(air_velocity))
-        memory = memory_needed(airframes, layouts(fleet.scenario), speed, states[0][2])
-    return RollupWake(airframes, states, memory=memory, **keys)
+        cruise = Cruise(fleet.scenario)
+        memory = memory_needed(airframes, layouts(fleet.scenario), cruise.airspeed, cruise.z)
+    return systems.RollupWake(airframes, states, memory=memory, **keys)
 
 
 @register("wake", "rollup")

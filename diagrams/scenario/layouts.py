@@ -10,10 +10,10 @@ from .schedule import slot_moves
 _MOST = 64
 
 
-def slot_layouts(scenario: Scenario) -> Vector:
-    """The slots in spans, by layout and aircraft: the first, and some along each change."""
+def slot_layouts(scenario: Scenario, between: int = 7) -> Vector:
+    """The slots in spans, by layout and aircraft: at the ends of each change, and between."""
     changes = scenario.schedule.changes if scenario.schedule.type == "changes" else ()
-    times = np.unique([0.0, *(t for each in changes for t in np.linspace(each.start, each.end, 9))])
+    times = np.union1d(0.0, [np.linspace(each.start, each.end, between + 2) for each in changes])
     times = times[np.linspace(0, len(times) - 1, min(len(times), _MOST)).round().astype(int)]
     paths = []
     for index, entry in enumerate(scenario.aircraft):

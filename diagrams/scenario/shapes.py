@@ -32,6 +32,8 @@ class GeneratedFormation(Shape):
     count: Annotated[Whole, Field(ge=1, le=MAX_AIRCRAFT)] = 5
     graph: Literal["triangles", "chain", "ring", "complete", "none"] | None = None
     """By default triangles for a V, as in the paper, and otherwise a chain."""
+    best_slots: bool = False
+    """Moves each follower across the wake ahead, to where it saves the most."""
 
     def links(self) -> list[tuple[int, int]]:
         graph = self.graph or ("triangles" if self.shape == "v" else "chain")

@@ -2,8 +2,41 @@
 
 from collections.abc import Iterator
 
+from ...systems.air.gaps import CLOSE
+from ...systems.air.rollup import DECAYING, FAR
+from .layouts import slot_layouts
 from .model import Scenario
+from .places import Cruise, following
+
+_FLAT, _ROLLED_UP = 0.05, 0.1
+"""The ages up to which the sheet, and from which the pair, resembles a real wake."""
 
 
 def wake_cautions(scenario: Scenario) -> Iterator[str]:
-    yield from ()
+    model = scenario.wake.type
+    if model not in ("lifting_line", "vortex_pair"):
+        return
+    cruise = Cruise(scenario)
+    faults: dict[str, tuple[int, int, float]] = {}
+    for slots in slot_layouts(scenario, between=0):
+        for follower, leader, gap in following(slots):
+            spans = cruise.span / cruise.airframes[leader].span
+            if abs(slots[follower, 1] - slots[leader, 1]) * spans < FAR:
+                for fault in _faults(model, cruise.age(leader, gap), gap * spans):
+                    faults.setdefault(fault, (follower, leader, gap))
+    for fault, (follower, leader, gap) in faults.items():
+        yield (
+            f"the {model} wake is out of its range where {scenario.names[follower]} is"
+            f" {gap:.3g} spans behind {scenario.names[leader]}: {fault}; use `wake: rollup`"
+        )
+
+
+def _faults(model: str, age: float, gap: float) -> Iterator[str]:
+    if model == "lifting_line" and age > _FLAT:
+        yield "a real wake has rolled up and sunk by then"
+    if model == "vortex_pair" and age < _ROLLED_UP:
+        yield "a real wake has not rolled up yet"
+    if model == "vortex_pair" and age > DECAYING:
+        yield "a real wake has begun to decay"
+    if gap > CLOSE:
+        yield "it does not remember the path that was flown"

@@ -24,7 +24,7 @@ def memory_needed(airframes: Sequence[Airframe], layouts: Vector, speed: float, 
     """
     spans = np.array([airframe.span for airframe in airframes])
     strengths = np.array([weight(airframe) for airframe in airframes]) / (air_density(-z) * speed)
-    lengths = speed * GONE / ageing_rate(strengths, spans)  # type: ignore[arg-type]
+    lengths = speed * GONE / ageing_rate(strengths, spans)
     size = np.maximum(spans, spans[:, None])
     longest, close = 0.0, True
     for layout in layouts:

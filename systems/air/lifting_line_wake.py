@@ -2,29 +2,11 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from ..numerics.geometry import Triple
 from ..physics.airframe import Airframe
 from ..signals import Vector
 from . import defaults
-from .vortex import span_root
+from .cross_flows import sheet_flow
 from .wake import Wake, WakeSettings, fleet_wakes
-
-
-def sheet_flow(y: float, z: float, half_span: float, core: float) -> Triple:
-    """The cross flow of the complex potential w₀ (√(ζ² - s²) - ζ), with ζ = y + i z.
-
-    The core moves every point to √(z² + core²) off the sheet, which keeps the tips finite and
-    takes the sidewash through zero where it would jump.
-    """
-    height = (z * z + core * core) ** 0.5
-    a, b, modulus = span_root(y, height, half_span)
-    w0 = 1.0 / (np.pi * half_span * half_span)
-    inverse = 1.0 / (modulus * height)
-    upwash = (y * a + height * b) * height * inverse - 1.0
-    sidewash = (y * b - height * a) * z * inverse
-    return w0 * (a - y), w0 * sidewash, -w0 * upwash
 
 
 def _wakes(

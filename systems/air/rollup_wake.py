@@ -8,13 +8,15 @@ import numpy as np
 
 from ..framework.block import Block
 from ..numerics.geometry import (
+    Frame,
     Triple,
     add,
-    banked,
     clamp,
     dot,
+    into,
     length,
     norm,
+    out_of,
     path_frame,
     scalars,
     scale,
@@ -32,6 +34,8 @@ from .wings import WingConstants, constants_of, loads_on, part, total_load, wing
 
 _HERE = (0.0, 0.0, 0.0)
 _LOAD_SIZE = 2
+_SPARE = 1.5
+"""Wakes are looked for this many times as far back as one lasts at 1 g and the present speed."""
 _SAMPLE_STEP, _MOST_SAMPLES = 0.1, 200
 _FLOWING_STEP, _MOST_FLOWING = 0.5, 16
 
@@ -45,8 +49,9 @@ class _Wing(NamedTuple):
     """Lagged, above and to the right of the path."""
     gust: Triple
     speed: float
-    forward: Triple
+    path: Frame
     right: Triple
+    """Along the banked wing."""
     density: float
     constants: WingConstants
 
@@ -58,15 +63,15 @@ def _wing(
     up, right = scalars(part(x, i, _LOAD_SIZE))
     velocity, load = (v_north, v_east, v_down), length(up, right)
     air_velocity = subtract(velocity, wind)
-    axes = banked(path_frame(air_velocity), up / load, right / load)
+    path = path_frame(air_velocity)
     return _Wing(
         (north, east, down),
         velocity,
         (up, right),
         triple(part(gusts, i, 3)),
         norm(air_velocity),
-        axes.forward,
-        axes.right,
+        path,
+        out_of(path, (0.0, up / load, right / load)),
         air_density(-down),
         constants_of(airframes, i),
     )
@@ -82,29 +87,34 @@ def _encounter(
     core: float,
     stations: int,
 ) -> Triple:
-    """The mean upwash, sidewash and η · upwash on ``follower`` from ``leader``'s wake, m/s."""
+    """The upwash, sidewash and η · upwash on ``follower`` from ``leader``'s wake, m/s."""
     offset, drift = subtract(follower.position, leader.position), add(wind, follower.gust)
-    # When did the leader pass the air that is here now? Newton's method finds it.
-    age = 0.5 * (norm(offset) - dot(offset, leader.forward)) / leader.speed
-    for _ in range(1 if past.rows == 1 else 3):
+    path, speed, span = leader.path, leader.speed, leader.constants.span
+    behind, is_long = -dot(offset, path.forward), past.rows > 1
+    if is_long:
+        behind = 0.5 * (behind + norm(offset))  # A guess that survives half a circle.
+    # When did the leader pass the air that is here now? On a long path Newton's method finds it.
+    for _ in range(3 if is_long else 1):
+        age = max(behind, 0.0) * (1.0 / speed)
         position, velocity, up, right = recall(now, past, index, age)
-        air_velocity = subtract(velocity, wind)
         from_path = subtract(offset, add(position, scale(age, drift)))
-        speed = norm(air_velocity)
-        behind = age * speed - dot(from_path, air_velocity) / speed
-        age = max(behind, 0.0) / speed
-    load, span = length(up, right), leader.constants.span
-    axes = banked(path_frame(air_velocity), up / load, right / load)
-    place = (behind, dot(from_path, axes.right), dot(from_path, axes.down))
+        if is_long:
+            air_velocity = subtract(velocity, wind)
+            path, speed = path_frame(air_velocity), norm(air_velocity)
+            behind = age * speed - dot(from_path, path.forward)
+    # These are in the axes of the wing as it was banked then, and too long by its load factor.
+    load = length(up, right)
+    _, y, z = into(path, from_path)
+    _, wing_y, wing_z = into(path, follower.right)
+    cos, sin = up * wing_y + right * wing_z, up * wing_z - right * wing_y
+    across, per_span = length(cos, sin), 1.0 / span  # The wing is foreshortened if paths cross.
+    in_spans, per_across = per_span / load, 1.0 / across
+    place = (behind * per_span, (up * y + right * z) * in_spans, (up * z - right * y) * in_spans)
+    wing = (0.5 * follower.constants.span * per_span, cos * per_across, sin * per_across)
     # The air at the follower is the air in which this wake was shed.
-    strength = load * leader.constants.weight / (follower.density * speed)
-    cos, sin = dot(follower.right, axes.right), dot(follower.right, axes.down)
-    across = length(cos, sin)  # Less than one where the two paths cross.
-    wing = (0.5 * follower.constants.span / span, cos / across, sin / across)
-    flows = wake_on_wing(
-        age * ageing_rate(strength, span), scale(1.0 / span, place), wing, core, stations
-    )
-    return scale(across * strength / (span * span), flows)
+    per_load = leader.constants.weight / (follower.density * speed)
+    flows = wake_on_wing(age * ageing_rate(load * per_load, span), place, wing, core, stations)
+    return scale(across * per_load * per_span * per_span, flows)
 
 
 def _fleet_wakes(
@@ -121,9 +131,12 @@ def _fleet_wakes(
     count = past.fleet_size
     wings = [_wing(x, states, wind, gusts, airframes, i) for i in range(count)]
     strongest_gust, widest = 0.0, 0.0
-    for wing in wings:
-        strongest_gust = max(strongest_gust, norm(wing.gust))
-        widest = max(widest, wing.constants.span)
+    north, east, down = np.empty(count, x.dtype), np.empty(count, x.dtype), np.empty(count, x.dtype)
+    outside = np.empty(count, x.dtype)
+    for i in range(count):
+        north[i], east[i], down[i] = wings[i].position
+        strongest_gust = max(strongest_gust, norm(wings[i].gust))
+        widest = max(widest, wings[i].constants.span)
     flows = np.zeros((count, 3), x.dtype)
     for j in range(count):
         leader = wings[j]
@@ -131,14 +144,19 @@ def _fleet_wakes(
         now = present_knot(origin, leader.velocity, leader.load, past, j)
         spread = (swerve(now, past, j) + strongest_gust) / leader.speed
         strength = leader.constants.weight / (leader.density * leader.speed)
-        longest = 2.0 * GONE * leader.speed / ageing_rate(strength, leader.constants.span)
+        longest = _SPARE * GONE * leader.speed / ageing_rate(strength, leader.constants.span)
+        least_reach = longest if past.rows > 1 else UNFELT * widest
+        first, last = count, 0
+        # Most pairs of a large fleet feel nothing. With no branch, several are tried at a time.
         for i in range(count):
-            # Most pairs of a large fleet feel nothing, and that must be quick to see.
-            offset = subtract(wings[i].position, leader.position)
-            behind, square = max(-dot(offset, leader.forward), 0.0), dot(offset, offset)
-            reach = UNFELT * widest + spread * behind
-            is_near_line = past.rows > 1 or square - behind * behind < reach * reach
-            if is_near_line and square < longest * longest and i != j:
+            offset = subtract((north[i], east[i], down[i]), leader.position)
+            behind, square = max(-dot(offset, leader.path.forward), 0.0), dot(offset, offset)
+            reach = least_reach + spread * behind
+            outside[i] = max(square - behind * behind - reach * reach, square - longest * longest)
+            first = min(first, i if outside[i] < 0.0 else count)
+            last = max(last, i if outside[i] < 0.0 else 0)
+        for i in range(first, last + 1):
+            if outside[i] < 0.0 and i != j:
                 found = _encounter(leader, wings[i], now, past, j, wind, core, stations)
                 for k in range(3):
                     flows[i, k] += found[k]
@@ -253,8 +271,8 @@ class RollupWake(Block):
     """Each aircraft's wake as a sheet that rolls up, sinks and decays.
 
     A follower meets the wake that was shed where it now is, with the bank and the total lift of
-    that moment, carried by the wind and the gust, and sunk along that lift. From the mean upwash
-    w and sidewash v across its span, and the rolling moment C_l that its ailerons hold, it gets
+    that moment, carried by the wind and the gust, and sunk along that lift. From the mean upwash w
+    across its span, the sidewash v at its fin, and the C_l that its ailerons hold, it gets
 
         ΔL = q S C_Lα w / V      ΔY = q S C_Yβ v / V
         ΔD = -(L + ΔL) w / V + q S (K - 1) 32 C_l² / π AR

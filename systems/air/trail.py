@@ -75,19 +75,19 @@ def _mixed(weights: _Weights, newer: Knot, older: Knot, channel: int) -> float:
 def recall(now: Knot, past: Past, aircraft: int, age: float) -> Moment:
     """An aircraft as it was ``age`` seconds ago."""
     row_size = past.fleet_size * KNOT_SIZE
-    rows = (age - past.overdue) / past.step
+    rows = (age - past.overdue) * (1.0 / past.step)
     row = int(min(value_of(rows), past.rows - 1.0)) if rows > 1.0 else 0
     at = row * row_size + aircraft * KNOT_SIZE
     newer, older = _knot(past.knots, at - row_size) if row else now, _knot(past.knots, at)
     width = past.step if row else past.step + past.overdue
-    along = rows - row if row else age / width
+    along = rows - row if row else age * (1.0 / (past.step + past.overdue))
     u = min(along, 1.0)
     rest, beyond = 1.0 - u, along - u
     value = (u * u * (3.0 - 2.0 * u), -width * u * rest * rest, width * u * u * rest)
     rate = (-6.0 * u * rest / width, rest * (1.0 - 3.0 * u), u * (3.0 * u - 2.0))
     # A turn that went on for ever would let every twitch whip old wakes across the formation.
     curving = min(beyond, CURVING)
-    curve = 0.5 * curving * (beyond - curving * curving / (3.0 * CURVING))
+    curve = 0.5 * curving * (beyond - curving * curving * (1.0 / (3.0 * CURVING)))
     place = (value[0], value[1] + width * curve, value[2] - width * (curve + beyond))
     return Moment(
         (

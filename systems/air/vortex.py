@@ -2,6 +2,9 @@
 
 from ..numerics.geometry import Triple
 
+_FIN = 0.3
+"""In half-spans."""
+
 
 def span_root(y: float, height: float, half_span: float) -> Triple:
     """a + i b = √(ζ² - s²) and its modulus squared, for ζ = y + i height above the real axis.
@@ -18,8 +21,9 @@ def span_root(y: float, height: float, half_span: float) -> Triple:
 
 
 def vortex_on_wing(y: float, z: float, core: float) -> Triple:
-    """The elliptically weighted means of upwash, sidewash and η · upwash along a span η of ±1.
+    """The elliptically weighted mean upwash along a span η of ±1, the sidewash, and η · upwash.
 
+    The sidewash is that at mid-span, where the fin is, blurred over the fin's height.
     The vortex is ``y`` to the right of and ``z`` below mid-span. It turns as a right tip's does,
     with the swirl r / (r² + core²). With ζ = y + i √(z² + core²) and w = ζ - √(ζ² - 1), the mean
     of 1 / (ζ - η) is 2 w, and that of η / (ζ - η) is w².
@@ -27,4 +31,5 @@ def vortex_on_wing(y: float, z: float, core: float) -> Triple:
     height = (z * z + core * core) ** 0.5
     a, b, _ = span_root(y, height, 1.0)
     real, imaginary = y - a, height - b
-    return -2.0 * real, 2.0 * imaginary * z / height, imaginary * imaginary - real * real
+    sidewash = -z / (y * y + height * height + _FIN * _FIN)
+    return -2.0 * real, sidewash, imaginary * imaginary - real * real

@@ -31,7 +31,14 @@ from ..signals import (
     Vector,
 )
 from .encounter import CrossFlow, Wing, induced_flows, station_table
-from .wings import WingConstants, constants_of, loads_on, part, total_load, wing_constants
+from .wings import (
+    WingConstants,
+    constants_of,
+    ideally_trimmed,
+    loads_on,
+    part,
+    total_load,
+)
 
 # Each aircraft's state here is lagged: its load factor, up and to the right of its path; its
 # velocity, whose lag gives its acceleration; and that acceleration, right of and below its path.
@@ -147,13 +154,6 @@ def _derivative(
     return rates
 
 
-def _ideally_trimmed(airframe: Airframe) -> WingConstants:
-    """A lifting line, on which an antisymmetric loading induces twice the downwash."""
-    induced = airframe.lift_slope * airframe.wing_area / (np.pi * airframe.span**2)
-    slope = airframe.lift_slope / (1.0 + induced)
-    return wing_constants(airframe)._replace(roll_slope=slope, trim_drag_factor=0.0)
-
-
 class Wake(Block):
     """Each aircraft's wake, banked with its wing, bent along its turn and carried by the wind.
 
@@ -177,7 +177,7 @@ class Wake(Block):
         settings: WakeSettings,
         stations: int,
     ) -> None:
-        table = [_ideally_trimmed(airframe) for airframe in airframes]
+        table = [ideally_trimmed(airframe) for airframe in airframes]
         super().__init__(
             {"wakes": wakes},
             parameters={

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..numerics.geometry import Triple, cos_sin, scalars
 from ..physics.airframe import Airframe, roll_slope, trim_drag_factor, weight
 from ..signals import CONTROLS_SIZE, WAKE_SIZE, Vector, WakeLoads, wake_loads
@@ -29,6 +31,13 @@ def wing_constants(airframe: Airframe) -> WingConstants:
         roll_slope(airframe),
         trim_drag_factor(airframe),
     )
+
+
+def ideally_trimmed(airframe: Airframe) -> WingConstants:
+    """A lifting line, on which an antisymmetric loading induces twice the downwash."""
+    induced = airframe.lift_slope * airframe.wing_area / (np.pi * airframe.span**2)
+    slope = airframe.lift_slope / (1.0 + induced)
+    return wing_constants(airframe)._replace(roll_slope=slope, trim_drag_factor=0.0)
 
 
 def constants_of(airframes: Vector, i: int) -> WingConstants:

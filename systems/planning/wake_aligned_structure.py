@@ -1,38 +1,47 @@
-"""A structure that banks, bends and climbs as the wakes do."""
+"""A structure that banks, bends, climbs and sinks as the wakes do."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..framework.block import Block
 from ..numerics.geometry import (
+    TINY,
     Triple,
     add,
     banked,
+    dot,
     into,
     length,
     norm,
     out_of,
     path_frame,
+    scalars,
     scale,
     subtract,
     triple,
     yawed,
 )
-from ..physics.atmosphere import GRAVITY
+from ..physics.atmosphere import GRAVITY, air_density
 from ..signals import ACCELERATION, HEADING, POSITION, VELOCITY, Vector
 from . import defaults
 from .rigid_structure import rigid_reference
 
 
-def wake_shift(center: Vector, slot: Vector, wind: Vector) -> Triple:
+def wake_shift(
+    center: Vector, slot: Vector, wind: Vector, wind_error: Vector, descent: Vector
+) -> Triple:
     """From the rigid slot to its place along the center's path through the air."""
     ahead, right, down = triple(slot[POSITION])
-    air_velocity = subtract(triple(center[VELOCITY]), triple(wind))
+    air_velocity = subtract(triple(center[VELOCITY]), add(triple(wind), triple(wind_error)))
     path = path_frame(air_velocity)
     _, sideways, downward = into(path, triple(center[ACCELERATION]))
     upward = GRAVITY * path.down[2] - downward
     load = length(sideways, upward)
     wing = banked(path, upward / load, sideways / load)
+    # A wake sinks along the lift, on a slope that goes as the lift coefficient.
+    abreast, per_metre = scalars(descent)
+    pressure = air_density(-center[2]) * dot(air_velocity, air_velocity) + TINY
+    sunk = (abreast - per_metre * ahead) * load / (GRAVITY * pressure)
 
     # The center reaches the slot's station after lead seconds, on a helix about the vertical.
     lead = ahead / norm(air_velocity)
@@ -43,7 +52,7 @@ def wake_shift(center: Vector, slot: Vector, wind: Vector) -> Triple:
         yawed((chord * north, chord * east, sink), half_turn),
         scale(0.5 * lead * lead * downward, path.down),
     )
-    offset = add(station, yawed(out_of(wing, (0.0, right, down)), 2.0 * half_turn))
+    offset = add(station, yawed(out_of(wing, (0.0, right, down + sunk)), 2.0 * half_turn))
     return subtract(yawed(offset, -center[HEADING][0]), (ahead, right, down))
 
 
@@ -52,11 +61,18 @@ def _reference(x: Vector, center: Vector, slot: Vector) -> tuple[Triple, ...]:
 
 
 def _derivative(
-    x: Vector, center: Vector, slot: Vector, wind: Vector, time_constant: float
+    x: Vector,
+    center: Vector,
+    slot: Vector,
+    wind: Vector,
+    time_constant: float,
+    wind_error: Vector,
+    descent: Vector,
 ) -> tuple[Triple, ...]:
     shift, rate, change = triple(x[POSITION]), triple(x[VELOCITY]), triple(x[ACCELERATION])
     pole = 1.0 / time_constant
-    pull = scale(pole * pole * pole, subtract(wake_shift(center, slot, wind), shift))
+    wanted = wake_shift(center, slot, wind, wind_error, descent)
+    pull = scale(pole * pole * pole, subtract(wanted, shift))
     damping = add(scale(3.0 * pole * pole, rate), scale(3.0 * pole, change))
     return rate, change, subtract(pull, damping)
 
@@ -73,19 +89,26 @@ class WakeAlignedStructure(Block):
     Args:
         time_constant: τ, in seconds.
         initial_inputs: ``center``, ``slot`` and ``wind`` at the start, to begin aligned.
+        descent: (d₀, d₁). A slot x metres ahead is lowered by (d₀ - d₁ x) n / (ρ V²) metres
+            along the lift, at the load factor n, to follow wakes that sink.
+        wind_error: What it takes the wind to be, less what it is.
     """
 
     def __init__(
         self,
         time_constant: float = defaults.ALIGNMENT_TIME_CONSTANT,
         initial_inputs: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None,
+        *,
+        descent: ArrayLike = (0.0, 0.0),
+        wind_error: ArrayLike = (0.0, 0.0, 0.0),
     ) -> None:
+        known = {"wind_error": np.asarray(wind_error, float), "descent": np.asarray(descent, float)}
         state = np.zeros(ACCELERATION.stop)
         if initial_inputs:
-            state[POSITION] = wake_shift(*(np.asarray(value) for value in initial_inputs))
+            state[POSITION] = wake_shift(*(np.asarray(value) for value in initial_inputs), **known)
         super().__init__(
             {"reference": _reference},
-            parameters={"time_constant": time_constant},
+            parameters={"time_constant": time_constant, **known},
             state=state,
             derivative=_derivative,
         )

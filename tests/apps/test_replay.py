@@ -108,6 +108,23 @@ def test_a_climbing_aircraft_points_into_the_relative_wind():
     assert forward == pytest.approx(air / np.linalg.norm(air), abs=1e-4)
 
 
+def test_a_wake_lies_on_the_circle_that_was_flown_sunk_along_the_lift():
+    pair = [{"name": "a", "slot": [0, 0, 0]}, {"name": "b", "slot": [-24, 3, 0]}]
+    turning = {"maneuvers": [{"start": 0, "end": 60, "heading_rate_deg": 3}]}
+    shown = poses.poses_of(fly(duration=30, aircraft=pair, center=turning, wake="rollup"))
+    behind = shown.trails.behind[:-1]
+    assert behind[-1] > 24
+    radius, lean = SPEED / TURN_RATE, SPEED * TURN_RATE / 9.80665
+    load, angle = np.hypot(1, lean), behind * SPAN / radius
+    # T is C_L / (6.09 AR) a span, and the wake sinks by π/4 spans in each.
+    sunk = SPAN * np.pi / 4 * np.maximum(behind * load * 0.617 / (6.09 * 3) - 0.02, 0)
+    out = radius + sunk * lean / load
+    expected = np.column_stack([-out * np.sin(angle), out * np.cos(angle) - radius, -sunk / load])
+    found = shown.wakes.position[-1, ::2] - shown.aircraft.position[-1, 0]
+    assert np.abs(found - expected).max() < 0.04 * SPAN
+    assert shown.trails.arms[[0, -1], 0] == pytest.approx([0.5, np.pi / 8], abs=0.011)
+
+
 def test_meshes_are_scaled_by_span_and_wakes_show_only_if_there_are_any(page):
     def objects(html):
         return {c["path"]: c["object"] for c in commands(html) if c["type"] == "set_object"}
@@ -120,7 +137,7 @@ def test_meshes_are_scaled_by_span_and_wakes_show_only_if_there_are_any(page):
     assert body["matrix"][0] == pytest.approx(1.4224)
 
 
-@pytest.mark.parametrize("shape", [meshes.jet, meshes.flying_wing])
+@pytest.mark.parametrize("shape", [meshes.jet, meshes.business_jet, meshes.flying_wing])
 def test_an_aircraft_is_one_span_wide_and_faces_outwards(shape):
     rows = [line.split() for line in shape().splitlines()]
     vertices = np.array([row[1:] for row in rows if row[0] == "v"], dtype=float)

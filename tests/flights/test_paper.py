@@ -71,7 +71,7 @@ def random_scenario(seed, wake):
     }
 
 
-@pytest.mark.parametrize("wake", ["none", "lifting_line"])
+@pytest.mark.parametrize("wake", ["none", "lifting_line", "rollup"])
 @pytest.mark.parametrize("seed", range(6))
 def test_other_fleets_gains_graphs_and_headings_match_an_independent_script(seed, wake):
     result = fly(random_scenario(seed, wake))

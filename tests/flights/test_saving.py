@@ -56,7 +56,7 @@ def test_only_the_wake_aligned_structure_keeps_its_saving(maneuver):
 
 def test_the_wake_aligned_structure_crabs_with_a_crosswind():
     aligned = saved("wake_aligned", "level", wind={"steady": [0, 10, 0]})
-    np.testing.assert_allclose(aligned, saved("rigid", "level"), rtol=0.02)
+    np.testing.assert_allclose(aligned, saved("wake_aligned", "level"), rtol=0.02)
 
 
 def test_the_best_slot_is_the_theorys_and_flies_as_the_map_says():

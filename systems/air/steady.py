@@ -1,0 +1,50 @@
+"""One wing in the wake of another, both in steady level flight. It needs no Drake."""
+
+import numpy as np
+
+from ..numerics.geometry import Frame, Triple, scale
+from ..physics.airframe import Airframe, weight
+from ..physics.atmosphere import air_density
+from ..signals import WakeLoads
+from . import defaults
+from .cross_flows import PAIR_SINKING, pair_flow, sheet_flow
+from .encounter import Wing, induced_flows, station_table
+from .rollup import ageing_rate, wake_on_wing
+from .wings import ideally_trimmed, loads_on, wing_constants
+
+_AGELESS = {"lifting_line": (sheet_flow, 0.0), "vortex_pair": (pair_flow, PAIR_SINKING)}
+MODELS = ("rollup", *_AGELESS)
+
+_NONE = (0.0, 0.0, 0.0)
+_LEVEL = Frame((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+def steady_loads(
+    model: str,
+    leader: Airframe,
+    follower: Airframe,
+    speed: float,
+    z: float,
+    offset: Triple,
+    core: float = defaults.SHEET_CORE,
+    stations: int = defaults.SHEET_STATIONS,
+) -> WakeLoads:
+    """On a follower that is ``offset`` metres forward, right and down of its leader."""
+    density, span = air_density(-z), leader.span
+    shed, own = (weight(airframe) / (density * speed) for airframe in (leader, follower))
+    if model == "rollup":
+        forward, right, down = scale(1.0 / span, offset)
+        age = ageing_rate(shed, span) * max(-offset[0], 0.0) / speed
+        wing = (0.5 * follower.span / span, 1.0, 0.0)
+        flow = wake_on_wing(age, (-forward, right, down), wing, core, stations)
+        flow = scale(shed / (span * span), flow)
+        return loads_on(wing_constants(follower), density, speed, own, 0.0, flow)
+    cross_flow, sinking = _AGELESS[model]
+    wings = [
+        Wing(_NONE, _LEVEL, _NONE, _NONE, _NONE, speed, span / 2, shed, sinking * shed / span**2),
+        Wing(offset, _LEVEL, _NONE, _NONE, _NONE, speed, follower.span / 2, 0.0, 0.0),
+    ]
+    up, side, moment = induced_flows(cross_flow, wings, core, station_table(stations), np.zeros(1))
+    return loads_on(
+        ideally_trimmed(follower), density, speed, own, 0.0, (up[1], side[1], moment[1])
+    )
