@@ -56,6 +56,9 @@ def _draw_panel(axes: Axes, time: Vector, palette: Palette, row: Row, samples: s
     middle, half = (low + high) / 2, 0.55 * (max(high - low, least) or 1.0)
     axes.set_ylim((middle - half) / sizes[unit], (middle + half) / sizes[unit])
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    if not 1e-3 < (abs(middle) + half) / sizes[unit] < 1e5:
+        # A common factor would stand above the panel, in the title or in the panel above.
+        axes.yaxis.set_major_formatter("{x:.6g}")
     _span_time(axes, time[samples])
     return unit
 

@@ -5,17 +5,19 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from pydrake.systems.framework import Diagram
-from pydrake.systems.primitives import ConstantVectorSource, VectorLogSink
+from pydrake.systems.primitives import ConstantVectorSource, PassThrough, VectorLogSink
 
 from ...diagrams.errors import InputError, no_such
 from ...diagrams.netlist.parts import is_plumbing
 from ...diagrams.scenario.model import Scenario
 from ...diagrams.wiring.formation import Formation
 from ...diagrams.wiring.seeding import is_draw
+from ...systems.signals import SIGNALS
 from .reading import Box, Wire, Wiring, box_of, read
 
 _MOST_DRAWN = 8
 """In a larger fleet, aircraft with the same blocks are drawn as one stack."""
+_LOG = Box("the log")
 
 
 class View(NamedTuple):
@@ -33,6 +35,10 @@ def whole_view(diagram: Any) -> View:
     if isinstance(diagram, Formation):
         boxes = [box for box in boxes if not is_draw(box.system)]
         wires = [wire for wire in wires if not _only_records(wire)]
+        # Each of its inputs enters through a PassThrough, which the input's tag can stand for.
+        tags = {w.target: w.source for w in wires if w.source.system is None and _passes(w.target)}
+        boxes = [box for box in boxes if box not in tags]
+        wires = [w._replace(source=tags.get(w.source, w.source)) for w in wires if w.target not in tags]
     fleet = _aircraft_among(boxes, diagram)
     aircraft = set(fleet)
     links = [wire for wire in wires if wire.source in aircraft and wire.target in aircraft]
@@ -101,6 +107,9 @@ def aircraft_view(diagram: Any, name: str) -> View:
         boxes = [box for box in boxes if not box.name.startswith("constant_")]
         inner = [wire for wire in inner if not wire.source.name.startswith("constant_")]
 
+    entries = parent.logger.telemetry.entries if isinstance(parent, Formation) else ()
+    own_signals = {entry.name for entry in entries if entry.name not in SIGNALS}
+
     # Each block gets a tag of its own, which saves wires across the whole picture.
     wires: list[Wire] = []
     crossings: dict[Box, dict[tuple[str, str], list[Box]]] = defaultdict(lambda: defaultdict(list))
@@ -113,6 +122,8 @@ def aircraft_view(diagram: Any, name: str) -> View:
             crossings[wire.target]["from", signal] += peers
         elif wire.source.system is not None and hearers[wire.input]:
             crossings[wire.source]["to", wire.signal] += hearers[wire.input]
+        elif wire.input == "telemetry" and wire.output in own_signals:
+            crossings[wire.source]["to", wire.output].append(_LOG)
     for box, crossing in crossings.items():
         lines = []
         for (way, signal), peers in crossing.items():
@@ -122,6 +133,10 @@ def aircraft_view(diagram: Any, name: str) -> View:
             source, target = (tag, box) if way == "from" else (box, tag)
             wires.append(Wire(source, "", target, "", ""))
     return View(Wiring(boxes, wires), [], name)
+
+
+def _passes(box: Box) -> bool:
+    return type(box.system) is PassThrough
 
 
 def _only_records(wire: Wire) -> bool:

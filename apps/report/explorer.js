@@ -1,8 +1,8 @@
 // Time histories with one time axis, keys that hide lines, and a picker. explorer.py gives the data.
 if (page.explorer) {
   const { aircraft, flights, colors, times, phases, topics } = page.explorer;
-  const MOST_PANELS = 12; // A larger signal shows one element at a time.
-  const FLOOR = 1e-4; // Of a logarithmic axis, in metres.
+  const MOST_PANELS = 9; // A larger signal shows one element at a time.
+  const FLOOR = 1e-4; // Of a logarithmic axis, in metres, unless all in view is about as small.
   const end = Math.max(...times.map((time) => time.at(-1) ?? 0));
   const whole = [Math.min(...times.map((time) => time[0] ?? Infinity)), end || 1];
   const hidden = { aircraft: new Set(), flights: new Set() };
@@ -44,7 +44,8 @@ if (page.explorer) {
     if (low > high) [low, high] = [0, 0];
     const label = abridged(panel.label, 28);
     if (panel.band) {
-      const bounds = [Math.max(Math.min(low, panel.band), FLOOR), Math.max(high, panel.band)];
+      const floor = Math.min(FLOOR, high / 10) || FLOOR;
+      const bounds = [Math.max(Math.min(low, panel.band), floor), Math.max(high, panel.band)];
       return { unit: "m", size: 1, axis: logAxis(`${label} (m)`, ...bounds) };
     }
     const sizes = Object.entries(panel.units.sizes);

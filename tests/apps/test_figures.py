@@ -137,6 +137,14 @@ def test_labels_stay_inside_the_figure_and_off_other_panels(paper_flight):
             assert sum(box.overlaps(axes.bbox) for box in boxes) == 1
 
 
+def test_tiny_and_huge_values_carry_their_exponent_in_each_tick(small_uavs):
+    values = small_uavs.time[:, None] * [1e-7, 1e7]
+    result = cut(small_uavs, None, signals={"odd": LoggedSignal({None: values})})
+    for axes in render(result, ["odd"])["odd"].axes:
+        shown = [float(label.get_text().replace("−", "-")) for label in axes.get_yticklabels()]
+        np.testing.assert_allclose(shown, axes.get_yticks())
+
+
 def test_any_array_of_the_log_can_be_drawn(small_uavs):
     (axes,) = draw_figure(small_uavs, "commanded_bank").axes
     assert axes.get_ylabel() == "commanded_bank (°)"

@@ -18,6 +18,7 @@ from pygraphviz import AGraph
 
 from upwash.apps import graph
 from upwash.diagrams import InputError, build_formation, from_function, load_scenario
+from upwash.systems import Block
 
 SVG = "{http://www.w3.org/2000/svg}"
 NAMES = ['<b>&"$x$', "=1+1", "../a", "\\N\\G\\", "&amp; &#65;", "编队 é", "wake", "a--b->c"]
@@ -235,3 +236,11 @@ def test_direction_weight_and_pinning(tmp_path):
     assert notes <= set(texts(drawing))
     found = arrows(drawing, tmp_path)
     assert ("× 2.5" in found["uav3", "uav2"], ("uav2", "uav3") in found) == (True, False)
+
+
+def test_a_formations_inputs_and_the_users_own_signals(tmp_path):
+    watch = {"watch": lambda aircraft: Block({"miss": lambda error: error[:1]})}
+    diagram = build_formation("paper", add=watch, inputs=["uav2.disturbance"])
+    assert ("uav2_disturbance", "uav2") in arrows(graph(diagram), tmp_path)
+    assert not {"PassThrough", "seed"} & set(texts(graph(diagram)))
+    assert {"watch", "miss", "to the log"} <= set(texts(graph(diagram, "uav1")))
