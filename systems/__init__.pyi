@@ -8,6 +8,7 @@ from .air.weather import Weather as Weather
 from .aircraft.actuators import ActuatorLimits as ActuatorLimits
 from .aircraft.actuators import Actuators as Actuators
 from .aircraft.disturbance import Disturbance as Disturbance
+from .aircraft.fault import Fault as Fault
 from .aircraft.point_mass import PointMass as PointMass
 from .aircraft.radio import Outage as Outage
 from .aircraft.radio import Radio as Radio
@@ -19,6 +20,7 @@ from .control.leader_follower_law import LeaderFollowerLaw as LeaderFollowerLaw
 from .control.lqr_law import LqrLaw as LqrLaw
 from .control.pid_law import PidLaw as PidLaw
 from .control.pid_law import make_pid_law as make_pid_law
+from .control.safety_barrier import SafetyBarrier as SafetyBarrier
 from .control.tracking_error import TrackingError as TrackingError
 from .estimation.disturbance_estimator import DisturbanceEstimator as DisturbanceEstimator
 from .estimation.extended_state_observer import ExtendedStateObserver as ExtendedStateObserver

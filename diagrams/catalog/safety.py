@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from ... import systems
 from ..errors import ScenarioError, no_such
 from ..roles.registry import register
 from ..scenario.fields import Name, NonNegative, Positive
@@ -17,11 +18,11 @@ _Share = Annotated[NonNegative, Field(le=1)]
 @register("safety", "barrier")
 def _barrier(aircraft: Aircraft, min_separation: Positive = 1.2) -> Any:
     """Steers clear of every other aircraft. The separation is in a pair's mean span."""
-    from ...systems.control.safety_barrier import SafetyBarrier
-
     spans = [(aircraft.airframe.span + other.airframe.span) / 2 for other in aircraft.fleet]
     separations = [min_separation * span for span in spans]
-    return SafetyBarrier(aircraft.airframe, aircraft.index, separations, limits_of(aircraft))
+    return systems.SafetyBarrier(
+        aircraft.airframe, aircraft.index, separations, limits_of(aircraft)
+    )
 
 
 @register("fault", "loss")
@@ -34,8 +35,6 @@ def _loss(
     end: Positive | None = None,
 ) -> Any:
     """Takes those shares of thrust and lift away, from the aircraft named or else from each."""
-    from ...systems.aircraft.fault import Fault
-
     names = subject.fleet.scenario.names
     if aircraft not in (None, *names):
         raise ScenarioError(f"fault.aircraft: {no_such('aircraft', aircraft, names)}")
@@ -47,4 +46,4 @@ def _loss(
                 f"{subject.name}'s fault is for {aircraft}; give it `aircraft: {subject.name}`"
             )
         return None
-    return Fault(thrust=thrust, lift=lift, start=start, end=end or inf)
+    return systems.Fault(thrust=thrust, lift=lift, start=start, end=end or inf)

@@ -1,6 +1,6 @@
 """The LeafSystem that stands for all the compiled blocks."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,7 @@ def CompiledSystem_(T: type) -> type:
             make_collectable(self)
             self._program, self._names = program, (inputs, outputs)
             self._usual: Machine | None = None
+            self._attached: tuple[Any, Any] = (None, None)
             self._ports = [self.DeclareVectorInputPort(name, size) for name, size in inputs.items()]
             self._machine = declare_parameters(self, T, program.parameters, self._prepare)
             self.DeclareContinuousState(BasicVector_[T](program.memory[program.state]))
@@ -82,13 +83,42 @@ def CompiledSystem_(T: type) -> type:
             output.SetFromVector(self._evaluate(index, context))
 
         def _update(self, trigger: Any, context: Any, memory: Any) -> Any:
-            vector = memory.get_mutable_vector()
-            values = vector.CopyToVector()
-            values[self._program.updated[trigger]] = self._evaluate(trigger, context)
-            vector.SetFromVector(values)
+            places, values = self._program.updated[trigger], self._evaluate(trigger, context)
+            if T is float:
+                memory.get_mutable_value()[places] = values
+            else:  # NumPy cannot view AutoDiffXd in place.
+                whole = memory.get_vector().CopyToVector()
+                whole[places] = values
+                memory.set_value(whole)
             return EventStatus.Succeeded()
 
+        def _attach(self, context: Any) -> tuple[Machine, Callable[[Hashable], Vector]]:
+            """Makes evaluation quicker in one root Context, whose parameters must then stay.
+
+            It is for a system with no inputs, and lasts until `_detach`.
+            """
+            machine = self.get_cache_entry(self._machine).Eval(context).value
+            program, point, get_time = machine.program, machine.point, context.get_time
+            # These are views of the Context's own numbers.
+            pairs = [(point[program.state], context.get_continuous_state_vector().value())]
+            if self._has_memory:
+                pairs.append((point[program.discrete], context.get_discrete_state_vector().value()))
+
+            def evaluate(key: Hashable) -> Vector:
+                point[0] = get_time()
+                for target, source in pairs:
+                    target[...] = source
+                return machine.evaluate(key)  # type: ignore[no-any-return]
+
+            self._attached = context, evaluate
+            return machine, evaluate
+
+        def _detach(self) -> None:
+            self._attached = None, None
+
         def _evaluate(self, key: Hashable, context: Any) -> Vector:
+            if context is self._attached[0]:
+                return self._attached[1](key)  # type: ignore[no-any-return]
             machine: Interpreter = self.get_cache_entry(self._machine).Eval(context).value
             program, point = machine.program, machine.point
             # Evaluating an input can call back into this system, so they are read first.

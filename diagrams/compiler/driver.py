@@ -12,13 +12,14 @@ from numba.extending import intrinsic
 from .cache import cached
 
 COPY, PYTHON = 0, 1
-"""In place of a kernel's address: the step copies its first slot to its second, or is Python's."""
+"""In place of a kernel's address: the step joins its other slots in its first, or is Python's."""
 ADDRESS, FIRST_SLOT, WATCHED, DONE = range(4)
 """The columns of ``status``."""
 
 # C's FE_INVALID, FE_DIVBYZERO and FE_OVERFLOW. Python's `math` raises where these are flagged.
 _FLOAT_FAULTS = 0b1101 if platform.machine() in ("x86_64", "AMD64") else 0b111
 
+# An unsigned index cannot count from the end, which lets the compiler copy several at a time.
 _SOURCE = f"""\
 def ENTRY(points, results, memory, steps, slots, status, resume):
     count, clock = len(steps) - 1, len(status) - 1
@@ -39,9 +40,12 @@ def ENTRY(points, results, memory, steps, slots, status, resume):
                 continue
             address, first = status[step, {ADDRESS}], status[step, {FIRST_SLOT}]
             if address == {COPY}:
-                source, target = slots[first], slots[first + 3]
-                for i in range(slots[first + 1]):
-                    memory[target + i] = memory[source + i]
+                target = uint64(slots[first])
+                for piece in range(first + 3, status[step + 1, {FIRST_SLOT}], 3):
+                    source, size = uint64(slots[piece]), uint64(slots[piece + 1])
+                    for i in range(size):
+                        memory[target + i] = memory[source + i]
+                    target += size
             else:
                 watched = status[step, {WATCHED}]
                 if watched and test_flags({_FLOAT_FAULTS}):
@@ -54,7 +58,7 @@ def ENTRY(points, results, memory, steps, slots, status, resume):
                     return row * count + index
             status[step, {DONE}] = now
         for i in range(results.shape[1]):
-            results[row, i] = memory[steps[count] + i]
+            results[row, i] = memory[uint64(steps[count] + i)]
         row, begin = row + 1, 0
     return -1
 """
@@ -92,5 +96,7 @@ def driver(on_miss: Callable[[], None]) -> Any:
             for name, symbol in (("test_flags", "fetestexcept"), ("clear_flags", "feclearexcept"))
         }
         jit = numba.njit(signature, cache=True)
-        _driver.append(cached(_SOURCE, {"call": _call, **flags}, "", jit, on_miss))
+        _driver.append(
+            cached(_SOURCE, {"call": _call, "uint64": numba.uint64, **flags}, "", jit, on_miss)
+        )
     return _driver[0]

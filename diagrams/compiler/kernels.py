@@ -17,36 +17,14 @@ from numba import types
 from numba.core.errors import NumbaError, NumbaWarning
 
 from ...systems.framework.equations import Equation, Equations, Origin
-from .access import ACCESSORS
 from .cache import cached
-from .strictness import watch
+from .calling import caller_of, type_of
 from .translation import NotCompilable, fingerprint, translated
 from .trial import passes_trials
 
 SIGNATURE = types.int64(types.CPointer(types.float64), types.CPointer(types.int64))
 
-# Numba's front end is slow on long functions, and slower inside `try`, so this one is kept tiny.
-_SOURCE = """\
-def ENTRY(memory, slots):
-    arguments = ({arguments})
-    result = view(memory, slots, {count})
-    try:
-        return store(result, 0, equation(*arguments)) - len(result)
-    except Exception:
-        return 1
-"""
-# A user's kernel has one more slot, after the result's.
-_WATCHED_SOURCE = """\
-def ENTRY(memory, slots):
-    arguments = ({arguments})
-    result = view(memory, slots, {count})
-    marks = watch(memory, slots, {count} + 1)
-    try:
-        missing = store(result, 0, equation(*arguments)) - len(result)
-    except Exception:
-        return 1
-    return missing != 0 or marks[0] != 0
-"""
+_SOURCE = "def ENTRY(memory, slots):\n    return call(memory, slots)\n"
 
 _kernels: dict[tuple[Any, ...], Any] = {}
 _built_in_fingerprint = cache(fingerprint)
@@ -64,15 +42,6 @@ def _kind(name: str, value: Any) -> Any:
     raise NotCompilable(f"the parameter '{name}' is not a number or an array")
 
 
-def _argument(index: int, kind: Any, *, copied: bool) -> str:
-    where = f"memory, slots, {index}"
-    if kind in (bool, int, float):
-        return f"{kind.__name__}(number({where}))"
-    if hasattr(kind, "_fields"):
-        return f"Tuple{index}(*fixed(view({where}), {len(kind._fields)}))"
-    return f"{'view' if kind == 1 else 'table'}({where}){'.copy()' if copied else ''}"
-
-
 def kernel_address(
     equations: Equations,
     equation: Equation,
@@ -88,12 +57,12 @@ def kernel_address(
     trusted = equation.is_built_in
     identity = _built_in_fingerprint(function) if trusted else fingerprint(function)
     kinds = tuple(
-        _kind(name, parameters[name])
+        (_kind(name, parameters[name]), True)
         if origin is Origin.PARAMETER
-        else (float if origin is Origin.TIME else 1)
+        else (float if origin is Origin.TIME else 1, False)
         for name, origin, _ in equation.arguments
     )
-    key = (identity, kinds)
+    key = (identity, kinds, trusted)
     if key not in _kernels:
         try:
             _kernels[key] = _compile(function, identity, kinds, trusted, on_miss)
@@ -110,17 +79,15 @@ def kernel_address(
 def _compile(
     function: Any, identity: str, kinds: tuple[Any, ...], trusted: bool, on_miss: Callable[[], None]
 ) -> Any:
-    arguments = [_argument(index, kind, copied=not trusted) for index, kind in enumerate(kinds)]
-    source = (_SOURCE if trusted else _WATCHED_SOURCE).format(
-        count=len(kinds), arguments="".join(f"{each}, " for each in arguments)
-    )
-    tuples = {f"Tuple{i}": kind for i, kind in enumerate(kinds) if hasattr(kind, "_fields")}
-    scope = ACCESSORS | tuples | {"watch": watch}
-    scope["equation"] = translated(function, checked=not trusted)
-    identity += repr([kind._fields for kind in tuples.values()])
+    argument_types = [type_of(kind, is_parameter=fixed) for kind, fixed in kinds]
+    equation = translated(function, checked=not trusted)
+    scope = {"call": caller_of(equation, argument_types, watched=not trusted)}
+    identity += repr([(str(each), getattr(each, "fields", ())) for each in argument_types])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NumbaWarning)
-        return cached(source, scope, identity, numba.cfunc(SIGNATURE, cache=True), on_miss)
+        return cached(
+            _SOURCE, scope, f"{identity}{trusted}", numba.cfunc(SIGNATURE, cache=True), on_miss
+        )
 
 
 def _reason(error: Exception) -> str:

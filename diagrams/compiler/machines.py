@@ -44,7 +44,8 @@ class Interpreter:
                 result = in_python(step.equation, self._arguments(step))
                 self._memory[step.slots[len(step.equation.arguments)].place] = result
             else:
-                self._memory[step.slots[1].place] = self._memory[step.slots[0].place]
+                whole, *pieces = (self._memory[region.place] for region in step.slots)
+                whole[:] = np.concatenate([[], *pieces])
         return self._read(Region(offset, schedule.size))
 
     @staticmethod
@@ -78,7 +79,13 @@ class Machine(Interpreter):
         self._run = driver(lambda: None)
         self._points = self.point[None].copy()
         self.point = self._points[0]
-        self._results = {key: np.empty((1, own.size)) for key, own in program.schedules.items()}
+        self._results: dict[Hashable, tuple[Vector, Vector, Vector]] = {}
+        for key, schedule in program.schedules.items():
+            self._results[key] = (
+                (results := np.empty((1, schedule.size))),
+                results[0],
+                schedule.steps,
+            )
         regions = chain.from_iterable(step.slots for step in program.steps)
         self._slots = np.fromiter(chain.from_iterable(regions), dtype=np.int64)
         self._status = status = np.zeros((len(program.steps) + 1, DONE + 1), dtype=np.int64)
@@ -99,16 +106,21 @@ class Machine(Interpreter):
 
     def evaluate(self, key: Hashable) -> Vector:
         """The result at `point`. The next call overwrites it."""
-        return self.sweep(key, self._points, self._results[key])[0]  # type: ignore[no-any-return]
+        results, first, steps = self._results[key]
+        left = self._run(self._points, results, self._memory, steps, self._slots, self._status, -1)
+        if left >= 0:
+            self.sweep(key, self._points, results, left)
+        return first
 
-    def sweep(self, key: Hashable, points: Vector, results: Vector) -> Vector:
-        """Fills in the result at each of ``points``."""
-        steps, left = self.program.schedules[key].steps, -1
+    def sweep(self, key: Hashable, points: Vector, results: Vector, left: int = -1) -> None:
+        """Fills in the result at each of ``points``. ``left`` is where the driver left off."""
+        steps = self.program.schedules[key].steps
         while True:
+            if left >= 0:
+                self._step_in_python(int(steps[left % (len(steps) - 1)]))
             left = self._run(points, results, self._memory, steps, self._slots, self._status, left)
             if left < 0:
-                return results
-            self._step_in_python(int(steps[left % (len(steps) - 1)]))
+                return
 
     @staticmethod
     def _scalar() -> type:

@@ -50,7 +50,8 @@ class Step(NamedTuple):
 
     address: int
     slots: list[Region]
-    """The arguments, the result, and for a user's kernel its marks."""
+    """The arguments, the result, and for a user's kernel its marks and spare room. A copy has its
+    target, and then the pieces that fill it."""
     needs: list[int]
     """Earlier steps, and as -1 - index the inputs from outside."""
     member: Member | None = None
@@ -69,6 +70,8 @@ class Schedule(NamedTuple):
 class _Value(NamedTuple):
     region: Region
     needs: Sequence[int] = ()
+    sources: Sequence["_Value"] = ()
+    """What it was joined from."""
 
 
 class Program:
@@ -150,7 +153,11 @@ class Program:
     def _call(self, part: Part, equation: Equation, result: Region) -> int:
         values = [self._argument(part, argument) for argument in equation.arguments]
         slots = [*(value.region for value in values), result]
-        slots += [] if equation.is_built_in else [self._reserve(MARKS)]
+        slots += (
+            []
+            if equation.is_built_in
+            else [self._reserve(MARKS + sum(each.rows for each in slots))]
+        )
         needs = [need for value in values for need in value.needs]
         address = self._addresses[id(equation)]
         return self._add(Step(address, slots, needs, self._members[part], equation))
@@ -203,12 +210,12 @@ class Program:
         return _Value(self._place(part.system.value))
 
     def _joined(self, pieces: list[_Value]) -> _Value:
-        start = self._size
-        copies = [
-            self._add(Step(COPY, [piece.region, self._reserve(piece.region.rows)], [*piece.needs]))
-            for piece in pieces
-        ]
-        return _Value(Region(start, self._size - start), copies)
+        """One step copies them all. A piece that is joined itself is taken from its sources."""
+        sources = [source for piece in pieces for source in piece.sources or [piece]]
+        whole = self._reserve(sum(piece.region.rows for piece in pieces))
+        regions = [whole, *(source.region for source in sources if source.region.rows)]
+        needs = [need for source in sources for need in source.needs]
+        return _Value(whole, [self._add(Step(COPY, regions, needs))], sources)
 
     def _gather(self, equations: Mapping[Part, Equation]) -> Schedule:
         """The schedule whose result is those of ``equations``, end to end."""

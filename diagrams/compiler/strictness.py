@@ -24,8 +24,6 @@ from numba.core.errors import TypingError
 from numba.core.untyped_passes import InlineClosureLikes
 from numba.extending import intrinsic, overload, register_jitable
 
-from .access import shifted, view
-
 MARKS = 128
 """Numbers that a kernel keeps for itself: whether it doubts, and the branches that it has taken."""
 
@@ -41,7 +39,8 @@ _BEFORE_OUT = {np.clip: 3, np.outer: 2, np.round: 2, np.dot: 2}
 """How many arguments come before an ``out``."""
 
 
-def _marks_global(builder: Any) -> Any:
+def marks_pointer(builder: Any) -> Any:
+    """The global variable by which a kernel tells the functions inside it of its marks."""
     name, kind = "upwash_marks", llvm.DoubleType().as_pointer()
     if name not in builder.module.globals:
         variable = llvm.GlobalVariable(builder.module, kind, name)
@@ -50,28 +49,10 @@ def _marks_global(builder: Any) -> Any:
 
 
 @intrinsic
-def _point_at(_, pointer):
-    def generate(context, builder, _, args):
-        builder.store(args[0], _marks_global(builder))
-        return context.get_dummy_value()
-
-    return types.none(pointer), generate
-
-
-@intrinsic
 def _marks(_):
     return types.CPointer(types.float64)(), lambda _, builder, *__: builder.load(
-        _marks_global(builder)
+        marks_pointer(builder)
     )
-
-
-@register_jitable
-def watch(memory, slots, index):
-    """Begins a call, whose marks are the argument at ``index``. Gives those."""
-    marks = view(memory, slots, index)
-    _point_at(shifted(memory, slots[3 * index]))
-    marks[0] = 0.0
-    return marks
 
 
 @register_jitable

@@ -6,13 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 
 from ...systems.numerics import geometry
-from .strictness import StrictCompiler
+from .subroutines import Subroutine
 
-_TRUSTING = {"error_model": "numpy", "boundscheck": False}
-_STRICT = {"error_model": "python", "boundscheck": True, "pipeline_class": StrictCompiler}
 _LIBRARIES = ("builtins", "cmath", "math", "numba", "numpy", "operator", "random")
 
 
@@ -39,7 +36,7 @@ _STAND_INS = {
     geometry.cos_sin: _cos_sin,
     geometry.triple: _triple,
 }
-_translated: dict[str, Any] = {}
+_translated: dict[str, Subroutine] = {}
 
 
 def _is_library(value: Any) -> bool:
@@ -119,7 +116,7 @@ def _described(value: Any, names: list[str], callers: tuple[Any, ...]) -> Any:
     raise NotCompilable(f"it reads a {type(value).__name__} from outside, which numba cannot")
 
 
-def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -> Any:
+def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -> Subroutine:
     """A copy of ``function`` that compiled code can call. The original is left untouched.
 
     ``checked`` is for a user's function, which must fail wherever Python would.
@@ -130,7 +127,7 @@ def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -
 
         def inner(value: Any) -> Any:
             if _is_source(value):
-                return translated(value, checked=checked, callers=(function,))
+                return translated(value, checked=checked, callers=(function,)).callable
             return value
 
         scope = {name: inner(value) for name, value in _globals(function).items()}
@@ -144,6 +141,5 @@ def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -
         copy = types.FunctionType(code, scope | {"__name__": __name__}, None, defaults, cells)
         # Cached libraries are linked by symbol, so two versions must not share a name.
         copy.__qualname__ = f"{function.__name__.strip('<>')}_{key}"
-        jitable = register_jitable(forceinline=True, **(_STRICT if checked else _TRUSTING))
-        _translated[key] = jitable(copy)
+        _translated[key] = Subroutine(copy, strict=checked)
     return _translated[key]

@@ -29,7 +29,7 @@ def in_python(equation: Equation, arguments: list[Any]) -> Vector:
 
 def agrees(address: int, arguments: list[Any], expected: Vector) -> bool:
     """Whether a kernel gives ``expected``, which Python has made of ``arguments``."""
-    own = (np.zeros(len(expected)), np.zeros(MARKS))
+    own = (np.zeros(len(expected)), np.zeros(MARKS + sum(map(np.size, arguments))))
     arrays = [np.array(each, float, ndmin=1) for each in (*arguments, *own)]
     offsets = np.cumsum([0, *(array.size for array in arrays)])
     slots = np.array([(at, *a.shape, 1)[:3] for at, a in zip(offsets, arrays, strict=False)])

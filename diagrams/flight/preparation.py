@@ -118,3 +118,12 @@ def is_smooth(diagram: Any) -> bool:
         if any(not each.is_built_in and each.uses_time for each in equations):
             return False
     return True
+
+
+def all_compiled(diagram: Any, logger: Logger) -> tuple[Any, int] | None:
+    """The compiled system and its output to ``logger``, if those two are the whole flight."""
+    others = [each for each in diagram.GetSystems() if each is not logger and not is_draw(each)]
+    if len(others) != 1 or not hasattr(others[0], "_attach") or others[0].num_input_ports():
+        return None
+    ((system, output),) = diagram.connection_map().values()
+    return system, int(output)

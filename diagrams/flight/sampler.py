@@ -1,7 +1,13 @@
-"""Logs the times that fall between the integrator's steps."""
+"""Logs each step's end, and the times that fall between the integrator's steps.
+
+Landing on every log time would take twice the work. So the state at a log time is the cubic
+through the ends of its step and their slopes, which is as accurate as the step itself. Every
+signal there is still computed by its own block.
+"""
 
 import math
-from typing import Any
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,30 +15,34 @@ from ...systems.signals import Vector
 from .recording import SAME_TIME
 
 
-def _hermite(u: float, step: float) -> tuple[float, float, float, float]:
-    """At the share ``u`` of a step, the weights of its start, its change and its two slopes."""
-    return 1.0, u * u * (3 - 2 * u), step * u * (1 - u) ** 2, step * u * u * (u - 1)
+class Knot(NamedTuple):
+    """One end of a step."""
+
+    time: float
+    state: Vector
+    slope: Vector | None
 
 
-class Sampler:
-    """Lets the integrator take long steps, and still logs at the log's own period.
+def between(start: Vector, end: Vector, slopes: Any, step: Vector, share: Vector) -> Vector:
+    """The cubic at some ``share`` of a ``step``. ``slopes`` holds that at each end."""
+    rest = 1.0 - share
+    bulge = step * share * rest * (rest * slopes[0] - share * slopes[1])
+    return np.asarray(start + share * share * (3.0 - 2.0 * share) * (end - start) + bulge)
 
-    Landing on every log time would take twice the work. So after each step the state is put,
-    for a moment, at each log time inside it, and the logger is told to publish. The state there
-    is the cubic through both ends and their slopes, which is as accurate as the step itself.
-    Every signal is still computed by its own block.
-    """
 
-    def __init__(self, logger: Any, simulator: Any, times: Vector) -> None:
+class Sampler(ABC):
+    """Gathers samples while a Simulator runs."""
+
+    def __init__(self, simulator: Any, times: Vector) -> None:
         self._simulator, self._context = simulator, simulator.get_mutable_context()
-        self._diagram, self._logger = simulator.get_system(), logger
-        self._logger_context = self._logger.GetMyContextFromRoot(self._context)
-        self._times = times.tolist()
+        self._times = [*times.tolist(), math.inf]
         self._next = 0
         self._updates = 0
-        self._start: tuple[float, Vector, Vector | None] | None = None
+        self._start: Knot | None = None
         self.complete_until = self._times[0]
         """No log time before this is missing, even if Ctrl-C cut a step's samples short."""
+        self.waiting = 0
+        """How many samples `take` would give."""
 
     def last_good(self) -> tuple[float, Vector]:
         """The time and state after the last step that was accepted."""
@@ -40,37 +50,80 @@ class Sampler:
         return self._start[:2]
 
     def step_taken(self) -> bool:
-        """Logs the times inside the step. False, and logs nothing, if it led to a NaN."""
-        context = self._context
+        """Logs the step. False, and logs nothing inside it, if it led to a NaN."""
+        context, start = self._context, self._start
         time, state = context.get_time(), context.get_continuous_state_vector().CopyToVector()
-        if self._start and not math.isfinite(state.sum()):
+        if start and not math.isfinite(state.dot(state)):
             return False
-        inside = []
-        while self._next < len(self._times) and self._times[self._next] < time + SAME_TIME:
-            if self._times[self._next] < time - SAME_TIME:
-                inside.append(self._times[self._next])
+        self._log_end()
+        inside, times = [], self._times
+        while times[self._next] < time + SAME_TIME:
+            if times[self._next] < time - SAME_TIME:
+                inside.append(times[self._next])
             self._next += 1
-        updates, slope = self._simulator.get_num_discrete_updates(), None
-        if inside and self._start:
-            slope = self._slope()
-            if not math.isfinite(slope.sum()):
+        updates, end = self._simulator.get_num_discrete_updates(), Knot(time, state, None)
+        if inside and start:
+            end = Knot(time, state, slope := self._slope())
+            if not math.isfinite(slope.dot(slope)):
                 return False
-            start, start_state, start_slope = self._start
             # A discrete update at the start of the step changes the slope there.
-            if start_slope is None or updates != self._updates:
-                context.SetTimeAndContinuousState(start, start_state)
-                start_slope = self._slope()
-            step = time - start
-            terms = np.array([start_state, state - start_state, start_slope, slope])
-            weights = [_hermite((when - start) / step, step) for when in inside]
-            for when, between in zip(inside, np.dot(weights, terms), strict=True):
-                context.SetTimeAndContinuousState(when, between)
-                self._logger.ForcedPublish(self._logger_context)
-            context.SetTimeAndContinuousState(time, state)
-        self._start, self._updates = (time, state, slope), updates
+            self._log_inside(inside, start, end, start.slope is None or updates != self._updates)
+        self._start, self._updates = end, updates
+        self.waiting += len(inside) + 1
         self.complete_until = time + SAME_TIME
         return True
 
+    @abstractmethod
+    def take(self) -> tuple[Vector, Vector]:
+        """The times and samples since the last call, in no order."""
+
+    @abstractmethod
+    def read(self) -> Vector:
+        """The sample that the Simulator's Context gives now."""
+
+    @abstractmethod
+    def _slope(self) -> Vector: ...
+
+    @abstractmethod
+    def _log_end(self) -> None: ...
+
+    @abstractmethod
+    def _log_inside(self, times: list[float], start: Knot, end: Knot, is_stale: bool) -> None:
+        """``is_stale`` says that the slope at ``start`` must be worked out."""
+
+
+class LoggerSampler(Sampler):
+    """For any Diagram. The state is put at each log time, and the logger is told to publish."""
+
+    def __init__(self, simulator: Any, times: Vector, logger: Any) -> None:
+        super().__init__(simulator, times)
+        self._diagram, self._logger = simulator.get_system(), logger
+        self._logger_context = logger.GetMyContextFromRoot(self._context)
+        self._log = logger.FindMutableLog(self._context)
+
+    def take(self) -> tuple[Vector, Vector]:
+        found = self._log.sample_times().copy(), self._log.data().T.copy()
+        self._log.Clear()
+        self.waiting = 0
+        return found
+
+    def read(self) -> Vector:
+        return np.asarray(self._logger.get_input_port().Eval(self._logger_context))
+
     def _slope(self) -> Vector:
-        slope: Vector = self._diagram.EvalTimeDerivatives(self._context).CopyToVector()
-        return slope
+        return np.asarray(self._diagram.EvalTimeDerivatives(self._context).CopyToVector())
+
+    def _log_end(self) -> None:
+        """The logger does that itself."""
+
+    def _log_inside(self, times: list[float], start: Knot, end: Knot, is_stale: bool) -> None:
+        if is_stale:
+            self._context.SetTimeAndContinuousState(start.time, start.state)
+            start = start._replace(slope=self._slope())
+        step, slopes = np.array(end.time - start.time), (start.slope, end.slope)
+        shares = (np.array(times)[:, None] - start.time) / step
+        states = between(start.state, end.state, slopes, step, shares)
+        for time, state in zip(times, states, strict=True):
+            self._context.SetTimeAndContinuousState(time, state)
+            self._logger.ForcedPublish(self._logger_context)
+        self._context.SetTimeAndContinuousState(end.time, end.state)

@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import pydrake
 from pydrake.systems.analysis import ApplySimulatorConfig, Simulator, SimulatorConfig
 from pydrake.systems.framework import DiagramBuilder, EventStatus, System
 
+from ...systems.signals import Vector
 from ..errors import InputError
 from ..results.log import BY_HAND, Stop
 from ..results.result import Result
@@ -17,9 +19,9 @@ from ..wiring.by_hand import with_flown_slots
 from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation, build_formation
 from .interrupts import deferred_interrupt
-from .preparation import CONTEXT, Flight, is_smooth, prepare
+from .preparation import CONTEXT, Flight, all_compiled, is_smooth, prepare
 from .recording import Recording, log_times
-from .sampler import Sampler
+from .sampler import LoggerSampler, Sampler
 from .watchdog import Watchdog
 
 _SHORTEST_STEP = 1e-9
@@ -74,13 +76,32 @@ def simulate(
     return result
 
 
+def _sampled_simulator(flight: Flight, times: Vector, cleanup: ExitStack) -> tuple[Any, Sampler]:
+    diagram, context, logger, _ = flight
+    if (found := all_compiled(diagram, logger)) is None:
+        simulator = Simulator(diagram, context)
+        return simulator, LoggerSampler(simulator, times, logger)
+    from .sweep_sampler import SweepSampler  # Only compiled mode pays for importing numba.
+
+    # Drake steps a leaf much more quickly than a Diagram around it.
+    system, output = found
+    diagram.ExecuteInitializationEvents(context)
+    simulator = Simulator(system)
+    own = system.GetMyContextFromRoot(context)
+    simulator.get_mutable_context().SetTimeStateAndParametersFrom(own)
+    cleanup.callback(system._detach)
+    return simulator, SweepSampler(simulator, times, output)
+
+
 def _fly(flight: Flight, progress: Callable[[float], None] | None) -> Result:
-    diagram, context, logger, telemetry = flight
+    diagram, context, _, telemetry = flight
+    cleanup = ExitStack()
     scenario, start = telemetry.scenario, context.get_time()
     # Error control cannot see a gust that falls between the stages of a step.
     gusts = scenario.wind.gusts if scenario.wind.type == "weather" else ()
     longest_step = min([scenario.simulation.max_step, *(gust.duration / 4 for gust in gusts)])
-    simulator = Simulator(diagram, context)
+    times, recording = log_times(scenario, start), Recording(telemetry, start)
+    simulator, sampler = _sampled_simulator(flight, times, cleanup)
     config = SimulatorConfig(
         integration_scheme="runge_kutta3",
         max_step_size=longest_step,
@@ -88,12 +109,12 @@ def _fly(flight: Flight, progress: Callable[[float], None] | None) -> Result:
     )
     ApplySimulatorConfig(config, simulator)
     simulator.get_mutable_integrator().set_requested_minimum_step_size(_SHORTEST_STEP)
-    context, recording = simulator.get_mutable_context(), Recording(telemetry, start)
+    context = simulator.get_mutable_context()
     if context.get_accuracy() is None:  # Witness functions need one.
         context.SetAccuracy(scenario.simulation.accuracy)
-    times = log_times(scenario, start)
-    sampler = Sampler(logger, simulator, times)
-    watchdog = Watchdog(logger, simulator, recording, progress)
+    watchdog = Watchdog(sampler, simulator, recording, progress)
+
+    system = simulator.get_system()
 
     def monitor(_: Any) -> Any:
         if sampler.step_taken():
@@ -102,13 +123,13 @@ def _fly(flight: Flight, progress: Callable[[float], None] | None) -> Result:
             watchdog.step_failed(*sampler.last_good(), context.get_time())
         if pressed.is_set():
             raise KeyboardInterrupt
-        return watchdog.stop and EventStatus.ReachedTermination(diagram, str(watchdog.stop))
+        return watchdog.stop and EventStatus.ReachedTermination(system, str(watchdog.stop))
 
     simulator.set_monitor(monitor)
     # Unless a step may span log times, each of them ends one, and the sampler has nothing to do.
     targets = [scenario.duration] if is_smooth(diagram) else times.tolist()
     interrupted = False
-    with np.errstate(all="ignore"), deferred_interrupt() as pressed:
+    with cleanup, np.errstate(all="ignore"), deferred_interrupt() as pressed:
         try:
             for target in targets:
                 if not watchdog.stop:

@@ -1,7 +1,6 @@
 """Watches a running Simulator, and stops a flight that has left the model."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from ..scenario.sections import DEFAULT_ACCURACY
 from ..wiring.logger import LOGGED, SHARED_LOGGED
 from .envelope import first_departure
 from .recording import SAME_TIME, Recording
+from .sampler import Sampler
 
 _NOT_FINITE = "a value is not finite"
 _STEPS_PER_CHECK = 50
@@ -22,11 +22,11 @@ _PATIENCE = 12.0
 
 
 class Watchdog:
-    """Takes the samples out of the logger in batches, records them, and checks them."""
+    """Takes the samples out of the sampler in batches, records them, and checks them."""
 
     def __init__(
         self,
-        logger: Any,
+        sampler: Sampler,
         simulator: Any,
         recording: Recording,
         progress: Callable[[float], None] | None,
@@ -34,9 +34,7 @@ class Watchdog:
         self.stop: Stop | None = None
         self._scenario, self._simulator = recording.telemetry.scenario, simulator
         self._recording, self._progress = recording, progress
-        self._log = logger.FindMutableLog(simulator.get_mutable_context())
-        own = logger.GetMyContextFromRoot(simulator.get_context())
-        self._read = partial(logger.get_input_port().Eval, own)
+        self._sampler = sampler
         self._times = np.empty(0)
         self._checked = np.empty((0, recording.telemetry.size))
         self._watched = [entry for entry in recording.telemetry.entries if not entry.is_extra]
@@ -52,19 +50,18 @@ class Watchdog:
 
     def step_taken(self) -> None:
         self._steps += 1
-        if self._steps >= _STEPS_PER_CHECK or self._log.num_samples() > _MOST_SAMPLES:
+        if self._steps >= _STEPS_PER_CHECK or self._sampler.waiting > _MOST_SAMPLES:
             self.check()
 
     def check(self, *, before: float = np.inf) -> None:
         """Checks the samples since the last call."""
-        times = self._log.sample_times()
+        times, samples = self._sampler.take()
         order = np.argsort(times, kind="stable")[: np.count_nonzero(times < before)]
         if self.stop or not len(order):
             return
         # The last sample of the batch before is kept, to see a reversal between the two.
         self._times = times = np.concatenate([self._times[-1:], times[order]])
-        self._checked = samples = np.concatenate([self._checked[-1:], self._log.data().T[order]])
-        self._log.Clear()
+        self._checked = samples = np.concatenate([self._checked[-1:], samples[order]])
         self._recording.add(times, samples)
 
         states, wind = (self._recording.part_of(samples, name) for name in ("state", "wind"))
@@ -127,12 +124,12 @@ class Watchdog:
         for time in np.linspace(start, end, _PROBES).tolist():
             guess = state + (time - start) * slope
             context.SetTimeAndContinuousState(time, guess)
-            sample = self._read()
+            sample = self._sampler.read()
             rates = self._simulator.get_system().EvalTimeDerivatives(context).CopyToVector()
             slope = rates if time == start else slope
             if self._is_finite(sample) and not np.isfinite(rates).all():
                 context.SetContinuousState(guess + 0.0 * rates)
-                sample = self._read()
+                sample = self._sampler.read()
                 if self._is_finite(sample):
                     return Stop(time, f"{_NOT_FINITE}, in the derivative of a block's state")
             if not self._is_finite(sample):

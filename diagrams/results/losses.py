@@ -108,8 +108,10 @@ def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
     if len(thrust):
         used, wanted = log.thrust[thrust, i], log.commanded_thrust[thrust, i]
         low, high = keys.get("thrust") or (-math.inf, math.inf)
+        # A fault lowers what is delivered, and under a rate limit the command runs ahead of it.
+        judged = used if keys.get("max_thrust_rate") else wanted
         margin = (1 - _NEAR) * (high - low)
-        ends = {"least": used < low + margin, "most": used > high - margin}
+        ends = {"least": judged < low + margin, "most": judged > high - margin}
         if not any(end.any() for end in ends.values()) and not keys.get("max_thrust_rate"):
             ends = {"least": wanted < used, "most": wanted > used}
         reached = [f"its {word} thrust" for word, end in ends.items() if end.any()]
@@ -120,7 +122,7 @@ def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
     if is_slow[lift].any() or (keys and is_slow[window].sum() >= least):
         yield f"the stall limit ({math.degrees(steepest):.0f}° of attack)"
     elif len(lift):
-        loads = log.lift[lift, i] / weight(airframe)
+        loads = log.commanded_lift[lift, i] / weight(airframe)
         if loads.max() >= _NEAR * limit("max_load_factor"):
             yield f"the load factor limit ({limit('max_load_factor'):g} g)"
         elif loads.min() <= 1 - _NEAR:

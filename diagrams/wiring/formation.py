@@ -7,7 +7,7 @@ from typing import Any
 
 from pydrake.systems.framework import Diagram
 
-from ...systems.framework.lifetime import make_collectable
+from ...systems.framework.lifetime import collector_paused, make_collectable
 from ...systems.framework.surroundings import Surroundings, within
 from ...systems.signals import SIGNALS, heard_as, message_in
 from ..errors import ScenarioWarning, WiringError, no_such
@@ -38,6 +38,7 @@ class Formation(Diagram):  # type: ignore[misc]
         uncompiled: In compiled mode, each system that stayed an ordinary one, and why.
     """
 
+    @collector_paused()
     def __init__(
         self, fleet: Fleet, swaps: Mapping[str, Any], on_compile: Callable[[str], None] | None
     ) -> None:

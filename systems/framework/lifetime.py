@@ -3,7 +3,8 @@
 import ctypes
 import gc
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -26,3 +27,15 @@ def make_collectable(system: object) -> None:
     attributes = vars(system)
     if sum(referent is attributes for referent in gc.get_referents(system)) == 2:
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(attributes))
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work that makes many objects and little garbage, which Python would keep searching."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

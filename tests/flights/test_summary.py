@@ -143,3 +143,10 @@ def test_a_search_says_when_no_flight_holds_the_formation_unless_that_is_allowed
     assert status == 1
     assert "None of the 3 flights holds the formation" in out
     assert cli(*command, "--limit", "lost_slots <= 5")[0] == 0
+
+
+def test_an_engine_that_has_failed_is_at_its_most_thrust():
+    scenario = {"formation": {"count": 1}, "actuators": ACTUATORS, "duration": 40}
+    (loss,) = fly(scenario, {"fault": {"thrust": 1, "start": 2}}).summary["lost_slots"]
+    assert "its most thrust" in str(loss)
+    assert "least" not in str(loss)
