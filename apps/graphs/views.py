@@ -38,7 +38,9 @@ def whole_view(diagram: Any) -> View:
         # Each of its inputs enters through a PassThrough, which the input's tag can stand for.
         tags = {w.target: w.source for w in wires if w.source.system is None and _passes(w.target)}
         boxes = [box for box in boxes if box not in tags]
-        wires = [w._replace(source=tags.get(w.source, w.source)) for w in wires if w.target not in tags]
+        wires = [
+            w._replace(source=tags.get(w.source, w.source)) for w in wires if w.target not in tags
+        ]
     fleet = _aircraft_among(boxes, diagram)
     aircraft = set(fleet)
     links = [wire for wire in wires if wire.source in aircraft and wire.target in aircraft]

@@ -8,7 +8,7 @@ from upwash.apps.campaign.outcome import outcome_of
 from upwash.diagrams import load_scenario
 from upwash.diagrams.results.log import COLUMNS
 
-from support import G, fly
+from support import ACTUATORS, G, fly
 
 SAVINGS = ("thrust_saved", "mean_thrust_saved", "fuel_saved", "energy_saved")
 PAIR = {"formation": {"count": 2}, "duration": 60}
