@@ -13,6 +13,7 @@ from .choices import Choice, checked_additions, checked_choice
 from .fields import Name, Number, Position, Positive, Section, Triple, Whole
 from .limits import MAX_AIRCRAFT, MAX_DURATION, MAX_LINKS
 from .links import Link, directions
+from .places import Cruise
 from .sections import Center, FlightPath, Scatter, Simulation
 from .shapes import GeneratedFormation
 from .tree import Path, Problem, merged, spelled_out
@@ -202,6 +203,9 @@ class Scenario(Section):
             entries = enumerate(self.aircraft)
             fields = {"aircraft": tuple(self._typed(i, e, bool(info.context)) for i, e in entries)}
         vars(self).update(fields)  # The model is frozen from here on.
+        if self.formation and self.formation.best_slots:
+            best = zip(self.names, Cruise(self).best_slots(), strict=True)
+            vars(self)["aircraft"] = tuple(AircraftEntry(name=n, slot=slot) for n, slot in best)
         return self
 
     def _generated(self, formation: GeneratedFormation) -> dict[str, Any]:

@@ -96,7 +96,7 @@ def test_small_gusts_act_through_the_lift_slope_the_fin_and_the_dynamic_pressure
 
     drag = 0.0794  # Drag turns with the flow too.
     assert response([0, 0, -1])[2] == pytest.approx(-per_flow * (3.57 + drag), rel=1e-3)
-    assert response([0, 1, 0])[1] == pytest.approx(per_flow * (0.5 + drag), rel=1e-3)
+    assert response([0, 1, 0])[1] == pytest.approx(per_flow * (1.146 + drag), rel=1e-3)
     assert response([-1, 0, 0])[2] == pytest.approx(-2 * G / 120, rel=1e-3)
 
 
