@@ -86,9 +86,9 @@ def test_a_compiled_run_writes_its_report_and_opens_again():
 def test_the_other_commands_finish():
     short = "realistic --set duration=2 --set simulation.join_up=1"
     upwash(f"compare {short} --variant law.kp=0.6 --out compared")
-    assert list(Path("compared").glob("*.png"))
+    assert list(Path("compared").glob("*.html"))
     upwash(f"campaign {short} --runs 2 --workers 1 --grid law.kp=0.4,0.6 --out study")
-    assert Path("study", "trends.png").is_file()
+    assert all(Path("study", name).is_file() for name in ("campaign.html", "trends.png"))
     assert "Completed" in upwash("run jsbsim --no-compiled --no-report --set duration=0.2")
 
 

@@ -26,6 +26,7 @@ PROMISED = json.loads((RELEASE / "surface.json").read_bytes())
 
 # Each is in docs/upgrading.md. None stands for a default that depends on the scenario.
 CORRECTED = {
+    "systems.Airframe(side_force_slope) default": "1.146",
     "role wake default": "rollup",
     "upwash run --compiled default": None,
     "upwash compare --compiled default": None,
@@ -182,10 +183,11 @@ def test_it_takes_no_more_runs_and_passes_for_no_other(campaign, overrides, opti
         run_campaign(load_scenario("paper", SHORT | overrides), campaign, **CAMPAIGN | options)
 
 
-def test_the_old_wake_gives_the_old_numbers():
+def test_the_recipe_in_the_docs_gives_the_old_numbers():
     old = load_campaign(RELEASE / "campaign").rows[1]
     settings = {key: old[key] for key in ("seed", "law.cp", "plant.drag_scale")}
-    scenario = load_scenario("paper", SHORT | settings | {"wake": "lifting_line"})
+    recipe = {"wake": "lifting_line", "airframe.side_force_slope": 0.5}
+    scenario = load_scenario("paper", SHORT | settings | recipe)
     fleet = simulate(scenario).summary["fleet"]
     for metric in ("rms_error", "max_thrust", "rms_effort", "closest_approach"):
         assert fleet[metric] == pytest.approx(old[metric], rel=1e-5)

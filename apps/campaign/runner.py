@@ -54,7 +54,7 @@ def run_campaign(
 
     Args:
         scenario: Anything that `load_scenario` takes.
-        folder: For the table, the summary and the figures.
+        folder: For the table, the summary, the page and the figures.
         runs: At each point of the grid. By default 1, or with no grid 100.
         grid: The values of each dotted key. Every combination is flown.
         random: For each dotted key, text such as ``"normal(1, 0.05)"``, or a frozen
@@ -67,7 +67,7 @@ def run_campaign(
         scheduler: The address of a Dask scheduler, to fly on its cluster instead.
         time_limit: The seconds on the clock that a run may take, compiling aside. One that takes
             longer gets the status ``timeout``.
-        figures: Whether to draw the figures.
+        figures: Whether to write the page and the figures.
         progress: Is called with the runs finished and planned, at the start and after each run.
         **blocks: What `build_formation` takes, such as ``law=from_function(my_law)``.
 

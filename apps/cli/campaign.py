@@ -17,6 +17,7 @@ from .common import (
     PluginOption,
     ScenarioArgument,
     SetOption,
+    announce,
     default_folder,
     keyed,
     load,
@@ -154,12 +155,14 @@ def _judged(folder: Path, success: list[str] | None, figures: bool) -> Campaign:
 
 
 def _print_campaign(found: Campaign, figures: bool) -> None:
+    from ..campaign.files import PAGE
+
     _print_spread(found)
     _print_success(found)
     _print_worst(found)
     print(f"\nSaved the table of runs in {found.folder / 'runs.csv'}")
     if figures:
-        print(f"The figures are there too. Open {found.folder / 'distributions.png'}")
+        announce(found.folder / PAGE)
 
 
 class _Progress:
