@@ -20,6 +20,10 @@ from .tree import Path, Problem, merged, spelled_out
 
 FORMAT = 1
 
+# A scenario that names a wake of release 1.0 keeps its numbers, and so that release's F-16.
+_FIRST_WAKES = ("lifting_line", "vortex_pair")
+_FIRST_SIDE_FORCE_SLOPE = 0.5
+
 
 class AircraftEntry(Section):
     """One aircraft. What it leaves out of its start, it takes from its slot's motion."""
@@ -130,7 +134,7 @@ class Scenario(Section):
     def airframe_of(self, entry: AircraftEntry | None = None) -> Airframe:
         """The airframe of one of ``aircraft``, or the scenario's."""
         common = self.airframe.applied_to(AIRFRAMES["f16"])
-        return entry.airframe.applied_to(common) if entry and entry.airframe else common
+        return self._airframe_in(entry.airframe, common) if entry and entry.airframe else common
 
     def kind_of(self, entry: AircraftEntry) -> str:
         """The built-in airframe that one of ``aircraft`` is, or differs from."""
@@ -187,11 +191,12 @@ class Scenario(Section):
     def _chosen(cls, section: Any, info: ValidationInfo) -> Choice:
         return checked_choice(str(info.field_name), section, (), lenient=bool(info.context))
 
-    @field_validator("airframe")
-    @classmethod
-    def _in_full(cls, section: AirframeSection) -> AirframeSection:
-        constants = section.applied_to(AIRFRAMES["f16"])._asdict()
-        return AirframeSection(type=section.type or "f16", **constants)
+    def _airframe_in(self, section: AirframeSection, base: Airframe) -> Airframe:
+        airframe = section.applied_to(base)
+        is_guessed = section.type == "f16" and section.side_force_slope is None
+        if is_guessed and self.wake.type in _FIRST_WAKES:
+            return airframe._replace(side_force_slope=_FIRST_SIDE_FORCE_SLOPE)
+        return airframe
 
     @model_validator(mode="after")
     def _complete(self, info: ValidationInfo) -> "Scenario":
@@ -202,6 +207,9 @@ class Scenario(Section):
         else:
             entries = enumerate(self.aircraft)
             fields = {"aircraft": tuple(self._typed(i, e, bool(info.context)) for i, e in entries)}
+        typed = self.airframe.model_copy(update={"type": self.airframe.type or "f16"})
+        constants = self._airframe_in(typed, AIRFRAMES["f16"])._asdict()
+        fields["airframe"] = AirframeSection(type=typed.type, **constants)
         vars(self).update(fields)  # The model is frozen from here on.
         if self.formation and self.formation.best_slots:
             best = zip(self.names, Cruise(self).best_slots(), strict=True)

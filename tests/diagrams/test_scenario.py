@@ -189,3 +189,17 @@ def test_no_wrong_value_anywhere_gets_past_as_another_error():
             except ScenarioError:
                 refused += 1
     assert refused > 250
+
+
+@pytest.mark.parametrize(
+    ("changes", "slopes"),
+    [
+        ({}, (1.146, 1.146)),
+        ({"wake": "lifting_line"}, (0.5, 0.5)),
+        ({"wake": "vortex_pair", "airframe.side_force_slope": 0.7}, (0.7, 0.5)),
+        ({"wake": "vortex_pair", "airframe": "zagi"}, (0.07, 0.5)),
+    ],
+)
+def test_a_wake_of_the_first_release_keeps_that_releases_f16(changes, slopes):
+    scenario = load_scenario("paper", changes | {"aircraft.uav2.airframe": "f16"})
+    assert tuple(scenario.airframe_of(e).side_force_slope for e in scenario.aircraft[:2]) == slopes
