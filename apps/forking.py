@@ -4,6 +4,7 @@ A fork has the result and the libraries in memory already, and does not run the 
 again. A job must run none of the user's code, whose threads a fork would lack.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -71,6 +72,7 @@ def _work(
 ) -> NoReturn:
     """However it ends, a fork says nothing and runs none of its parent's clean-up."""
     try:
+        gc.freeze()
         for index in _taken(tickets):
             if os.getppid() != parent:
                 break

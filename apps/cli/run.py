@@ -1,6 +1,5 @@
 """``upwash run``."""
 
-import gc
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -37,11 +36,6 @@ def _with_tip(progress: Callable[[float], None]) -> Callable[[float], None]:
             note("With --compiled this flight would be many times quicker.")
 
     return report
-
-
-def _on_report(page: Path) -> None:
-    announce(page)
-    gc.freeze()  # The replay collects garbage, and need not look through all that is loaded.
 
 
 @seldom_collecting()
@@ -96,7 +90,7 @@ def run(
         flush=True,
     )
     try:
-        save_run(result, folder, diagram, report=report, on_report=_on_report)
+        save_run(result, folder, diagram, report=report, on_report=announce)
     except KeyboardInterrupt as interruption:
         note(
             " ".join(["interrupted.", *getattr(interruption, "__notes__", ["Nothing was saved."])])

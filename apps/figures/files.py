@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...diagrams.errors import InputError, suggestion
 from ...diagrams.folders import check_output_folder
@@ -35,19 +35,16 @@ def write_figures(
     dpi: int = PRINT_DPI,
     *,
     here: Collection[str] = (),
-    meanwhile: Callable[[], None] | None = None,
 ) -> list[Path]:
-    """Draws on all cores. This process first does ``meanwhile``, and the figures in ``here``."""
+    """Draws on all cores. Those named in ``here`` are drawn by this process."""
     check_format(format)
     paths = [Path(folder, f"{name}.{format}") for name in names]
     check_output_folder(folder, (path.name for path in paths if not _is_marked(path)))
     Path(folder).mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".upwash-figures-") as draft:
         jobs = {path.stem: partial(_write, draw, Path(draft, path.name), dpi) for path in paths}
-        own: list[Callable[[], None]] = [jobs.pop(name) for name in here if name in jobs]
+        own = [jobs.pop(name) for name in here if name in jobs]
         with started(list(jobs.values())) as finish:
-            if meanwhile:
-                meanwhile()
             for job in own:
                 job()
             finish()
@@ -59,10 +56,17 @@ def write_figures(
 def _write(draw: Callable[[str], Figure], path: Path, dpi: int) -> None:
     from matplotlib import rc_context
 
-    figure = draw(path.stem)
+    figure, format = draw(path.stem), path.suffix[1:]
+    options: dict[str, Any] = {"dpi": dpi, "metadata": {_METADATA[format]: _MARK}}
+    if format == "png":
+        options["pil_kwargs"] = {"compress_level": 3}
+        if engine := figure.get_layout_engine():  # With one, savefig would draw twice.
+            figure.set_dpi(dpi)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
     # Publishers refuse the default, Type 3 fonts, and there is no other way to set this.
     with rc_context({"pdf.fonttype": 42}):
-        figure.savefig(path, dpi=dpi, metadata={_METADATA[path.suffix[1:]]: _MARK})
+        figure.savefig(path, **options)
 
 
 def _is_marked(path: Path) -> bool:

@@ -14,6 +14,7 @@ from ...diagrams.results.tables import length_text
 from ...diagrams.scenario.model import Scenario
 from ...systems.signals import Vector
 from .frames import from_center, snapshot_samples
+from .layouts import fix_layout
 from .links import links_of, notably_pinned
 from .quantities import drawable, extent, is_known
 from .silhouettes import PLAN, REAR, attitudes_at, placed, spans_of
@@ -144,4 +145,6 @@ def snapshots(result: Result) -> Figure:
         )
         dress(behind, "Right (m)" * last, "Down (m)", "From behind" * (sample == 0))
     palette.add_key(figure, {"slot": _SLOT} if is_known(slots) else None)
+    if palette.few:
+        fix_layout(figure, grid, [2.0, 1.0], between=0.4)
     return figure

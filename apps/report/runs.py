@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -95,11 +96,12 @@ def _why_no_replay(result: Result) -> str:
 
 
 def _save_pictures(result: Result, has_replay: bool, step: _Step) -> None:
-    from .replay import replay_page
+    def replay(folder: Path) -> None:
+        from .replay import replay_page
 
-    with step() as draft:
+        (folder / "replay.html").write_text(replay_page(result), encoding="utf-8")
 
-        def replay() -> None:
-            (draft / "replay.html").write_text(replay_page(result), encoding="utf-8")
-
-        write_flight_figures(result, draft, "png", SCREEN_DPI, replay if has_replay else None)
+    # The replay is recorded while Matplotlib loads.
+    with step() as draft, started([partial(replay, draft)] if has_replay else []) as recorded:
+        write_flight_figures(result, draft, "png", SCREEN_DPI)
+        recorded()
