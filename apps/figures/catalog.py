@@ -141,7 +141,9 @@ def save_figures(
     return write_flight_figures(result, folder, format, PRINT_DPI)
 
 
-def write_flight_figures(result: Result, folder: str | os.PathLike[str], format: str, dpi: int) -> list[Path]:
+def write_flight_figures(
+    result: Result, folder: str | os.PathLike[str], format: str, dpi: int
+) -> list[Path]:
     for module in (".histories", ".trajectories", ".views", ".wake"):
         importlib.import_module(module, __package__)  # Once, and not in each fork.
     names, draw = figure_names(result.signals), partial(draw_figure, result)
