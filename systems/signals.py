@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 Vector = NDArray[Any]
 """Holds floats, or ``AutoDiffXd`` in a converted system."""
 
-# The parts of a motion: a center, slot, reference, state or error.
 POSITION = slice(0, 3)
+"""Of any motion: a center, slot, reference, state or error."""
 VELOCITY = slice(3, 6)
+"""Of any motion."""
 ACCELERATION = slice(6, 9)
+"""Of a center, slot or reference."""
 STATE = slice(0, 6)
 HEADING = slice(9, 12)
 
@@ -126,6 +128,7 @@ SIGNALS: dict[str, Signal] = {
         "Each link's weight, fading to 0 while it is down", ("weight",), "1", per="neighbor"
     ),
 }
+"""The `Signal` of each built-in name."""
 
 ALWAYS_SENT = ("error", "filter_error", "state")
 """The messages that every network carries."""

@@ -1,6 +1,7 @@
 """What holds for the project as a whole."""
 
 import re
+import runpy
 import tomllib
 
 from upwash.diagrams import ROLES, Scenario
@@ -55,3 +56,10 @@ def test_links_between_the_pages_lead_somewhere():
     for file in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\(([^)#]+)[^)]*\)", file.read_text(encoding="utf-8")):
             assert "://" in target or (file.parent / target).exists(), (file.name, target)
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    """Make it anew with `make docs`."""
+    assert (
+        page("reference.md") == runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["page"]()
+    )

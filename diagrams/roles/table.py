@@ -137,6 +137,7 @@ ROLES = {
         ),
     )
 }
+"""By name, each place in the diagram: what it ``owes``, ``may_give`` and ``offers``."""
 
 _FLEET_WIDE = ("center", "wind", *FLEET_WIDE)
 

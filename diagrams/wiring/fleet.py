@@ -32,7 +32,7 @@ class Aircraft:
     """As the controller believes it to be."""
     fleet: Fleet = field(repr=False)
     initial_state: Vector = field(default_factory=lambda: _zeros("state"))
-    """Position and velocity. Zero until the structure is made, since it may depend on that."""
+    """Position and velocity. Until the structure is made, it is only a first guess."""
     initial_reference: Vector = field(default_factory=lambda: _zeros("reference"), repr=False)
     messages: dict[str, int] = field(default_factory=dict, repr=False)
     """For a network's factory: the size of each further signal wanted from the neighbors."""

@@ -17,6 +17,7 @@ FLIGHT_DATA = Signal(
     ),
     "rad, rad/s, rad/s² about the body's axes, rad/s, m/s, Pa, N, N, kg, 1",
 )
+"""The `Signal` that JSBSim's plant gives its inner loop."""
 
 ANGLES = slice(0, 3)
 ANGLE_RATES = slice(3, 6)

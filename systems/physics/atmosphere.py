@@ -3,6 +3,7 @@
 import numpy as np
 
 GRAVITY = 9.80665
+"""m/s²"""
 CEILING = 20_000.0
 """The top of the two layers modelled here, m."""
 
