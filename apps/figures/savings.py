@@ -8,6 +8,7 @@ from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.metrics import FINAL_SECONDS
 from ...diagrams.results.result import Result
 from ...diagrams.roles.registry import registered
+from ...diagrams.scenario.places import Cruise
 from ...diagrams.scenario.shapes import Shape
 from ...systems.signals import Vector
 
@@ -48,20 +49,17 @@ def wake_map_of(result: Result, columns: int, rows: int) -> WakeMap | str:
         return "The Diagram was wired by hand, so its wake has no map."
     if "wake" in result.swapped or scenario.wake.type not in registered("wake"):
         return "The wake of this flight is a block that is not loaded, so it has no map."
-    slots = np.array([entry.slot for entry in scenario.aircraft])
-    ahead = (
-        [(np.hypot(y, z), x, j) for j, (x, y, z) in enumerate((slots - slot).round(6)) if x > 0]
-        for slot in slots
-    )
-    pairs = [(i, min(own)[2]) for i, own in enumerate(ahead) if own]
-    offsets = np.array([slots[i] - slots[ahead] for i, ahead in pairs]).reshape(-1, 3).round(6)
+    cruise = Cruise(scenario)
+    places, pairs = cruise.places(), cruise.following
+    offsets = np.array([places[i] - places[ahead] for i, ahead, _ in pairs]).reshape(-1, 3).round(6)
     behind = -float(np.median(offsets[:, 0])) if pairs else Shape().longitudinal
 
+    # The rows are finest at the wake, wherever it has sunk to.
+    depths = np.linspace(0.0, min(0.25 + 0.1 * behind, 10.0), columns)
+    sunk = depths[saving_map(scenario, behind, 0.9, depths).argmax()]
     half_width = max(2.0, np.abs(offsets[:, 1]).max(initial=0.0) + 0.5)
-    half_height = max(0.75, np.abs(offsets[:, 2]).max(initial=0.0) + 0.25)
-    if scenario.wake.type == "vortex_pair":  # It sinks.
-        half_height = max(half_height, 0.5 + 0.04 * behind)
+    half_height = max(0.75, np.abs(np.append(offsets[:, 2], 0.0) - sunk).max() + 0.25)
     right = half_width * np.linspace(-1, 1, columns)
-    down = half_height * np.sinh(np.linspace(-2, 2, rows)) / np.sinh(2)  # Finest near the sheet.
+    down = sunk + half_height * np.sinh(np.linspace(-2, 2, rows)) / np.sinh(2)
     percent = 100 * saving_map(scenario, behind, right, down)
     return WakeMap(behind, right, down, percent, offsets[:, 1:])

@@ -72,7 +72,7 @@ if (page.explorer) {
       line: dashed && many
         ? { color: "#b6bcc6", width: 0.7 }
         : { color, width: many ? 0.8 : dashed ? 1.1 : 1.5, dash: dashed ? "4px,3px" : "solid" },
-      hovertemplate: few ? `%{y} ${scale.unit}` : `%{y} ${scale.unit} at %{x} s`,
+      hovertemplate: few ? `%{y} ${scale.unit}` : `%{fullData.name}: %{y} ${scale.unit} at %{x} s<extra></extra>`,
     }));
     if (many) traces.sort((a, b) => a.line.width - b.line.width);
     const band = { type: "rect", xref: "paper", x0: 0, x1: 1, y0: 1e-12, y1: panel.band };
