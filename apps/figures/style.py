@@ -47,6 +47,7 @@ def new_figure(height: float, width: float = WIDTH) -> Figure:
 def notice(text: str) -> Figure:
     """Stands in for a figure that has nothing to show."""
     figure = new_figure(0.6)
+    figure.set_layout_engine(None)
     figure.text(0.5, 0.5, ha="center", va="center", color=MUTED, s=text, fontsize=TEXT)
     return figure
 
