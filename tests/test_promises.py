@@ -186,8 +186,7 @@ def test_it_takes_no_more_runs_and_passes_for_no_other(campaign, overrides, opti
 def test_the_recipe_in_the_docs_gives_the_old_numbers():
     old = load_campaign(RELEASE / "campaign").rows[1]
     settings = {key: old[key] for key in ("seed", "law.cp", "plant.drag_scale")}
-    recipe = {"wake": "lifting_line", "airframe.side_force_slope": 0.5}
-    scenario = load_scenario("paper", SHORT | settings | recipe)
+    scenario = load_scenario("paper", SHORT | settings | {"wake": "lifting_line"})
     fleet = simulate(scenario).summary["fleet"]
     for metric in ("rms_error", "max_thrust", "rms_effort", "closest_approach"):
         assert fleet[metric] == pytest.approx(old[metric], rel=1e-5)
