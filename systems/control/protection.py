@@ -57,7 +57,7 @@ def _approach(track: Track, room: Room, axis: int, airspeed: float, delays: floa
         closing += max(-side * track.offset[2], 0.0) * GRAVITY / airspeed
     braking = _BRAKING_SHARE * (room.less[axis] if side > 0.0 else room.more[axis])
     delay = delays * room.delay[axis]
-    root = length((2.0 * braking * distance + 1e-12) ** 0.5, braking * delay)
+    root: float = (2.0 * braking * distance + (braking * delay) ** 2) ** 0.5
     gain = 1.5 / (delay + room.delay[axis])
     on_curve = gain * (root - braking * delay - closing) - braking * closing / root
     at_most = gain * (_CLOSING_SHARES[axis] * airspeed - closing)
@@ -108,6 +108,25 @@ def _beyond_thrust(thrust: float, airframe: Airframe, limits: ActuatorLimits) ->
     return (thrust - clamp(thrust, limits.min_thrust, limits.max_thrust)) / airframe.mass
 
 
+def _steady_lift(
+    disturbance: Triple,
+    track: Track,
+    room: Room,
+    axes: Frame,
+    airframe: Airframe,
+    limits: ActuatorLimits,
+) -> float:
+    """The lift that the path calls for, as far as the load and bank limits allow."""
+    # Gusts come and go, so lost lift counts only as it costs one to four spans of height.
+    low = track.offset[2] + 2.0 * _GENTLY * room.delay[0] * track.drift[2]
+    heeded = clamp((low / airframe.span - 1.0) / 3.0, 0.0, 1.0)
+    _, right, up = force_for(track.acceleration, axes, airframe)
+    up += heeded * airframe.mass * max(dot(disturbance, axes.down), 0.0)
+    strongest = limits.max_load_factor * weight(airframe)
+    up = clamp(up, 0.0, strongest)
+    return length(min(abs(right), max_side_force(up, strongest, limits)), up)
+
+
 def _slope(axes: Frame) -> float:
     slope: float = np.arctan2(-axes.forward[2], axes.down[2])
     return slope
@@ -151,15 +170,8 @@ def protect(
     unmet = _beyond_thrust(thrust, airframe, limits)
     demand = _rejoining(demand, unmet, track, room, norm(slot_air), airframe)
 
-    # Gusts come and go, so lost lift calls for speed only as it costs one to four spans of height.
-    low = track.offset[2] + 2.0 * _GENTLY * room.delay[0] * track.drift[2]
-    heeded = clamp((low / airframe.span - 1.0) / 3.0, 0.0, 1.0)
-    _, right, up = force_for(track.acceleration, axes, airframe)
-    up += heeded * airframe.mass * max(dot(disturbance, axes.down), 0.0)
-    strongest = limits.max_load_factor * weight(airframe)
-    up = clamp(up, 0.0, strongest)
-    lift = length(min(abs(right), max_side_force(up, strongest, limits)), up)
-    most_thrust = min(limits.max_thrust, 10.0 * weight(airframe))
+    lift = _steady_lift(disturbance, track, room, axes, airframe, limits)
+    most_thrust = min(limits.max_thrust, 10.0 * weight(airframe))  # Finite, for autodiff.
     most_thrust += airframe.mass * dot(disturbance, axes.forward)
     spare_speed = norm(air) - flying_speed(lift, most_thrust, norm(slot_air), z, airframe, limits)
 
