@@ -27,7 +27,7 @@ check-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/pytest .ci/test_lowest.py --import-mode=prepend
 
 check-docs: $(VENV)/.installed-test
-	$(BIN)/python .ci/snippets.py docs/*.md
+	$(BIN)/python .ci/snippets.py docs/*.md docs/*.ipynb
 
 benchmark: $(VENV)/.installed-test
 	$(BIN)/python benchmarks/speed.py

@@ -1,4 +1,4 @@
-"""Runs the ``python`` and ``sh`` blocks of Markdown pages, in order, each page in a new folder."""
+"""Runs notebooks, and the ``python`` and ``sh`` blocks of Markdown pages, each in a new folder."""
 
 import os
 import re
@@ -8,6 +8,9 @@ import tempfile
 from pathlib import Path
 
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+ENVIRONMENT = os.environ | {
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+}
 
 
 def blocks_of(page):
@@ -20,14 +23,23 @@ def run_page(page):
     for language, code in blocks_of(page):
         shell = f"_subprocess.run(['bash', '-ec', {code!r}], check=True)"
         lines.append(code if language == "python" else shell)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "_page.py").write_text("\n".join(lines), encoding="utf-8")
         command = [sys.executable, "-u", "_page.py"]
-        subprocess.run(command, cwd=folder, env=os.environ | {"PATH": path}, check=True)
+        subprocess.run(command, cwd=folder, env=ENVIRONMENT, check=True)
+
+
+def run_notebook(notebook):
+    """In a real kernel, which fails on the first cell that raises."""
+    import nbclient
+    import nbformat
+
+    with tempfile.TemporaryDirectory() as folder:
+        client = nbclient.NotebookClient(nbformat.read(notebook, as_version=4))
+        client.execute(cwd=folder, env=ENVIRONMENT)
 
 
 if __name__ == "__main__":
     for page in sys.argv[1:]:
         print(f"\n== {page}", flush=True)
-        run_page(page)
+        (run_notebook if page.endswith(".ipynb") else run_page)(page)
