@@ -1,0 +1,110 @@
+"""Seeking."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from pydantic import Field
+
+from ...systems.air.wings import wing_constants
+from ...systems.planning.seeking.model import WAKE_MODELS
+from ...systems.planning.seeking.pursuit import PROBE, REACH, ROLL_SHARE, SPEED, Pursuit
+from ...systems.signals import VELOCITY
+from ..errors import ScenarioError
+from ..roles.registry import register
+from ..scenario.fields import NonNegative, Positive
+from ..scenario.seeking import Layout, seeking_layouts, stretches
+from ..wiring.fleet import Aircraft, Fleet
+from .structure import Descent, _descents_of
+
+_JSBSIM_CLOSEST = 1.05
+"""Further in, the rolling moment changes so fast with the place that its F-16 oscillates."""
+
+_plans: WeakKeyDictionary[Fleet, tuple[list[Layout], list[Descent]]] = WeakKeyDictionary()
+"""They depend on the whole fleet, so they are worked out once for it."""
+
+
+def _choice(aircraft: Aircraft, role: str) -> Any:
+    scenario = aircraft.fleet.scenario
+    return scenario.choice_of(role, scenario.aircraft[aircraft.index])
+
+
+def _structure(aircraft: Aircraft) -> tuple[bool, Any]:
+    """Whether it is aligned with the wakes, and its error in the wind."""
+    structure = _choice(aircraft, "structure")
+    return (True, structure.wind_error) if structure.type == "wake_aligned" else (False, (0, 0, 0))
+
+
+def _pursuits(aircraft: Aircraft) -> Iterator[Pursuit]:
+    fleet, span = aircraft.fleet, aircraft.fleet.scenario.airframe_of().span
+    if fleet not in _plans:
+        _plans[fleet] = seeking_layouts(fleet.scenario), _descents_of(fleet)
+    layouts, descents = _plans[fleet]
+    for (index, side), first, last in stretches(layouts, aircraft.index):
+        leader = fleet[index]
+        j = aircraft.neighbors.index(leader.name) if leader.name in aircraft.neighbors else -1
+        has_estimate = _choice(leader, "estimator").type != "none"
+        is_aligned, wind_error = _structure(leader)
+        yield Pursuit(
+            wing_constants(leader.airframe),
+            start=first.time,
+            end=last.time,
+            side=side,
+            leader=index,
+            neighbor=j,
+            link_weight=aircraft.link_weights[j] if j >= 0 else 0.0,
+            is_clear=has_estimate and first.is_clear(index) and last.is_clear(index),
+            is_followed=any(claim.leader == aircraft.index for claim in first.claims.values()),
+            is_aligned=is_aligned,
+            descent=np.array(descents[index]),
+            wind_error=np.array(wind_error),
+            leader_slots=span * np.append(first.sought[index], last.sought[index]),
+            own_slots=span * np.append(first.slots[aircraft.index], last.slots[aircraft.index]),
+        )
+
+
+@register("seeking", "wake_fit")
+def _wake_fit(
+    aircraft: Aircraft,
+    start: NonNegative = 0.0,
+    speed: Annotated[Positive, Field(le=0.2)] = SPEED,
+    probe: Annotated[NonNegative, Field(le=0.2)] = PROBE,
+    roll_share: Annotated[Positive, Field(le=1)] = ROLL_SHARE,
+    closest: Annotated[NonNegative, Field(le=2)] | None = None,
+    reach: Annotated[Positive, Field(le=10)] = REACH,
+    model: Literal["rollup", "lifting_line", "vortex_pair"] | None = None,
+) -> Any:
+    """Fits the wake ahead to the lift and side force that it feels, and moves to the best place."""
+    from ...systems.planning.seeking.wake_seeker import WakeSeeker
+
+    fleet, pursuits = aircraft.fleet, list(_pursuits(aircraft))
+    if pursuits and _choice(aircraft, "estimator").type == "none":
+        raise ScenarioError(
+            f"seeking: {aircraft.name} feels the wake through its estimator, and has none;"
+            " choose one, or set its seeking to none"
+        )
+    if closest is None:
+        closest = _JSBSIM_CLOSEST if _choice(aircraft, "plant").type == "jsbsim" else 0.0
+    gap = max((max((p.leader_slots - p.own_slots)[::3]) for p in pursuits), default=0.0)
+    airspeed = max(float(np.linalg.norm(fleet.initial_center[VELOCITY] - fleet.steady_wind)), 1.0)
+    network, wake = _choice(aircraft, "network"), fleet.scenario.wake.type
+    neighbors = [_choice(fleet[name], "seeking").type for name in aircraft.neighbors]
+    is_aligned, wind_error = _structure(aircraft)
+    return WakeSeeker(
+        aircraft.airframe,
+        pursuits,
+        len(neighbors),
+        longest_gap=2.0 * gap / airspeed + 1.0,  # With room to slow down or fall back.
+        start=start,
+        speed=speed,
+        probe=probe,
+        roll_share=roll_share,
+        closest=closest,
+        reach=reach,
+        model=model or (wake if wake in WAKE_MODELS else "rollup"),
+        staleness=network.delay + 0.5 / network.rate if network.type == "radio" else 0.0,
+        is_aligned=is_aligned,
+        wind_error=wind_error,
+        hears_reports=all(each == "wake_fit" for each in neighbors),
+    )

@@ -1,0 +1,122 @@
+"""Who seeks whose wake, and when, by the scenario's slots and their changes."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...systems.air.rollup import FAR
+from ...systems.numerics.geometry import smooth_step, yawed
+from ...systems.planning.seeking.model import USUAL_BEST
+from ...systems.signals import Vector
+from .model import Scenario
+from .places import Cruise, following
+from .schedule import slot_moves
+
+_NEAR_BEST, _DOWNWASH, _APART = 0.4, 0.6, 1.0
+"""In spans: near enough to a best place to mean it, too near a wake's axis, and to an aircraft."""
+_NEVER = 1e12
+_MOST_NAMED = 5
+
+
+class Claim(NamedTuple):
+    """A follower's claim to the best place on one side of a leader: 1 is the right."""
+
+    leader: int
+    side: float
+
+
+class Layout(NamedTuple):
+    """The fleet at one time. Lengths are in spans."""
+
+    time: float
+    slots: Vector
+    sought: Vector
+    """The slots, as seeking is expected to leave them."""
+    claims: dict[int, Claim]
+    """By follower."""
+    refusals: dict[int, str]
+    """Why each of the other followers holds its slot."""
+
+    def is_clear(self, index: int) -> bool:
+        """Whether an aircraft is too far from any wake to feel much of it."""
+        forward, right, down = (self.sought - self.sought[index]).T
+        return not ((forward > 0) & (np.hypot(right, down) < FAR)).any()
+
+
+def seeking_layouts(scenario: Scenario) -> list[Layout]:
+    """At the start, wherever a change begins or ends, and long after."""
+    changes = scenario.schedule.changes if scenario.schedule.type == "changes" else ()
+    times = sorted({0.0, _NEVER, *(time for each in changes for time in (each.start, each.end))})
+    slots = np.array([[entry.slot for entry in scenario.aircraft]] * len(times), dtype=float)
+    for index, entry in enumerate(scenario.aircraft):
+        last = np.array(entry.slot)
+        for start, end, slot in slot_moves(changes, entry.name, index, len(scenario.aircraft)):
+            shares = [smooth_step((time - start) / (end - start))[0] for time in times]
+            slots[:, index] += np.outer(shares, slot - last)
+            last = np.array(slot)
+    cruise = Cruise(scenario)
+    return [_layout(scenario, cruise, *each) for each in zip(times, slots, strict=True)]
+
+
+def _layout(scenario: Scenario, cruise: Cruise, time: float, slots: Vector) -> Layout:
+    """From front to back, each follower claims the best place beside the nearest wake."""
+    wind = getattr(scenario.wind, "steady", (0.0, 0.0, 0.0))
+    crosswind = yawed(wind, -np.radians(scenario.center.heading_deg))[1] / cruise.airspeed
+    layout = Layout(time, slots, slots.copy(), {}, {})
+    for i, leader, gap in following(slots):
+        entry, name = scenario.aircraft[i], scenario.aircraft[leader].name
+        if (seeking := scenario.choice_of("seeking", entry)).type != "wake_fit":
+            continue
+        size = (cruise.airframes[i].span + cruise.airframes[leader].span) / (2.0 * cruise.span)
+        # A rigid slot knows nothing of how the wake drifts and sinks.
+        is_rigid = scenario.choice_of("structure", entry).type != "wake_aligned"
+        slope, sunk = is_rigid * crosswind, is_rigid * cruise.descent(leader, gap)
+        _, right, down = (slots[i] - slots[leader]).round(6)
+        if abs(abs(right - slope * gap) / size - USUAL_BEST) < _NEAR_BEST:
+            right -= slope * gap  # The slot allows for the drift already.
+        outward = layout.claims[leader].side if leader in layout.claims else 1.0
+        side = float(np.sign(right)) or outward
+        best = layout.sought[leader] + (-gap, slope * gap + side * USUAL_BEST * size, sunk)
+        others = (np.delete(layout.sought, i, axis=0) - best) / size
+        forward, across, below = others.T
+        is_washed = (forward > 0) & (np.hypot(across + slope * forward, below) < _DOWNWASH)
+        if gap < _APART * size:
+            layout.refusals[i] = f"it is less than a span behind {name}"
+        elif max(abs(right) - size, -down, down - sunk) > seeking.reach * size:
+            layout.refusals[i] = f"the wake of {name} is beyond seeking.reach"
+        elif is_washed.any() or np.linalg.norm(others, axis=1).min() < _APART:
+            layout.refusals[i] = f"another aircraft or its downwash is beside the wake of {name}"
+        else:
+            layout.sought[i], layout.claims[i] = best, Claim(leader, side)
+    return layout
+
+
+def stretches(layouts: list[Layout], follower: int) -> Iterator[tuple[Claim, Layout, Layout]]:
+    """The times between which ``follower`` keeps one claim. In the rest it holds its slot."""
+    for first, last in pairwise(layouts):
+        if (claim := first.claims.get(follower)) and claim == last.claims.get(follower):
+            yield claim, first, last
+
+
+def seeking_cautions(scenario: Scenario) -> Iterator[str]:
+    """Of followers that were told to seek and never will, or must do without their leader."""
+    if all(scenario.choice_of("seeking", e).type != "wake_fit" for e in scenario.aircraft):
+        return
+    layouts, heard, names, found = seeking_layouts(scenario), scenario.heard(), scenario.names, []
+    for i, name in enumerate(names):
+        leaders = {names[claim.leader]: None for claim, _, _ in stretches(layouts, i)}
+        if not leaders and i in layouts[0].refusals:
+            found.append(f"{name} will hold its slot and not seek: {layouts[0].refusals[i]}")
+        found += [
+            f"{name} seeks the wake of {leader} without hearing it, so it cannot tell gusts from"
+            " that wake or see that aircraft move; a link between them would help"
+            for leader in leaders
+            if leader not in heard[name]
+        ]
+    if not any(layout.claims or layout.refusals for layout in layouts):
+        found.append("seeking does nothing, since no aircraft that has it is behind another")
+    yield from found[:_MOST_NAMED]
+    if len(found) > _MOST_NAMED:
+        yield f"seeking is hindered in {len(found) - _MOST_NAMED} more such cases"
