@@ -123,6 +123,11 @@ def test_it_makes_up_for_a_wrongly_known_wind():
     assert saving(fly("extended", flight | SEEK)) > 0.9 * best
 
 
+def test_it_does_not_forget_the_wake_in_a_long_cruise():
+    result = fly("extended", SEEK | {"duration": 700, "simulation.log_period": 1})
+    assert result.signal("seeking_estimate", "uav2")[result.time > 40, 4].min() > 0.999
+
+
 def test_with_no_wake_it_stays_by_its_slot():
     result = fly(V, SEEK | {"wake": "none", "duration": 100})
     assert offsets(result).max() < 0.3

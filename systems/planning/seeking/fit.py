@@ -32,6 +32,8 @@ _GUST_TIME = 4.0
 _MOST_ERROR, _GAINS = 1.2, (0.6, 1.5)
 _EXPECTED, _UNEXPECTED, _RENEWED, _DEAD = 2.0, 6.0, -20.0, -25.0
 """Logarithms of weights, against the likeliest wake's."""
+_PROVED, _BENEFIT = -20.0, 0.5
+"""Once no wake is this unlikely, it loses so much more at each sample."""
 _REACH = 3.0**0.5
 """The step of the differences, in standard deviations. It suits a Gaussian."""
 
@@ -195,6 +197,9 @@ def refit(bank: Vector, section: Section, reading: Reading, period: float) -> Fi
             if row[_WEIGHT] > best[_WEIGHT]:
                 best = row
     error, top = triple(best[:3]), best[_WEIGHT]
+    # At the peak a bias explains the flow as well, so a wake that was proved gets the benefit.
+    if _row(bank, 0)[_WEIGHT] < top + _PROVED:
+        _row(bank, 0)[_WEIGHT] -= _BENEFIT
     total, variances = 0.0, np.zeros(3, bank.dtype)
     for k in range(_FILTERS):
         row = _row(bank, k)
