@@ -14,7 +14,8 @@ INTRODUCTION = """\
 # Reference
 
 The whole public interface in Python, made from the docstrings by `docs/make_reference.py`.
-[Scenarios](scenarios.md) has the keys, [Blocks](blocks.md) the signals, and `upwash --help` the commands.
+[Scenarios](scenarios.md) has the keys, [Blocks](blocks.md) the signals, and `upwash --help` the
+commands.
 """
 # What our functions return is not for users to construct.
 RETURNED = {
