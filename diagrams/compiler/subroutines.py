@@ -4,7 +4,7 @@ Numba would optimize each one and generate its code, and then do both again insi
 Leaving out the first time saves a third of a compile.
 """
 
-# mypy: allow-subclassing-any
+# mypy: allow-subclassing-any, allow-untyped-decorators
 
 import inspect
 from collections.abc import Callable
@@ -12,9 +12,12 @@ from typing import Any
 
 import numba
 from numba import types
-from numba.core import compiler
+from numba.core import compiler, ir
 from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.cpu_options import FastMathOptions
 from numba.core.registry import cpu_target
+from numba.core.typed_passes import NopythonRewrites
 from numba.extending import intrinsic
 
 from .strictness import StrictCompiler
@@ -29,6 +32,41 @@ class _ForLinking(JITCodeLibrary):
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _Borrow(FunctionPass):
+    """A function that only reads and writes its caller's arrays need not count references.
+
+    Counting is calls, which take time to compile, and keep a loop from being vectorized.
+    """
+
+    _name = "upwash_borrow"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        def is_counted(kind: Any) -> bool:
+            return bool(state.targetctx.data_model_manager[kind].contains_nrt_meminfo())
+
+        made = (
+            state.typemap[each.target.name]
+            for block in state.func_ir.blocks.values()
+            for each in block.find_insts(ir.Assign)
+            if isinstance(each.value, ir.Expr) and each.value.op not in ("getattr", "cast")
+        )
+        if not any(map(is_counted, (state.return_type, *made))):
+            state.targetctx = state.targetctx.subtarget(enable_nrt=False)
+        return False
+
+
+class _TrustingCompiler(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(_Borrow, NopythonRewrites)
+        passes.finalize()
+        return [passes]
 
 
 class Subroutine:
@@ -67,13 +105,14 @@ class Subroutine:
             flags = compiler.Flags()
             flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
             flags.nrt = flags.forceinline = True
+            flags.fastmath = FastMathOptions(False if self._strict else {"contract", "nsz"})
             flags.boundscheck = self._strict
             flags.error_model = "python" if self._strict else "numpy"
             typing, target = cpu_target.typing_context, cpu_target.target_context
             self._compiled[kinds] = compiler.compile_extra(
                 *(typing, target, self._function, kinds, None, flags, {}),
                 library=_ForLinking(target.codegen(), self._function.__qualname__),
-                pipeline_class=StrictCompiler if self._strict else compiler.Compiler,
+                pipeline_class=StrictCompiler if self._strict else _TrustingCompiler,
             )
         return self._compiled[kinds]
 

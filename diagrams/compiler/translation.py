@@ -29,11 +29,21 @@ def _triple(values: Any) -> tuple[float, float, float]:
     return values[0], values[1], values[2]
 
 
+def _whole_lanes(count: int) -> int:
+    return -(-count // 8) * 8
+
+
+def _unsigned(index: int) -> Any:
+    return np.uint64(index)
+
+
 # Compiled code has no Python numbers and no AutoDiffXd to convert.
 _STAND_INS = {
     geometry.scalars: _same,
     geometry.value_of: _same,
     geometry.cos_sin: _cos_sin,
+    geometry.whole_lanes: _whole_lanes,
+    geometry.unsigned: _unsigned,
     geometry.triple: _triple,
 }
 _translated: dict[str, Subroutine] = {}

@@ -87,7 +87,7 @@ def tip_vortices(age: float) -> Pair:
     return _aged(_TIP, age)
 
 
-def _near_field(
+def near_field(
     age: float, right: float, below: float, wing: Triple, core: float, stations: int
 ) -> Triple:
     half_span, cos, sin = wing
@@ -111,6 +111,24 @@ def _near_field(
     return upwash, sidewash, moment
 
 
+def far_field(age: float, place: Triple, wing: Triple) -> Triple:
+    """The dipole's part of the upwash and the sidewash, and the weight of the `near_field`."""
+    behind, right, below = place
+    half_span, cos, sin = wing
+    depth, ahead = below - _sunk(age), min(behind, 0.0)
+    square = right * right + depth * depth
+    gap = (ahead * ahead + square + TINY) ** 0.5 * min(1.0, 0.5 / half_span)
+    near = fade(gap, NEAR, FAR)
+    # A trailing vortex's field builds from nothing far ahead, through a half abreast.
+    built = 0.5 + 0.5 * behind / (behind * behind + square + 0.25) ** 0.5
+    felt = built * fade(age, DECAYING, GONE) * fade(gap, FAINT, UNFELT)
+    # From afar both wings are points, and the wake is a dipole.
+    y, z = right * cos + depth * sin, depth * cos - right * sin
+    dipole = felt * (1.0 - near) / (2.0 * np.pi * (square + _BLUR) * (square + _BLUR))
+    even, odd = dipole * (y * y - z * z), dipole * 2.0 * y * z
+    return even * cos - odd * sin, odd * cos + even * sin, felt * near
+
+
 def wake_on_wing(age: float, place: Triple, wing: Triple, core: float, stations: int) -> Triple:
     """The mean upwash, the sidewash and the mean η · upwash on a wing, per unit of L / (ρ V b²).
 
@@ -121,19 +139,8 @@ def wake_on_wing(age: float, place: Triple, wing: Triple, core: float, stations:
         core: The least core of a vortex.
         stations: How many vortices stand for the flat sheet.
     """
-    behind, right, below = place
-    half_span, cos, sin = wing
-    depth, ahead = below - _sunk(age), min(behind, 0.0)
-    square = right * right + depth * depth
-    gap = (ahead * ahead + square + TINY) ** 0.5 * min(1.0, 0.5 / half_span)
-    near = fade(gap, NEAR, FAR)
-    # From afar both wings are points, and the wake is a dipole.
-    y, z = right * cos + depth * sin, depth * cos - right * sin
-    dipole = (1.0 - near) / (2.0 * np.pi * (square + _BLUR) * (square + _BLUR))
-    even, odd = dipole * (y * y - z * z), dipole * 2.0 * y * z
-    flow = (even * cos - odd * sin, odd * cos + even * sin, 0.0)
+    upwash, sidewash, near = far_field(age, place, wing)
+    flow = (upwash, sidewash, 0.0)
     if near > 0.0:
-        flow = add(flow, scale(near, _near_field(age, right, below, wing, core, stations)))
-    # A trailing vortex's field builds from nothing far ahead, through a half abreast.
-    built = 0.5 + 0.5 * behind / (behind * behind + square + 0.25) ** 0.5
-    return scale(built * fade(age, DECAYING, GONE) * fade(gap, FAINT, UNFELT), flow)
+        flow = add(flow, scale(near, near_field(age, place[1], place[2], wing, core, stations)))
+    return flow

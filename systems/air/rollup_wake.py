@@ -2,181 +2,35 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..framework.block import Block
 from ..numerics.geometry import (
-    Frame,
-    Triple,
-    add,
     clamp,
-    dot,
-    into,
-    length,
     norm,
-    out_of,
     path_frame,
     scalars,
-    scale,
-    subtract,
     triple,
 )
 from ..physics.airframe import Airframe
-from ..physics.atmosphere import air_density
-from ..signals import POSITION, STATE_SIZE, VELOCITY, WAKE_SIZE, Vector
+from ..signals import POSITION, STATE_SIZE, VELOCITY, Vector
 from . import defaults
 from .gaps import CLOSE, memory_needed
-from .rollup import GONE, UNFELT, ageing_rate, wake_on_wing
-from .trail import CHANNELS, KNOT_SIZE, LOAD, Knot, Past, flow, present_knot, recall, swerve
-from .wings import WingConstants, constants_of, loads_on, part, total_load, wing_constants
+from .meetings import HERE, LOAD_SIZE, fleet_wakes
+from .trail import CHANNELS, KNOT_SIZE, LOAD, Past, flow, present_knot
+from .wings import part, total_load, wing_constants
 
-_HERE = (0.0, 0.0, 0.0)
-_LOAD_SIZE = 2
-_SPARE = 1.5
-"""Wakes are looked for this many times as far back as one lasts at 1 g and the present speed."""
 _SAMPLE_STEP, _MOST_SAMPLES = 0.1, 200
 _FLOWING_STEP, _MOST_FLOWING = 0.5, 16
-
-
-class _Wing(NamedTuple):
-    """An aircraft at this instant."""
-
-    position: Triple
-    velocity: Triple
-    load: tuple[float, float]
-    """Lagged, above and to the right of the path."""
-    gust: Triple
-    speed: float
-    path: Frame
-    right: Triple
-    """Along the banked wing."""
-    density: float
-    constants: WingConstants
-
-
-def _wing(
-    x: Vector, states: Vector, wind: Triple, gusts: Vector, airframes: Vector, i: int
-) -> _Wing:
-    north, east, down, v_north, v_east, v_down = scalars(part(states, i, STATE_SIZE))
-    up, right = scalars(part(x, i, _LOAD_SIZE))
-    velocity, load = (v_north, v_east, v_down), length(up, right)
-    air_velocity = subtract(velocity, wind)
-    path = path_frame(air_velocity)
-    return _Wing(
-        (north, east, down),
-        velocity,
-        (up, right),
-        triple(part(gusts, i, 3)),
-        norm(air_velocity),
-        path,
-        out_of(path, (0.0, up / load, right / load)),
-        air_density(-down),
-        constants_of(airframes, i),
-    )
-
-
-def _encounter(
-    leader: _Wing,
-    follower: _Wing,
-    now: Knot,
-    past: Past,
-    index: int,
-    wind: Triple,
-    core: float,
-    stations: int,
-) -> Triple:
-    """The upwash, sidewash and η · upwash on ``follower`` from ``leader``'s wake, m/s."""
-    offset, drift = subtract(follower.position, leader.position), add(wind, follower.gust)
-    path, speed, span = leader.path, leader.speed, leader.constants.span
-    behind, is_long = -dot(offset, path.forward), past.rows > 1
-    if is_long:
-        behind = 0.5 * (behind + norm(offset))  # A guess that survives half a circle.
-    # When did the leader pass the air that is here now? On a long path Newton's method finds it.
-    for _ in range(3 if is_long else 1):
-        age = max(behind, 0.0) * (1.0 / speed)
-        position, velocity, up, right = recall(now, past, index, age)
-        from_path = subtract(offset, add(position, scale(age, drift)))
-        if is_long:
-            air_velocity = subtract(velocity, wind)
-            path, speed = path_frame(air_velocity), norm(air_velocity)
-            behind = age * speed - dot(from_path, path.forward)
-    # These are in the axes of the wing as it was banked then, and too long by its load factor.
-    load = length(up, right)
-    _, y, z = into(path, from_path)
-    _, wing_y, wing_z = into(path, follower.right)
-    cos, sin = up * wing_y + right * wing_z, up * wing_z - right * wing_y
-    across, per_span = length(cos, sin), 1.0 / span  # The wing is foreshortened if paths cross.
-    in_spans, per_across = per_span / load, 1.0 / across
-    place = (behind * per_span, (up * y + right * z) * in_spans, (up * z - right * y) * in_spans)
-    wing = (0.5 * follower.constants.span * per_span, cos * per_across, sin * per_across)
-    # The air at the follower is the air in which this wake was shed.
-    per_load = leader.constants.weight / (follower.density * speed)
-    flows = wake_on_wing(age * ageing_rate(load * per_load, span), place, wing, core, stations)
-    return scale(across * per_load * per_span * per_span, flows)
-
-
-def _fleet_wakes(
-    x: Vector,
-    past: Past,
-    sampled: bool,
-    states: Vector,
-    wind: Triple,
-    gusts: Vector,
-    airframes: Vector,
-    core: float,
-    stations: int,
-) -> Vector:
-    count = past.fleet_size
-    wings = [_wing(x, states, wind, gusts, airframes, i) for i in range(count)]
-    strongest_gust, widest = 0.0, 0.0
-    north, east, down = np.empty(count, x.dtype), np.empty(count, x.dtype), np.empty(count, x.dtype)
-    outside = np.empty(count, x.dtype)
-    for i in range(count):
-        north[i], east[i], down[i] = wings[i].position
-        strongest_gust = max(strongest_gust, norm(wings[i].gust))
-        widest = max(widest, wings[i].constants.span)
-    flows = np.zeros((count, 3), x.dtype)
-    for j in range(count):
-        leader = wings[j]
-        origin = leader.position if sampled else _HERE
-        now = present_knot(origin, leader.velocity, leader.load, past, j)
-        spread = (swerve(now, past, j) + strongest_gust) / leader.speed
-        strength = leader.constants.weight / (leader.density * leader.speed)
-        longest = _SPARE * GONE * leader.speed / ageing_rate(strength, leader.constants.span)
-        least_reach = longest if past.rows > 1 else UNFELT * widest
-        first, last = count, 0
-        # Most pairs of a large fleet feel nothing. With no branch, several are tried at a time.
-        for i in range(count):
-            offset = subtract((north[i], east[i], down[i]), leader.position)
-            behind, square = max(-dot(offset, leader.path.forward), 0.0), dot(offset, offset)
-            reach = least_reach + spread * behind
-            outside[i] = max(square - behind * behind - reach * reach, square - longest * longest)
-            first = min(first, i if outside[i] < 0.0 else count)
-            last = max(last, i if outside[i] < 0.0 else 0)
-        for i in range(first, last + 1):
-            if outside[i] < 0.0 and i != j:
-                found = _encounter(leader, wings[i], now, past, j, wind, core, stations)
-                for k in range(3):
-                    flows[i, k] += found[k]
-    wakes = np.empty(count * WAKE_SIZE, x.dtype)
-    for i in range(count):
-        wing = wings[i]
-        up, right = wing.load
-        strength = length(up, right) * wing.constants.weight / (wing.density * wing.speed)
-        bank = np.arctan2(right, up)
-        loads = loads_on(wing.constants, wing.density, wing.speed, strength, bank, triple(flows[i]))
-        for k in range(WAKE_SIZE):
-            wakes[i * WAKE_SIZE + k] = loads[k]
-    return wakes
 
 
 # With flowing knots, the state is the lagged loads and then the knots.
 
 
 def _flowing_past(x: Vector, count: int, step: float) -> Past:
-    knots = scalars(x[_LOAD_SIZE * count :])
+    knots = scalars(x[LOAD_SIZE * count :])
     return Past(knots, len(knots) // (count * KNOT_SIZE), count, step, 0.0)
 
 
@@ -191,7 +45,23 @@ def _flowing_wakes(
     stations: int,
 ) -> Vector:
     past = _flowing_past(x, len(airframes), step)
-    return _fleet_wakes(x, past, False, states, triple(wind), gusts, airframes, core, stations)
+    return fleet_wakes(x, past, False, states, triple(wind), gusts, airframes, core, stations)
+
+
+def _close_wakes(
+    x: Vector,
+    states: Vector,
+    wind: Vector,
+    gusts: Vector,
+    airframes: Vector,
+    step: float,
+    core: float,
+    stations: int,
+) -> Vector:
+    """Told that there is one row, the compiler leaves out the search along the path."""
+    count = len(airframes)
+    past = Past(scalars(x[LOAD_SIZE * count :]), 1, count, step, 0.0)
+    return fleet_wakes(x, past, False, states, triple(wind), gusts, airframes, core, stations)
 
 
 def _derivative(
@@ -206,11 +76,11 @@ def _derivative(
     rates, past = np.empty_like(x), _flowing_past(x, len(airframes), step)
     for i in range(past.fleet_size):
         load = total_load(fleet_controls, wakes, airframes, i)
-        for k in range(_LOAD_SIZE):
-            rates[_LOAD_SIZE * i + k] = (load[k] - x[_LOAD_SIZE * i + k]) / lag
+        for k in range(LOAD_SIZE):
+            rates[LOAD_SIZE * i + k] = (load[k] - x[LOAD_SIZE * i + k]) / lag
         if past.rows:
-            now = present_knot(_HERE, triple(part(states, i, STATE_SIZE)[VELOCITY]), load, past, i)
-            flow(now, past, i, rates[_LOAD_SIZE * past.fleet_size :])
+            now = present_knot(HERE, triple(part(states, i, STATE_SIZE)[VELOCITY]), load, past, i)
+            flow(now, past, i, rates[LOAD_SIZE * past.fleet_size :])
     return rates
 
 
@@ -233,7 +103,7 @@ def _sampled_wakes(
     count = len(airframes)
     knots, overdue = memory[1 + count * KNOT_SIZE :], clamp(time - memory[0], 0.0, step)
     past = Past(knots, len(knots) // (count * KNOT_SIZE), count, step, overdue)
-    return _fleet_wakes(x, past, True, states, triple(wind), gusts, airframes, core, stations)
+    return fleet_wakes(x, past, True, states, triple(wind), gusts, airframes, core, stations)
 
 
 def _sample(
@@ -324,7 +194,8 @@ class RollupWake(Block):
             rows = int(clamp(math.ceil(memory / _FLOWING_STEP), 1, _MOST_FLOWING))
             step = memory / rows or CLOSE * max(each.span for each in airframes) / speed
             knots = _straight_past(0.0 * positions, velocities, step, rows)
-            form = {"outputs": {"wakes": _flowing_wakes}, "state": np.append(loads, knots)}
+            wakes = _close_wakes if rows == 1 else _flowing_wakes
+            form = {"outputs": {"wakes": wakes}, "state": np.append(loads, knots)}
         super().__init__(
             parameters={
                 "airframes": [wing_constants(airframe) for airframe in airframes],

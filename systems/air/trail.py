@@ -76,7 +76,7 @@ def recall(now: Knot, past: Past, aircraft: int, age: float) -> Moment:
     """An aircraft as it was ``age`` seconds ago."""
     row_size = past.fleet_size * KNOT_SIZE
     rows = (age - past.overdue) * (1.0 / past.step)
-    row = int(min(value_of(rows), past.rows - 1.0)) if rows > 1.0 else 0
+    row = int(min(value_of(rows), past.rows - 1.0)) if past.rows > 1 and rows > 1.0 else 0
     at = row * row_size + aircraft * KNOT_SIZE
     newer, older = _knot(past.knots, at - row_size) if row else now, _knot(past.knots, at)
     width = past.step if row else past.step + past.overdue

@@ -32,6 +32,16 @@ def value_of(number: Any) -> float:
     return float(number if isinstance(number, float) else number.value())
 
 
+def whole_lanes(count: int) -> int:
+    """``count``. Compiled, it is rounded up to fill the processor's vectors, which is quicker."""
+    return count
+
+
+def unsigned(index: int) -> int:
+    """``index``, which the compiler is told does not count from the end."""
+    return index
+
+
 def cos_sin(angle: Any) -> tuple[float, float]:
     """The cosine and sine. Of a finite float, as Python numbers, which are quicker."""
     if isinstance(angle, float) and math.isfinite(angle):
