@@ -9,10 +9,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
+from ..figures.frames import center_of, heading_of
 from .trails import Trails, joints_of, trails_of
 
 _FRAMES_A_SECOND = 10
@@ -45,8 +45,8 @@ class Poses(NamedTuple):
 
 def replayed_samples(result: Result) -> Vector:
     """The samples to show: evenly spaced, and the last one in which all is still finite."""
-    drawable = (np.abs([result.position, result.slot_position]) < _FARTHEST).all(axis=(0, 2, 3))
-    samples = np.flatnonzero(drawable)
+    places = np.hstack([result.position, center_of(result)])
+    samples = np.flatnonzero((np.abs(places) < _FARTHEST).all(axis=(1, 2)))
     smooth = round(1 / (_FRAMES_A_SECOND * result.scenario.simulation.log_period))
     stride = max(smooth, math.ceil(len(samples) * len(result.names) / _MOST_FRAMES), 1)
     return np.union1d(samples[::stride], samples[-1:])
@@ -58,8 +58,8 @@ def poses_of(result: Result) -> Poses:
     def finite(values: Vector) -> Vector:
         return np.nan_to_num(values[samples], posinf=0.0, neginf=0.0)
 
-    origin = result.slot_position[samples].mean(axis=1, keepdims=True)
-    heading = finite(result.center_heading)
+    origin = center_of(result)[samples]
+    heading = finite(heading_of(result))
     to_scene = _turned("Z", heading[:, :1])
 
     def placed(position: Vector, rotation: Vector) -> Track:
@@ -76,12 +76,14 @@ def poses_of(result: Result) -> Poses:
     joints = np.nan_to_num(joints).clip(-_FARTHEST, _FARTHEST)
     links = _along(-np.diff(joints, axis=1)) @ _turned("X", (banks[:, :-1] + banks[:, 1:]) / 2)
     fronts = joints[:, :-1].reshape(len(samples), -1, 3)
+    # A slot that was not logged gets no hoop, but the camera needs a place for it.
+    slots = np.where(np.isnan(result.slot_position), result.position, result.slot_position)
     return Poses(
         result.time[samples],
         _Z_UP * origin[:, 0],
         -heading[:, 0],
         aircraft=placed(result.position[samples], body),
-        slots=placed(result.slot_position[samples], _along(finite(result.slot_velocity) - wind)),
+        slots=placed(slots[samples], _along(finite(result.slot_velocity) - wind)),
         wakes=placed(fronts, links.reshape(len(samples), -1, 3, 3)),
         trails=trails,
     )
@@ -96,6 +98,8 @@ def _along(velocity: Vector) -> Vector:
 
 def _turned(axis: str, angles: Vector) -> Vector:
     """A rotation matrix for each of ``angles``."""
+    from scipy.spatial.transform import Rotation  # The report loads this module, and is in haste.
+
     # A diverging flight's angles can be too large to square.
     turns = Rotation.from_euler(axis, np.reshape(angles % (2 * np.pi), (-1, 1)))
     return turns.as_matrix().reshape(*angles.shape, 3, 3)

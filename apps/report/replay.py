@@ -1,7 +1,6 @@
 """A flight in 3-D, as a Meshcat page that needs no server."""
 
 import gc
-import logging
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,6 @@ from pydrake.geometry import (
     FramePoseVector,
     Meshcat,
     MeshcatAnimation,
-    MeshcatParams,
     MeshcatVisualizer,
     MeshcatVisualizerParams,
     Rgba,
@@ -21,6 +19,7 @@ from pydrake.systems.framework import DiagramBuilder
 from ...diagrams.errors import InputError
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
+from .meshcat import quiet_meshcat
 from .poses import Poses, poses_of, replayed_samples
 from .scene import add_fleet, has_wake
 from .templates import fill
@@ -58,7 +57,7 @@ def replay_page(result: Result) -> str:
 
 
 def _recorded(result: Result, poses: Poses, span: float, sight: float) -> str:
-    meshcat = _quiet_meshcat()
+    meshcat = quiet_meshcat()
     period = result.scenario.simulation.log_period
     builder = DiagramBuilder()
     scene_graph = builder.AddSystem(SceneGraph())
@@ -95,20 +94,6 @@ def _recorded(result: Result, poses: Poses, span: float, sight: float) -> str:
     animation.set_loop_mode(MeshcatAnimation.LoopMode.kLoopOnce)
     meshcat.PublishRecording()
     return str(meshcat.StaticHtml())
-
-
-def _quiet_meshcat() -> Any:
-    """A server on loopback, at a port that the system picks. It would announce its address."""
-
-    def unless_announcement(record: logging.LogRecord) -> bool:
-        return "Meshcat listening" not in record.getMessage()
-
-    logger = logging.getLogger("drake")
-    logger.addFilter(unless_announcement)
-    try:
-        return Meshcat(MeshcatParams(host="localhost", port=0, show_stats_plot=False))
-    finally:
-        logger.removeFilter(unless_announcement)
 
 
 def _add_scenery(meshcat: Any, path: Vector, span: float, sight: float) -> None:

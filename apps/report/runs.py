@@ -86,7 +86,7 @@ def _why_no_replay(result: Result) -> str:
     from .poses import replayed_samples
 
     if not len(replayed_samples(result)):
-        return "There is no replay: no sample has the place of every aircraft and slot."
+        return "There is no replay: no sample has the place of every aircraft."
     if trouble := meshcat_trouble():
         logging.getLogger("upwash").warning(
             note := f"There is no replay, since Meshcat cannot start: {trouble}"

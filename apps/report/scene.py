@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any
 
+import numpy as np
 from pydrake.common import MemoryFile
 from pydrake.geometry import (
     GeometryFrame,
@@ -13,8 +14,10 @@ from pydrake.geometry import (
 )
 from pydrake.math import RigidTransform
 
+from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
-from ..figures.style import Palette
+from ..figures.colors import DISTINCT, colors_for
+from ..figures.quantities import is_known
 from . import meshes
 from .poses import Poses, Track
 
@@ -35,19 +38,20 @@ def add_fleet(
     Frames are named by number, as in ``aircraft_0``, since a name could steer Meshcat's paths.
     """
     scenario, frames = result.scenario, []
-    palette = Palette(result.names)
+    colors = np.array([[*bytes.fromhex(each[1:])] for each in colors_for(len(result.names))]) / 255
     # The dark end of a large fleet's gradient would be lost against the ground.
-    colors = palette.colors if palette.few else 0.4 + 0.6 * palette.colors
+    colors = colors if len(colors) <= len(DISTINCT) else 0.4 + 0.6 * colors
     obj = cache(lambda shape, *arguments: shape(*arguments))
     behind, arms = poses.trails.behind.tolist(), poses.trails.arms.round(3).T.tolist()
     links = range(len(behind) - 1 if has_wake(result) else 0)
     for index, entry in enumerate(scenario.aircraft):
         body, canopy = _SHAPES.get(scenario.kind_of(entry), _SHAPES["f16"])
-        color = colors[index, :3]
+        color = colors[index]
         things = [
             ("aircraft", poses.aircraft, index, {obj(body): (*color, 1.0), obj(canopy): _CANOPY}),
-            ("slot", poses.slots, index, {obj(meshes.hoop): (*color, 0.7)}),
         ]
+        if is_known(result.slot_position[:, index]):
+            things.append(("slot", poses.slots, index, {obj(meshes.hoop): (*color, 0.7)}))
         for k in links:
             ends = tuple(behind[k : k + 2]), tuple(arms[index][k : k + 2])
             mesh = obj(meshes.wake_link, *ends, behind[-1])
@@ -65,6 +69,6 @@ def add_fleet(
 
 
 def has_wake(result: Result) -> bool:
-    if "wake" in result.swapped:
-        return bool(result.wake_lift.any() or result.wake_drag.any())
+    if {"wake", BY_HAND} & set(result.swapped):
+        return bool(np.nan_to_num([result.wake_lift, result.wake_drag]).any())
     return result.scenario.wake.type != "none"

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
 from ...diagrams.scenario.layouts import slot_layouts
 from ...diagrams.scenario.places import Cruise, following
@@ -43,7 +44,7 @@ def trails_of(result: Result) -> Trails:
 
 def _vortices(result: Result, ages: Vector) -> tuple[Vector, Vector]:
     """The arm and the descent at each T, in spans. A wake that is not ours is drawn flat."""
-    model = None if "wake" in result.swapped else result.scenario.wake.type
+    model = None if {"wake", BY_HAND} & set(result.swapped) else result.scenario.wake.type
     if model == "rollup":
         tips = [tip_vortices(age) for age in _AGES.tolist()]
         arms, descents = [tip.arm for tip in tips], [tip.down for tip in tips]

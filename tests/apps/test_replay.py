@@ -162,8 +162,7 @@ def test_the_server_is_on_loopback_quiet_and_gone_afterwards(turn, monkeypatch, 
         servers.append((settings.host, server.port()))
         return server
 
-    watched.PerspectiveCamera = meshcat.PerspectiveCamera
-    monkeypatch.setattr(replay, "Meshcat", watched)
+    monkeypatch.setattr("upwash.apps.report.meshcat.Meshcat", watched)
     with caplog.at_level(logging.INFO):
         replay.replay_page(turn)
     assert not caplog.records

@@ -148,7 +148,9 @@ def test_a_diagram_by_hand_shows_what_it_logged_and_no_more(tmp_path):
     topics = {topic["title"] for topic in report_data(result)["explorer"]["topics"]}
     assert {"speed", "position"} <= topics
     assert not {"Thrust", "thrust", "Position error"} & topics
-    for name, words in {"thrust": "did not log", "shape": "by hand"}.items():
+    assert (tmp_path / "replay.html").exists()
+    unknown = {"thrust": "not log", "saving": "not log", "shape": "by hand", "wake_map": "by hand"}
+    for name, words in unknown.items():
         assert words in draw_figure(result, name).texts[0].get_text()
     # Eastbound, so the northern aircraft is on the left.
     np.testing.assert_allclose(
