@@ -22,9 +22,10 @@ from ..scenario.model import Scenario
 from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation
 
-LEFT_OUT = ("navigation", "schedule", "disturbance", "sensors", "network", "wind")
+LEFT_OUT = ("navigation", "schedule", "disturbance", "fault", "sensors", "network", "wind")
 """Roles that cruise replaces or turns off, apart from the steady wind."""
 
+_LONGEST_PERIOD = 60.0
 _STEP = 1e-4
 _MOST_ITERATIONS = 25
 
@@ -151,6 +152,10 @@ class _Layout:
             timing = diagram.GetUniquePeriodicDiscreteUpdateAttribute()
             if timing is None:
                 raise InputError("sampled blocks can be linearised only if they share one period")
+            if timing.period_sec() > _LONGEST_PERIOD:
+                raise InputError(
+                    f"a block that is sampled less than once in {_LONGEST_PERIOD:g} s cannot be linearised"
+                )
             self.period, self.offset = timing.period_sec(), timing.offset_sec()
 
         self.start = self.get()

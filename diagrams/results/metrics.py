@@ -53,7 +53,7 @@ class Measures(NamedTuple):
     aircraft: dict[str, Vector]
     fleet: dict[str, float]
     distances: Vector
-    """The closest approach of each pair."""
+    """The closest approach of each pair that comes within a span, or is the nearest of either."""
     distance_times: Vector
     joined_from: float
     losses: list[Loss]
@@ -77,7 +77,9 @@ def measure(log: Log) -> Measures:
     final = time >= time[-1] - final_seconds(log) - 1e-9
     distance = log.distance_to_slot
     in_slot = distance <= TOLERANCE * np.array([airframe.span for airframe in airframes])
-    distances, distance_times = closest_approaches(time, log.position)
+    distances, distance_times = closest_approaches(
+        time, log.position, max(airframe.span for airframe in airframes)
+    )
     effort = log.baseline_acceleration - log.disturbance_estimate
     effort -= log.slot_acceleration
 

@@ -46,7 +46,7 @@ def _separations(log: Log) -> Iterator[str]:
     spans, wanted = half_spans + half_spans[:, None], np.maximum(own, own[:, None])
 
     def worst(paths: Vector, share: float) -> str | None:
-        distances, times = closest_approaches(log.time, paths)
+        distances, times = closest_approaches(log.time, paths, (wanted * spans).max())
         i, j = np.unravel_index(np.argmin(distances / spans - share * wanted), spans.shape)
         apart = distances[i, j] / spans[i, j]
         if apart >= share * wanted[i, j]:

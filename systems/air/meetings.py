@@ -103,6 +103,15 @@ class _Meeting(NamedTuple):
     sin: float
 
 
+class _Reach(NamedTuple):
+    """A cone behind a leader, outside which its wake is not felt."""
+
+    length: float
+    radius: float
+    spread: float
+    """What the radius gains for each metre behind."""
+
+
 _FOLLOWER_SIZE = len(_Follower._fields)
 
 
@@ -158,6 +167,63 @@ def _meeting(
     return _Meeting(upwash, sidewash, near, age, *(place[1:] + wing))
 
 
+def _extents(fleet: Vector, axis: Triple) -> Vector:
+    """Along ``axis``: the hindmost wing up to each, and the foremost from each on."""
+    count = fleet.shape[1]
+    extents = np.empty((2, count), fleet.dtype)
+    for i in range(count):
+        extents[0, i] = extents[1, i] = dot(axis, (fleet[0, i], fleet[1, i], fleet[2, i]))
+    for i in range(1, count):
+        extents[0, i] = min(extents[0, i], extents[0, i - 1])
+        extents[1, count - 1 - i] = max(extents[1, count - 1 - i], extents[1, count - i])
+    return extents
+
+
+def _nearby(extents: Vector, axis: Triple, j: int, leader: _Wing, reach: _Reach) -> tuple[int, int]:
+    """A range that holds all wings within ``reach``. It is short if they are listed front first."""
+    here, askew = dot(axis, leader.position), norm(subtract(leader.path.forward, axis))
+    front = here + reach.radius + reach.length * (askew + reach.spread)
+    start = stop = j
+    while start > 0 and extents[0, start - 1] <= front:
+        start = max(start - _BATCH // 4, 0)
+    while stop < extents.shape[1] and extents[1, stop] >= here - reach.length:
+        stop += _BATCH // 4
+    return start, min(stop, extents.shape[1])
+
+
+def _mark_outside(
+    outside: Vector, fleet: Vector, nearby: tuple[int, int], leader: _Wing, reach: _Reach
+) -> tuple[int, int]:
+    """Makes ``outside`` negative for each wing within ``reach``. Gives the first and the last.
+
+    Most pairs of a large fleet feel nothing. With no branch, several are tried at a time.
+    """
+    count = len(outside)
+    first, last = count, 0
+    for i in range(nearby[0], nearby[1]):
+        at = unsigned(i)
+        offset = subtract((fleet[0, at], fleet[1, at], fleet[2, at]), leader.position)
+        behind, square = max(-dot(offset, leader.path.forward), 0.0), dot(offset, offset)
+        radius = reach.radius + reach.spread * behind
+        outside[at] = beyond = max(
+            square - behind * behind - radius * radius, square - reach.length * reach.length
+        )
+        first = min(first, i if beyond < 0.0 else count)
+        last = max(last, i if beyond < 0.0 else 0)
+    return first, last
+
+
+def _flow(met: _Meeting, core: float, stations: int) -> Triple:
+    """The upwash, sidewash and η · upwash, m/s."""
+    far = (met.upwash, met.sidewash, 0.0)
+    if not met.near > 0.0:
+        return far
+    near = near_field(
+        met.age, met.right, met.below, (met.half_span, met.cos, met.sin), core, stations
+    )
+    return add(far, scale(met.near, near))
+
+
 def fleet_wakes(
     x: Vector,
     past: Past,
@@ -176,16 +242,15 @@ def fleet_wakes(
     fleet = np.empty((_FOLLOWER_SIZE, count), x.dtype)
     for i in range(count):
         wing = wings[i]
-        numbers = (
-            wing.position
-            + add(wind, wing.gust)
-            + wing.right
-            + (0.5 * wing.constants.span, wing.density)
-        )
+        rest = (0.5 * wing.constants.span, wing.density)
+        follower = wing.position + add(wind, wing.gust) + wing.right + rest
         for column in range(_FOLLOWER_SIZE):
-            fleet[column, i] = numbers[column]
+            fleet[column, i] = follower[column]
         strongest_gust = max(strongest_gust, norm(wing.gust))
         widest = max(widest, wing.constants.span)
+
+    axis = wings[count // 2].path.forward
+    extents = _extents(fleet, axis)
     flows, outside = np.zeros((count, 3), x.dtype), np.empty(count, x.dtype)
     batch, members = np.empty(_FOLLOWER_SIZE * _BATCH, x.dtype), np.empty(_BATCH, np.int64)
     for j in range(count):
@@ -195,22 +260,16 @@ def fleet_wakes(
         spread = (swerve(now, past, j) + strongest_gust) / leader.speed
         strength = leader.constants.weight / (leader.density * leader.speed)
         longest = _SPARE * GONE * leader.speed / ageing_rate(strength, leader.constants.span)
-        least_reach = longest if past.rows > 1 else UNFELT * widest
-        first, last = count, 0
-        # Most pairs of a large fleet feel nothing. With no branch, several are tried at a time.
-        for i in range(count):
-            offset = subtract((fleet[0, i], fleet[1, i], fleet[2, i]), leader.position)
-            behind, square = max(-dot(offset, leader.path.forward), 0.0), dot(offset, offset)
-            reach = least_reach + spread * behind
-            outside[i] = max(square - behind * behind - reach * reach, square - longest * longest)
-            first = min(first, i if outside[i] < 0.0 else count)
-            last = max(last, i if outside[i] < 0.0 else 0)
-        while first <= last:
+        reach = _Reach(longest, longest if past.rows > 1 else UNFELT * widest, spread)
+        i, last = _mark_outside(
+            outside, fleet, _nearby(extents, axis, j, leader, reach), leader, reach
+        )
+        while i <= last:
             size = 0
-            while first <= last and size < _BATCH:
-                members[size] = first
-                size += 1 if outside[first] < 0.0 and first != j else 0
-                first += 1
+            while i <= last and size < _BATCH:
+                members[size] = i
+                size += 1 if outside[i] < 0.0 and i != j else 0
+                i += 1
             lanes = size if past.rows > 1 else whole_lanes(size)
             for k in range(lanes):
                 for column in range(_FOLLOWER_SIZE):
@@ -218,14 +277,10 @@ def fleet_wakes(
             for k in range(lanes):
                 _write(batch, k, _meeting(leader, _Follower(*_read(batch, k)), now, past, j, wind))
             for k in range(size):
-                met = _Meeting(*_read(batch, k)[:9])
-                flow = (met.upwash, met.sidewash, 0.0)
-                if met.near > 0.0:
-                    seen = (met.half_span, met.cos, met.sin)
-                    near = near_field(met.age, met.right, met.below, seen, core, stations)
-                    flow = add(flow, scale(met.near, near))
-                for column in range(3):
-                    flows[members[k], column] += flow[column]
+                flow = _flow(_Meeting(*_read(batch, k)[:9]), core, stations)
+                for kind in range(3):
+                    flows[members[k], kind] += flow[kind]
+
     wakes = np.empty(count * WAKE_SIZE, x.dtype)
     for i in range(count):
         wing = wings[i]

@@ -5,6 +5,7 @@ compiling or converting would lose, is to note the declaration.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from pydrake.systems.framework import LeafSystem
@@ -17,9 +18,13 @@ class NotesAdditions:
 
     def _has_additions(self, base: type) -> bool:
         """Whether anything was declared, or any ``Do`` method of ``base`` is overridden."""
-        subclasses = type(self).__mro__[: type(self).__mro__.index(base)]
-        overrides = any(name.startswith("Do") for each in subclasses for name in vars(each))
-        return overrides or self._has_declared
+        return self._has_declared or _overrides(type(self), base)
+
+
+@lru_cache(maxsize=64)
+def _overrides(kind: type, base: type) -> bool:
+    subclasses = kind.__mro__[: kind.__mro__.index(base)]
+    return any(name.startswith("Do") for each in subclasses for name in vars(each))
 
 
 def _noting(declare: Callable[..., Any]) -> Callable[..., Any]:

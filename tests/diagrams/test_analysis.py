@@ -112,3 +112,17 @@ def test_what_is_left_out_is_said():
     assert analyze("v100").linearization is None
     with pytest.raises(InputError, match="only a linearisation"):
         analyze(paper({"law": "pid"}), linearize=False)
+
+
+def test_a_fault_is_left_out_and_a_block_that_waits_for_ever_is_refused():
+    alone = {"formation": {"count": 1}, "wake": "none"}
+    np.testing.assert_allclose(
+        analyze(alone | {"fault": {"lift": 0.3}}).poles, analyze(alone).poles
+    )
+
+    def law(aircraft):
+        held = {"acceleration": lambda memory: memory}
+        return Block(held, memory=[0] * 3, update=lambda error: error[:3], triggers=[(1e9, 0)])
+
+    with pytest.raises(InputError, match="less than once in 60 s"):
+        analyze(alone, law=law)
