@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := .venv-lowest
 
-.PHONY: run test lint check-install check-lowest check-docs benchmark clean
+.PHONY: run test lint check-install check-lowest check-docs docs benchmark clean
 
 run: $(VENV)/.installed
 	$(BIN)/upwash run paper --no-compiled --out runs/paper
@@ -29,8 +29,12 @@ check-lowest: $(LOWEST)/.installed
 check-docs: $(VENV)/.installed-test
 	$(BIN)/python .ci/snippets.py docs/*.md docs/*.ipynb
 
+docs: $(VENV)/.installed-test
+	$(BIN)/upwash scenarios --schema > docs/scenario.schema.json
+	$(BIN)/python docs/make_reference.py > docs/reference.md
+
 benchmark: $(VENV)/.installed-test
-	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/speed.py $(PARTS)
 
 clean:
 	rm -rf $(VENV) $(LOWEST) build dist *.egg-info

@@ -1,7 +1,7 @@
 """`baseline`'s loop and roll-up wake as one jitted JAX function: the fastest peer that we know.
 
-It takes classical Runge-Kutta steps of one log period, so the maneuvers must step on those, as
-the paper's do. Shapes cannot depend on values, so every pair of aircraft is worked out in full.
+It integrates with JAX's own adaptive Dormand-Prince method, and takes maneuvers with no ramp.
+Shapes cannot depend on values, so every pair of aircraft is worked out in full.
 JAX is no dependency of ours: ``pip install jax`` to run it.
 """
 
@@ -9,6 +9,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from baseline_wakes import G
+from jax.experimental.ode import odeint
 
 from baseline import DOWN, density
 
@@ -33,10 +34,15 @@ def path_axes(v):
 
 
 def summed(swirl, spots, core):
-    zeta = 2 * (spots.real + 1j * jnp.hypot(spots.imag, core))
-    w = zeta * (1 - jnp.sqrt(1 - 1 / (zeta * zeta)))
-    flow = swirl * (-1j * spots.imag / (zeta.real**2 + zeta.imag**2 + 0.09) - w.real)
-    return flow.sum(axis=0) / np.pi, (swirl * (w * w).real).sum(axis=0) / (-2 * np.pi)
+    """In reals, since XLA's complex square root is slow."""
+    y, height = 2 * spots.real, 2 * jnp.sqrt(spots.imag**2 + core**2)
+    real = y * y - height * height - 1
+    modulus = jnp.sqrt(real * real + 4 * (y * height) ** 2)
+    a = y - jnp.sign(y) * jnp.sqrt((modulus + real) / 2)
+    b = height - jnp.sqrt((modulus - real) / 2)
+    sidewash = (swirl * spots.imag / (y * y + height * height + 0.09)).sum(axis=0)
+    flow = jax.lax.complex((swirl * a).sum(axis=0), sidewash)
+    return flow / -np.pi, (swirl * (a * a - b * b)).sum(axis=0) / (-2 * np.pi)
 
 
 def cubic(wake, v, lagged, load):
@@ -82,26 +88,27 @@ def flows(wake, p, v, lagged, axes, rho):
     bezier = jnp.stack([(1 - s) ** 2, 2 * s * (1 - s), s * s])
     share, arm, sunk, core = jnp.einsum("pqk,kji->qpji", wake.PAIRS, bezier)
     swirl, eta = (1 - flat) * share / arm, wake.eta[:, None, None]
-    core = jnp.hypot(core, wake.core)
-    flow, moment = summed(
-        jnp.concatenate([swirl, -swirl, 8 * flat * eta / len(eta)]),
-        (jnp.concatenate([arm + 1j * sunk, 1j * sunk - arm, eta / 2 + 0 * place]) - place) / wing,
-        jnp.concatenate([core, core, wake.core + 0 * eta * flat]),
+    spots = jnp.concatenate([arm + 1j * sunk, 1j * sunk - arm]) - place
+    cores = jnp.tile(jnp.sqrt(core**2 + wake.core**2), (2, 1, 1))
+    flow, moment = summed(jnp.concatenate([swirl, -swirl]), spots / wing, cores)
+    more = jax.lax.cond(
+        (scale * near * flat).any(),
+        lambda: summed(8 * flat * eta / len(eta), (eta / 2 - place) / wing, wake.core),
+        lambda: (0 * flow, 0 * moment),
     )
+    flow, moment = flow + more[0], moment + more[1]
     far = place**2 * wing.conj() / (2 * np.pi * (square + 0.01) ** 2)
     moment = (scale * near * moment).sum(axis=0)
     return (scale * (near * flow + (1 - near) * far)).sum(axis=0), rho * wake.trim * moment**2
 
 
-def make_flight(script):
+def make_flight(script, tolerance=2e-5):
     """A function from the first state to position, thrust, lift and bank at each logged time."""
     frame, wake, step = script.frame, script.wake, script.scenario.simulation.log_period
-    middles = step * (0.5 + np.arange(round(script.scenario.duration / step)))
-    timetable = sum(
-        np.outer((t0 < middles) & (middles < t1), a) for t0, t1, _, a in script.maneuvers
-    )
+    times = step * np.arange(round(script.scenario.duration / step) + 1)
 
-    def rates(x, turning):
+    def rates(x, t):
+        turning = sum(((t0 < t) & (t <= t1)) * amounts for t0, t1, _, amounts in script.maneuvers)
         rows, (speed, gamma, psi) = x[6:].reshape(script.n, -1), x[3:6]
         p, v, leader, leader_v, expected, lagged = jnp.split(rows, [3, 6, 9, 12, 15], axis=1)
         cos, sin = jnp.cos(psi), jnp.sin(psi)
@@ -141,12 +148,9 @@ def make_flight(script):
         logged = p, thrust, abs(lift), jnp.angle(lift)
         return jnp.concatenate([velocity, turning, jnp.hstack(own).ravel()]), logged
 
-    def advance(x, turning):
-        a, logged = rates(x, turning)
-        b = rates(x + step / 2 * a, turning)[0]
-        c = rates(x + step / 2 * b, turning)[0]
-        d = rates(x + step * c, turning)[0]
-        return x + step / 6 * (a + 2 * b + 2 * c + d), logged
+    @jax.jit
+    def flight(x0):
+        states = odeint(lambda x, t: rates(x, t)[0], x0, times, rtol=0.0, atol=tolerance)
+        return jax.vmap(rates)(states, times)[1]
 
-    rows = np.vstack([timetable, timetable[-1:]])
-    return jax.jit(lambda x0: jax.lax.scan(advance, x0, rows)[1])
+    return flight

@@ -73,3 +73,18 @@ def compare(name, *, slow=False, jax=False, repeats=5):
     print(f"| `{name}` | CPU seconds | Speed over the script's | Error |\n|---|---|---|---|")
     for label, (seconds, error) in results.items():
         print(f"| {label} | {seconds:.3f} | {base / seconds:.2f} | {1000 * error:.2f} mm |")
+
+
+def scaling():
+    """`v100` with 50 aircraft and with 500: loading, building, flying and the summary."""
+
+    def seconds(count):
+        gc.collect()
+        start = time.process_time()
+        result = simulate(load_scenario("v100", {"formation.count": count}))
+        assert result.summary["status"] == "completed", result.stop
+        return time.process_time() - start
+
+    rounds = [(min(seconds(50) for _ in range(3)), seconds(500)) for _ in range(3)]
+    few, many = np.min(rounds, axis=0)
+    print(f"{few:.2f} s for 50 aircraft, and {many:.2f} s for 500: {many / few:.1f} times")

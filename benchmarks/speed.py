@@ -21,6 +21,7 @@ PARTS = {
     "campaign": against_release.campaign,
     "paper": partial(peers.compare, "paper"),
     "v100": partial(peers.compare, "v100"),
+    "scaling": peers.scaling,
     "plain": partial(peers.compare, "paper", slow=True, repeats=2),
     "jax": partial(peers.compare, "paper", jax=True),
 }

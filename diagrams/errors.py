@@ -3,6 +3,9 @@
 import difflib
 from collections.abc import Iterable
 
+JIT_IS_OFF = "NUMBA_DISABLE_JIT is set"
+"""The reason that is given for every block, when nothing could be compiled."""
+
 
 class InputError(ValueError):
     """Something the user gave cannot be used. The message says what and why."""

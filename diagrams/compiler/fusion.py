@@ -6,6 +6,7 @@ from collections.abc import Callable
 from ...systems.framework.block import Block
 from ...systems.framework.equations import whole_state
 from ...systems.signals import SIGNALS
+from ..errors import JIT_IS_OFF
 from ..netlist.parts import Netlist, Part, Source
 from ..netlist.plumbing import Plumbing, as_plumbing
 from .cache import cache_folder, jit_is_off
@@ -21,9 +22,7 @@ def fuse(
 ) -> tuple[Netlist, dict[str, str]]:
     """The same flight with fewer parts, and why each notable part that is left was left."""
     if jit_is_off():
-        return netlist, {
-            p.label(): "NUMBA_DISABLE_JIT is set" for p in netlist.parts if is_notable(p)
-        }
+        return netlist, {p.label(): JIT_IS_OFF for p in netlist.parts if is_notable(p)}
     on_miss = _once(on_compile or logging.getLogger("upwash").warning)
     addresses: dict[int, int] = {}
     inside: dict[Part, None] = {}

@@ -18,7 +18,6 @@ from ..scenario.model import AircraftEntry
 from ..scenario.tree import spelled_out
 from .fleet import Aircraft, Fleet, counts_of
 from .making import check_swaps, label_of, make
-from .making import make_system as make_system
 from .ports import check_outputs, name_lone_ports, not_on_offer
 from .start import first_output, initial_state, place_by, planned_center
 
