@@ -25,7 +25,8 @@ assert apps.__file__.startswith(os.getcwd()), "an installed upwash came first"
 """
 COMMAND = "import upwash.apps.cli as cli; cli.main()"
 BUILD = """
-build, scenario = diagrams.build_formation, diagrams.load_scenario("paper", {"simulation.compiled": True})
+scenario = diagrams.load_scenario("paper", {"simulation.compiled": True})
+build = diagrams.build_formation
 start = time.perf_counter()
 build(scenario, on_compile=len)
 print(time.perf_counter() - start)
@@ -38,7 +39,8 @@ print((done[-1] - done[-11]) / 10)
 """
 MEMORY = """
 diagrams.simulate("v100").summary
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10))
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(peak / 2 ** (20 if sys.platform == "darwin" else 10))
 """
 
 

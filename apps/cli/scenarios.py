@@ -15,7 +15,9 @@ def scenarios(
     plugins: PluginOption = None,
 ) -> None:
     """List the built-in scenarios, or print one, or print the JSON Schema for editors."""
-    from ...diagrams import builtin_scenarios, load_plugin, load_scenario, scenario_schema
+    import yaml
+
+    from ...diagrams import builtin_scenarios, load_plugin, scenario_schema
 
     for plugin in plugins or ():
         load_plugin(plugin)
@@ -23,8 +25,8 @@ def scenarios(
     if schema:
         print(json.dumps(scenario_schema(), indent=1))
     elif name is None:
-        for each in files:
-            print(f"{each:<12}{load_scenario(each).description}")
+        for each, file in files.items():  # Loading them in full would search for best slots.
+            print(f"{each:<12}{yaml.safe_load(file.read_bytes())['description']}")
     elif name.lower() in files:
         print(files[name.lower()].read_text(encoding="utf-8"), end="")
     else:

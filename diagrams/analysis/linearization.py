@@ -154,7 +154,7 @@ class _Layout:
                 raise InputError("sampled blocks can be linearised only if they share one period")
             if timing.period_sec() > _LONGEST_PERIOD:
                 raise InputError(
-                    f"a block that is sampled less than once in {_LONGEST_PERIOD:g} s cannot be linearised"
+                    f"a block sampled less than once in {_LONGEST_PERIOD:g} s cannot be linearised"
                 )
             self.period, self.offset = timing.period_sec(), timing.offset_sec()
 

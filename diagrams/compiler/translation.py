@@ -29,6 +29,10 @@ def _triple(values: Any) -> tuple[float, float, float]:
     return values[0], values[1], values[2]
 
 
+def _scratch(shape: Any) -> Any:
+    return np.zeros(shape)
+
+
 def _whole_lanes(count: int) -> int:
     return -(-count // 8) * 8
 
@@ -40,6 +44,7 @@ def _unsigned(index: int) -> Any:
 # Compiled code has no Python numbers and no AutoDiffXd to convert.
 _STAND_INS = {
     geometry.scalars: _same,
+    geometry.scratch: _scratch,
     geometry.value_of: _same,
     geometry.cos_sin: _cos_sin,
     geometry.whole_lanes: _whole_lanes,

@@ -16,6 +16,7 @@ from ..numerics.geometry import (
     path_frame,
     scalars,
     scale,
+    scratch,
     subtract,
     triple,
     unsigned,
@@ -170,7 +171,7 @@ def _meeting(
 def _extents(fleet: Vector, axis: Triple) -> Vector:
     """Along ``axis``: the hindmost wing up to each, and the foremost from each on."""
     count = fleet.shape[1]
-    extents = np.empty((2, count), fleet.dtype)
+    extents = scratch((2, count))
     for i in range(count):
         extents[0, i] = extents[1, i] = dot(axis, (fleet[0, i], fleet[1, i], fleet[2, i]))
     for i in range(1, count):
@@ -239,7 +240,7 @@ def fleet_wakes(
     count = past.fleet_size
     wings = [_wing(x, states, wind, gusts, airframes, i) for i in range(count)]
     strongest_gust, widest = 0.0, 0.0
-    fleet = np.empty((_FOLLOWER_SIZE, count), x.dtype)
+    fleet = scratch((_FOLLOWER_SIZE, count))
     for i in range(count):
         wing = wings[i]
         rest = (0.5 * wing.constants.span, wing.density)
@@ -251,8 +252,8 @@ def fleet_wakes(
 
     axis = wings[count // 2].path.forward
     extents = _extents(fleet, axis)
-    flows, outside = np.zeros((count, 3), x.dtype), np.empty(count, x.dtype)
-    batch, members = np.empty(_FOLLOWER_SIZE * _BATCH, x.dtype), np.empty(_BATCH, np.int64)
+    flows, outside = scratch((count, 3)), scratch(count)
+    batch, members = scratch(_FOLLOWER_SIZE * _BATCH), np.empty(_BATCH, np.int64)
     for j in range(count):
         leader = wings[j]
         origin = leader.position if sampled else HERE

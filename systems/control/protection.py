@@ -89,8 +89,10 @@ def _rejoining(
     # bends or its gains differ by axis. So as much as it asks in vain may go to hold the path.
     in_vain = max(abs(wanted[0] - along), abs(unmet)) - SMALL_SHORTFALL
     say = max(in_vain, 0.0) * _astray(abs(track.offset[0]), airframe)
-    right = clamp(_approach(track, room, 1, airspeed, _GENTLY), wanted[1] - say, wanted[1] + say)
-    down = clamp(_approach(track, room, 2, airspeed, _GENTLY), wanted[2] - say, wanted[2] + say)
+    _, right, down = wanted
+    if say > 0.0:  # In the slot the clamps would tie, and pass on the wrong derivative.
+        right = clamp(_approach(track, room, 1, airspeed, _GENTLY), right - say, right + say)
+        down = clamp(_approach(track, room, 2, airspeed, _GENTLY), down - say, down + say)
     right = _stoppable(right, track, room, 1, airspeed, airframe)
     down = _stoppable(down, track, room, 2, airspeed, airframe)
     return add(demand, out_of(track.axes, subtract((along, right, down), wanted)))

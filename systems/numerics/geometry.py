@@ -27,6 +27,11 @@ def scalars(values: Vector) -> Any:
     return values.tolist()
 
 
+def scratch(shape: int | tuple[int, int]) -> Vector:
+    """Zeros to work in. In Python they hold Python numbers, or AutoDiffXd."""
+    return np.zeros(shape, object)
+
+
 def value_of(number: Any) -> float:
     """``number`` without the derivatives that an AutoDiffXd carries, for use as an index."""
     return float(number if isinstance(number, float) else number.value())

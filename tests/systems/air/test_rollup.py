@@ -106,5 +106,5 @@ def test_pairs_are_skipped_only_where_they_feel_nothing(monkeypatch):
     states[:, 3:] += random.normal(0, 3, (60, 3))  # So each has just swerved.
     inputs = {"states": states, "gusts": random.normal(0, 3, (60, 3))}
     skipping = output_of(wake, "wakes", **inputs)
-    monkeypatch.setattr("upwash.systems.air.rollup_wake.UNFELT", 1e4)
+    monkeypatch.setattr("upwash.systems.air.meetings.UNFELT", 1e4)
     np.testing.assert_array_equal(skipping, output_of(wake, "wakes", **inputs))
