@@ -22,7 +22,16 @@ from ..scenario.model import Scenario
 from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation
 
-LEFT_OUT = ("navigation", "schedule", "disturbance", "fault", "sensors", "network", "wind")
+LEFT_OUT = (
+    "navigation",
+    "schedule",
+    "seeking",
+    "disturbance",
+    "fault",
+    "sensors",
+    "network",
+    "wind",
+)
 """Roles that cruise replaces or turns off, apart from the steady wind."""
 
 _LONGEST_PERIOD = 60.0

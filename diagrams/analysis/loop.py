@@ -134,6 +134,10 @@ def analyze(
             scenario.choice_of(role, e).type != "none" for e in scenario.aircraft
         ):
             notes.append(f"The sampling and delay of the {role} are left out.")
+    if "seeking" in roles or any(
+        scenario.choice_of("seeking", e).type != "none" for e in scenario.aircraft
+    ):
+        notes.append("Seeking is left out, so everyone is in the scenario's slots.")
     linearization = None
     if linearize or (linearize is None and (reason or len(eigenvalues) <= _MOST_LINEARISED)):
         try:

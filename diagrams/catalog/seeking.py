@@ -16,7 +16,7 @@ from ..roles.registry import register
 from ..scenario.fields import NonNegative, Positive
 from ..scenario.seeking import Layout, seeking_layouts, stretches
 from ..wiring.fleet import Aircraft, Fleet
-from .structure import Descent, _descents_of
+from .structure import Descent, descents_of
 
 _JSBSIM_CLOSEST = 1.05
 """Further in, the rolling moment changes so fast with the place that its F-16 oscillates."""
@@ -39,7 +39,7 @@ def _structure(aircraft: Aircraft) -> tuple[bool, Any]:
 def _pursuits(aircraft: Aircraft) -> Iterator[Pursuit]:
     fleet, span = aircraft.fleet, aircraft.fleet.scenario.airframe_of().span
     if fleet not in _plans:
-        _plans[fleet] = seeking_layouts(fleet.scenario), _descents_of(fleet)
+        _plans[fleet] = seeking_layouts(fleet.scenario), descents_of(fleet)
     layouts, descents = _plans[fleet]
     for (index, side), first, last in stretches(layouts, aircraft.index):
         leader = fleet[index]

@@ -26,7 +26,7 @@ def _rigid(aircraft: Aircraft) -> Any:
     return systems.RigidStructure()
 
 
-def _descents_of(fleet: Fleet) -> list[Descent]:
+def descents_of(fleet: Fleet) -> list[Descent]:
     """Each slot's descent, with the mean slope from front to back for when it moves."""
     cruise = Cruise(fleet.scenario)
     gaps = [(cruise.descent(leader, gap), gap) for _, leader, gap in cruise.following]
@@ -45,7 +45,7 @@ def _wake_aligned(
     """Banks, bends, climbs and sinks with the wakes, in a wind that it knows to within an error."""
     fleet = aircraft.fleet
     if fleet not in _descents:
-        _descents[fleet] = _descents_of(fleet)
+        _descents[fleet] = descents_of(fleet)
     start = (fleet.initial_center, [*aircraft.slot, *[0.0] * 6], fleet.steady_wind)
     return systems.WakeAlignedStructure(
         time_constant, start, descent=_descents[fleet][aircraft.index], wind_error=wind_error

@@ -10,6 +10,7 @@ from .choices import checked_choice
 from .graph import graph_cautions
 from .model import AircraftEntry, Scenario
 from .route import route_cautions
+from .seeking import seeking_cautions
 from .wake_cautions import wake_cautions
 
 _known: dict[int, tuple[str, ...]] = {}
@@ -29,6 +30,7 @@ def _cautions(scenario: Scenario) -> Iterator[str]:
     yield from _foreign_spans(scenario)
     yield from graph_cautions(scenario)
     yield from wake_cautions(scenario)
+    yield from seeking_cautions(scenario)
     if any(_is_untuned_jsbsim(scenario, entry) for entry in scenario.aircraft):
         yield "the paper's filter is too quick for JSBSim's F-16; start from `extends: jsbsim`"
     if any(_has_stale_estimate(scenario, entry) for entry in scenario.aircraft):

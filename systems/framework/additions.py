@@ -18,7 +18,8 @@ class NotesAdditions:
 
     def _has_additions(self, base: type) -> bool:
         """Whether anything was declared, or any ``Do`` method of ``base`` is overridden."""
-        return self._has_declared or _overrides(type(self), base)
+        kind: type = type(self)
+        return self._has_declared or _overrides(kind, base)
 
 
 @lru_cache(maxsize=64)

@@ -7,7 +7,7 @@ import pytest
 from pydrake.autodiffutils import AutoDiffXd, ExtractValue
 from pydrake.systems.analysis import Simulator_
 
-from upwash.diagrams import ScenarioError, best_slots, build_formation, load_scenario
+from upwash.diagrams import ScenarioError, analyze, best_slots, build_formation, load_scenario
 from upwash.diagrams.results.roll import aileron_shares
 from upwash.diagrams.scenario.seeking import Claim, seeking_cautions, seeking_layouts
 from upwash.systems import Block
@@ -178,6 +178,13 @@ def test_plain_compiled_and_autodiff_flights_agree():
 def test_a_follower_with_no_estimator_is_refused():
     with pytest.raises(ScenarioError, match="uav2 feels the wake through its estimator"):
         build_formation(load_scenario(V, SEEK | {"estimator": "none"}))
+
+
+def test_analysis_leaves_it_out_and_says_so():
+    source = fleet((0, 0, 0), (-6, 1, 0))
+    plain, seeking = analyze(source), analyze(load_scenario(source, SEEK))
+    assert any("Seeking is left out" in note for note in seeking.notes)
+    np.testing.assert_allclose(seeking.linearization.A, plain.linearization.A)
 
 
 def test_claims_follow_the_shape():
