@@ -75,7 +75,7 @@ def state_order(plain):
 
 @pytest.mark.parametrize(
     ("name", "duration"),
-    [("paper", 120), ("realistic", 6), ("zagi", 8), ("rotation", 15), ("v25", 4)],
+    [("paper", 15), ("realistic", 3), ("zagi", 4), ("rotation", 12), ("v25", 1)],
 )
 def test_both_ways_give_the_same_log(name, duration):
     """benchmarks/agreement.py flies them all to the end."""
