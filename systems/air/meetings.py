@@ -1,4 +1,4 @@
-"""Which wings meet which of the rolled-up wakes, and what they feel there."""
+"""What each wing feels of the rolled-up wakes that it meets."""
 
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ from ..numerics.geometry import (
 )
 from ..physics.atmosphere import air_density
 from ..signals import STATE_SIZE, WAKE_SIZE, Vector
+from .reach import Reach, extents_of, mark_outside, nearby
 from .rollup import GONE, UNFELT, ageing_rate, far_field, near_field
 from .trail import Knot, Past, present_knot, recall, swerve
 from .wings import WingConstants, constants_of, loads_on, part
@@ -104,15 +105,6 @@ class _Meeting(NamedTuple):
     sin: float
 
 
-class _Reach(NamedTuple):
-    """A cone behind a leader, outside which its wake is not felt."""
-
-    length: float
-    radius: float
-    spread: float
-    """What the radius gains for each metre behind."""
-
-
 _FOLLOWER_SIZE = len(_Follower._fields)
 
 
@@ -168,52 +160,6 @@ def _meeting(
     return _Meeting(upwash, sidewash, near, age, *(place[1:] + wing))
 
 
-def _extents(fleet: Vector, axis: Triple) -> Vector:
-    """Along ``axis``: the hindmost wing up to each, and the foremost from each on."""
-    count = fleet.shape[1]
-    extents = scratch((2, count))
-    for i in range(count):
-        extents[0, i] = extents[1, i] = dot(axis, (fleet[0, i], fleet[1, i], fleet[2, i]))
-    for i in range(1, count):
-        extents[0, i] = min(extents[0, i], extents[0, i - 1])
-        extents[1, count - 1 - i] = max(extents[1, count - 1 - i], extents[1, count - i])
-    return extents
-
-
-def _nearby(extents: Vector, axis: Triple, j: int, leader: _Wing, reach: _Reach) -> tuple[int, int]:
-    """A range that holds all wings within ``reach``. It is short if they are listed front first."""
-    here, askew = dot(axis, leader.position), norm(subtract(leader.path.forward, axis))
-    front = here + reach.radius + reach.length * (askew + reach.spread)
-    start = stop = j
-    while start > 0 and extents[0, start - 1] <= front:
-        start = max(start - _BATCH // 4, 0)
-    while stop < extents.shape[1] and extents[1, stop] >= here - reach.length:
-        stop += _BATCH // 4
-    return start, min(stop, extents.shape[1])
-
-
-def _mark_outside(
-    outside: Vector, fleet: Vector, nearby: tuple[int, int], leader: _Wing, reach: _Reach
-) -> tuple[int, int]:
-    """Makes ``outside`` negative for each wing within ``reach``. Gives the first and the last.
-
-    Most pairs of a large fleet feel nothing. With no branch, several are tried at a time.
-    """
-    count = len(outside)
-    first, last = count, 0
-    for i in range(nearby[0], nearby[1]):
-        at = unsigned(i)
-        offset = subtract((fleet[0, at], fleet[1, at], fleet[2, at]), leader.position)
-        behind, square = max(-dot(offset, leader.path.forward), 0.0), dot(offset, offset)
-        radius = reach.radius + reach.spread * behind
-        outside[at] = beyond = max(
-            square - behind * behind - radius * radius, square - reach.length * reach.length
-        )
-        first = min(first, i if beyond < 0.0 else count)
-        last = max(last, i if beyond < 0.0 else 0)
-    return first, last
-
-
 def _flow(met: _Meeting, core: float, stations: int) -> Triple:
     """The upwash, sidewash and η · upwash, m/s."""
     far = (met.upwash, met.sidewash, 0.0)
@@ -251,7 +197,7 @@ def fleet_wakes(
         widest = max(widest, wing.constants.span)
 
     axis = wings[count // 2].path.forward
-    extents = _extents(fleet, axis)
+    extents = extents_of(fleet, axis)
     flows, outside = scratch((count, 3)), scratch(count)
     batch, members = scratch(_FOLLOWER_SIZE * _BATCH), np.empty(_BATCH, np.int64)
     for j in range(count):
@@ -261,10 +207,9 @@ def fleet_wakes(
         spread = (swerve(now, past, j) + strongest_gust) / leader.speed
         strength = leader.constants.weight / (leader.density * leader.speed)
         longest = _SPARE * GONE * leader.speed / ageing_rate(strength, leader.constants.span)
-        reach = _Reach(longest, longest if past.rows > 1 else UNFELT * widest, spread)
-        i, last = _mark_outside(
-            outside, fleet, _nearby(extents, axis, j, leader, reach), leader, reach
-        )
+        radius = longest if past.rows > 1 else UNFELT * widest
+        reach = Reach(leader.position, leader.path.forward, longest, radius, spread)
+        i, last = mark_outside(outside, fleet, nearby(extents, axis, j, reach), reach)
         while i <= last:
             size = 0
             while i <= last and size < _BATCH:
