@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir as llvm
 from numba import types
-from numba.core import ir, ir_utils
+from numba.core import analysis, ir, ir_utils
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.errors import TypingError
@@ -65,6 +65,30 @@ def _take_branch(branch):
             marks[at] = branch
             break
     marks[0] = 1.0
+
+
+@register_jitable
+def _check_assigned(is_assigned):
+    if not is_assigned:
+        raise ValueError
+
+
+def _perhaps_unassigned(blocks: dict[int, Any]) -> set[str]:
+    """The variables that some path reads before it sets them. Numba would read zero."""
+    uses = analysis.compute_use_defs(blocks)
+    live = {label: set(names) for label, names in uses.usemap.items()}
+    for _ in blocks:  # No path without a loop is longer.
+        for label, block in blocks.items():
+            for onward in block.terminator.get_targets():
+                live[label] |= live[onward] - uses.defmap[label]
+    return live[min(blocks)]
+
+
+def _read_by(statement: Any) -> set[str]:
+    names = [variable.name for variable in statement.list_vars()]
+    if isinstance(statement, ir.Assign):
+        names.remove(statement.target.name)
+    return set(names)
 
 
 def _check_in_place(target, value):
@@ -151,6 +175,11 @@ class _AddChecks(FunctionPass):
     def run_pass(self, state: Any) -> bool:
         function = state.func_ir
         function._definitions = ir_utils.build_definitions(function.blocks)
+        first = function.blocks[min(function.blocks)]
+        flags = {
+            name: first.scope.redefine(f"$has_{name}", first.loc)
+            for name in sorted(_perhaps_unassigned(function.blocks))
+        }
         for index, block in enumerate(function.blocks.values()):
             body: list[Any] = []
 
@@ -167,11 +196,18 @@ class _AddChecks(FunctionPass):
                 name = f"{state.func_id.func_qualname} {index}".encode()
                 branch = 1.0 + int.from_bytes(hashlib.sha256(name).digest()[:6])
                 call(_take_branch, [assign(ir.Const(branch, block.loc))])
+            for flag in flags.values() if block is first else ():
+                body.append(ir.Assign(ir.Const(False, block.loc), flag, block.loc))
             for statement in block.body:
-                _vet(function, statement.value if isinstance(statement, ir.Assign) else None)
+                is_assignment = isinstance(statement, ir.Assign)
+                _vet(function, statement.value if is_assignment else None)
+                for name in flags.keys() & _read_by(statement):
+                    call(_check_assigned, [flags[name]])
                 for check, arguments in _checks(statement):
                     call(check, arguments)
                 body.append(statement)
+                if is_assignment and (flag := flags.get(statement.target.name)):
+                    body.append(ir.Assign(ir.Const(True, block.loc), flag, block.loc))
             block.body = body
         function._definitions = ir_utils.build_definitions(function.blocks)
         return True

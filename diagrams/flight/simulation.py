@@ -110,6 +110,7 @@ def _fly(flight: Flight, progress: Callable[[float], None] | None) -> Result:
     ApplySimulatorConfig(config, simulator)
     simulator.get_mutable_integrator().set_requested_minimum_step_size(_SHORTEST_STEP)
     context = simulator.get_mutable_context()
+    context.SetTime(start)  # Applying a config sets it to zero.
     if context.get_accuracy() is None:  # Witness functions need one.
         context.SetAccuracy(scenario.simulation.accuracy)
     watchdog = Watchdog(sampler, simulator, recording, progress)

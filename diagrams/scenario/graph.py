@@ -1,6 +1,9 @@
 """What a graph leaves out of reach."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
 
 from .model import Scenario
 
@@ -14,7 +17,8 @@ def graph_cautions(scenario: Scenario) -> Iterator[str]:
 
     for role in ("filter", "law"):
         tracking = [entry.name for entry in scenario.aircraft if scenario.tracks(role, entry)]
-        reached = _reached(tracking, told)
+        deaf = {e.name for e in scenario.aircraft if _ignores_links(scenario.choice_of(role, e))}
+        reached = _reached(tracking, {name: [*set(own) - deaf] for name, own in told.items()})
         if adrift := [name for name in heard if name not in reached]:
             more = f" and {len(adrift) - 3} more" if adrift[3:] else ""
             yield (
@@ -35,6 +39,10 @@ def graph_cautions(scenario: Scenario) -> Iterator[str]:
             f"the graph is disconnected: it has {len(heads)} parts, and {heads[1]} has no path"
             f" to {heads[0]}. Each part holds its slots, but they do not cooperate"
         )
+
+
+def _ignores_links(choice: Any) -> bool:
+    return choice.type == "independent" or (choice.type == "cooperative" and not np.all(choice.cp))
 
 
 def _reached(starts: Iterable[str], onward: Mapping[str, list[str]]) -> set[str]:

@@ -114,9 +114,9 @@ class Scenario(Section):
         )
 
     def tracks(self, role: str, entry: AircraftEntry) -> bool:
-        """False for a cooperative filter or law that has no gain on its own error in some axis."""
+        """False for a filter or law of ours that has no gain on its own error in some axis."""
         choice = self.choice_of(role, entry)
-        return choice.type != "cooperative" or bool(np.all(choice.kp))
+        return choice.type not in ("cooperative", "independent") or bool(np.all(choice.kp))
 
     def heard(self) -> dict[str, dict[str, float]]:
         """For each aircraft, the weight of each one that it hears, in the fleet's order."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...systems.framework.binding import UnknownSignalError
 from ...systems.framework.surroundings import Surroundings
-from ...systems.signals import ALWAYS_SENT, SIGNALS, message_in
+from ...systems.signals import ALWAYS_SENT, SIGNALS, message_in, signal_size
 from ..errors import WiringError
 from ..netlist.parts import Netlist, Part
 from ..roles.table import ADDED, ROLES, Role
@@ -70,7 +70,14 @@ class _Casting:
             for aircraft in fleet:
                 self._fill(name, aircraft)
         for aircraft in fleet:
+            self._note_logged_messages(aircraft)
             self._fill("network", aircraft)
+
+    def _note_logged_messages(self, aircraft: Aircraft) -> None:
+        for message in filter(None, map(message_in, self._scenario.log)):
+            size = signal_size(message, counts_of(aircraft), self._sizes[""])
+            if size and aircraft.neighbors and message not in ALWAYS_SENT:
+                aircraft.messages.setdefault(message, size)
 
     def _subjects(self, role: Role) -> list[Aircraft | Fleet]:
         return [self._fleet] if role.shared else [*self._fleet]

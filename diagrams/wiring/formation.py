@@ -100,7 +100,8 @@ def _gather(board: Switchboard, telemetry: Telemetry) -> Source:
                 on_board = (
                     name == "link_weights" or message_in(name) or name.startswith("received_")
                 )
-                extra[name] = (board.on_board if on_board else board.true)(owner, name)
+                source = (board.on_board if on_board else board.true)(owner, name)
+                extra[name] = source or board.if_off(owner, name)
         sources = []
         for signals, is_extra in ((fixed, False), (list(extra.items()), True)):
             for name, source in signals:

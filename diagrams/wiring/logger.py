@@ -84,7 +84,7 @@ def logger_in(diagram: Any) -> Logger:
     if not found:
         raise InputError(
             "this Diagram holds no formation. Add one from build_formation, or name its aircraft's"
-            " ports with log_formation"
+            " ports with log_formation. A copy by Clone has lost its scenario, so build it again"
         )
     if found[1:]:
         raise InputError(f"this Diagram holds {len(found)} formations, and a result is of one")

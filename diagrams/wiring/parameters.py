@@ -39,10 +39,13 @@ def set_parameter(diagram: Any, context: Any, key: str, value: Any) -> None:
         raise InputError(f"{key}: expected finite numbers, got {value!r:.60}")
     found: dict[str, list[tuple[Any, slice]]] = {}
     listed: dict[str, None] = {}
+    ours: set[str] = set()
     for path, leaf in [*leaves(diagram)] or [((name_of(diagram),), diagram)]:
         for below, equations, first in getattr(leaf, "_tunables", list)():
             for keys, place in _places((*path[: -1 if below else None], *below), equations):
                 listed[keys[0]] = None
+                if all(each.is_built_in for each in equations.all()):
+                    ours.update(keys)
                 for each in keys:
                     found.setdefault(each, []).append(
                         (leaf, slice(first + place.start, first + place.stop))
@@ -58,6 +61,8 @@ def set_parameter(diagram: Any, context: Any, key: str, value: Any) -> None:
     if not targets:
         hint = " Anything else is fixed when the Diagram is built, so set it in the scenario."
         raise InputError(no_such("parameter", key, listed) + hint)
+    if ours & {wanted, whole} and any(each < 0 for each in values.tolist()):
+        raise InputError(f"{key}: must not be negative, got {value!r:.60}")
     for _, place in targets:
         if len(values) not in (1, size := place.stop - place.start):
             more = f" or {size}" if size > 1 else ""

@@ -20,6 +20,8 @@ _Key = tuple[str | None, str]
 
 SHARED = ("center", "wind", *FLEET_WIDE)
 _SPLIT_FROM = {"gust": "gusts", "wake": "wakes"}
+_ONLY_READ = {"states": "fleet_state", "fleet_controls": "fleet_command"}
+"""Gathered from the aircraft for the air to read, and what to change in place of each."""
 _ELSE = {"measurement": "state", "controls": "command", "effective_controls": "controls"}
 """What stands for a signal whose maker is off."""
 _ZERO_IF_OFF = {"saturation", *(name for name, signal in SIGNALS.items() if signal.optional)}
@@ -53,6 +55,11 @@ class Switchboard:
                     self._enter(part, part.output(index))
         for name in dict.fromkeys(inputs):
             self._open(name)
+        for aircraft in fleet:
+            if both := self.own[None].keys() & self.own[aircraft.name].keys():
+                raise WiringError(
+                    f"'{min(both)}' names a shared signal and one of {aircraft.name}'s; rename one"
+                )
 
     def connect_all(self) -> None:
         for part in self._cast:
@@ -87,6 +94,15 @@ class Switchboard:
             return self._fixed(owner, name, np.array(self._fleet[owner].link_weights))
         return source
 
+    def if_off(self, owner: str | None, name: str) -> Source | None:
+        """Zero, for a signal that reads so when what makes it is off."""
+        if name in SIGNALS and SIGNALS[name].optional:
+            subject = self._fleet[owner] if owner else self._fleet
+            return self._fixed(
+                owner, name, np.zeros(signal_size(name, counts_of(subject), {}) or 0)
+            )
+        return None
+
     def join(self, owner: str | None, name: str, sources: Sequence[Source]) -> Source:
         """One signal that holds ``sources`` end to end."""
         part = self._netlist.add(Join([source.size() for source in sources]), name, owner)
@@ -97,6 +113,8 @@ class Switchboard:
         """Notes an output as a signal's maker, or as sitting on its wire."""
         name, role = source.signal, role_of(part)
         sits = self._sits_on(part, name)
+        if sits and not role.owes:
+            _check_reaches_aircraft(part.label(), name)
         shares = {part.owner: source}
         if role.shared and _is_fleet_signal(name) and (sits or self._is_wanted(name)):
             shares = dict(self._split(source, name := name.removeprefix("fleet_")))
@@ -124,7 +142,7 @@ class Switchboard:
 
     def _is_implied(self, part: Part, name: str) -> bool:
         """Whether an added block gives a signal that is there even with no role to make it."""
-        always = (*_COMPUTED, *_ELSE, "states", "fleet_controls", "center")
+        always = (*_COMPUTED, *_ELSE, *_ONLY_READ, "center")
         return not role_of(part).owes and (name in always or message_in(name) is not None)
 
     @staticmethod
@@ -145,6 +163,7 @@ class Switchboard:
         names = self._fleet.scenario.names
         if whose and whose not in names:
             raise WiringError(f"inputs: {no_such('aircraft', whose, names, listed=False)}")
+        _check_reaches_aircraft("inputs", signal)
         if whose and signal in SHARED:
             raise WiringError(
                 f"inputs: the fleet shares '{signal}', so it takes no aircraft's name"
@@ -172,7 +191,8 @@ class Switchboard:
         if _is_fleet_signal(signal):
             shares = dict(self._split(shares[None], signal := signal.removeprefix("fleet_")))
         for owner, share in shares.items():
-            self._made[owner, signal] = share
+            if whose or f"{owner}.{signal}" not in self._netlist.inputs:  # Its own comes first.
+                self._made[owner, signal] = share
             if signal not in SIGNALS:
                 self.own[owner].setdefault(signal, None)
         self._drop_replaced()
@@ -232,7 +252,7 @@ class Switchboard:
 
     def _derive(self, owner: str | None, name: str) -> Source | None:
         if owner is None:
-            if name not in ("states", "fleet_controls"):
+            if name not in _ONLY_READ:
                 return None
             each = [self.true(aircraft.name, FLEET_WIDE[name]) for aircraft in self._fleet]
             return self.join(None, name, [source for source in each if source])
@@ -270,9 +290,7 @@ class Switchboard:
         """``signal`` from each of ``speakers``, as they know it."""
         each: list[Source] = []
         for speaker in speakers:
-            source = self.on_board(speaker, signal, asker)
-            if source is None and signal in SIGNALS and SIGNALS[signal].optional:
-                source = self._fixed(speaker, signal, np.zeros(SIGNALS[signal].size()))
+            source = self.on_board(speaker, signal, asker) or self.if_off(speaker, signal)
             if source is None or (each and source.size() != each[0].size()):
                 fault = "of another size" if source else "missing"
                 raise WiringError(
@@ -326,6 +344,11 @@ class Switchboard:
             part = self._netlist.add(Constant(value), f"constant_{name}", owner)
             self._constants[owner, name] = Source(part, 0, name)
         return self._constants[owner, name]
+
+
+def _check_reaches_aircraft(label: str, name: str) -> None:
+    if instead := _ONLY_READ.get(name):
+        raise WiringError(f"{label}: a change to '{name}' would reach no aircraft; use '{instead}'")
 
 
 def _is_fleet_signal(name: str) -> bool:

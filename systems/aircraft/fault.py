@@ -8,12 +8,15 @@ from ..numerics.geometry import scalars
 from ..signals import Vector
 
 
-def _effective_controls(
+def _weakened(controls: Vector, thrust: float, lift: float) -> tuple[float, float, float, float]:
+    whole_thrust, whole_lift, bank, angle_of_attack = scalars(controls)
+    return (1.0 - thrust) * whole_thrust, (1.0 - lift) * whole_lift, bank, angle_of_attack
+
+
+def _weakened_if_active(
     memory: Vector, controls: Vector, thrust: float, lift: float
 ) -> tuple[float, float, float, float]:
-    whole_thrust, whole_lift, bank, angle_of_attack = scalars(controls)
-    thrust_left, lift_left = 1.0 - memory[0] * thrust, 1.0 - memory[0] * lift
-    return thrust_left * whole_thrust, lift_left * whole_lift, bank, angle_of_attack
+    return _weakened(controls, memory[0] * thrust, memory[0] * lift)
 
 
 def _is_active(time: float, start: float, end: float) -> float:
@@ -23,7 +26,8 @@ def _is_active(time: float, start: float, end: float) -> float:
 class Fault(Block):
     """Takes the shares ``thrust`` and ``lift`` of those forces away, from ``start`` to ``end``.
 
-    Each switch is an event, so the integrator lands on it.
+    Each switch is an event, so the integrator lands on it. A fault that never switches has no
+    state, and so can be linearised.
 
     Ports: ``controls`` → ``effective_controls``.
     """
@@ -32,8 +36,11 @@ class Fault(Block):
         self, *, thrust: float = 0.0, lift: float = 0.0, start: float = 0.0, end: float = math.inf
     ) -> None:
         shares = {"thrust": float(thrust), "lift": float(lift)}
+        if start <= 0.0 and end == math.inf:
+            super().__init__({"effective_controls": _weakened}, parameters=shares)
+            return
         super().__init__(
-            {"effective_controls": _effective_controls},
+            {"effective_controls": _weakened_if_active},
             parameters=shares | {"start": float(start), "end": float(end)},
             memory=[_is_active(0.0, start, end)],
             update=_is_active,

@@ -136,7 +136,12 @@ def signature_of(function: Function) -> dict[str, Any]:
 def as_vector(result: Any) -> Any:
     """What a function returned, as one vector. It may return numbers, or a tuple of vectors."""
     if type(result) is tuple:
-        return [*chain(*result)] if result and isinstance(result[0], _SEQUENCES) else result
+        if not (result and isinstance(result[0], _SEQUENCES)):
+            return result
+        try:
+            return [*chain(*result)]
+        except TypeError:
+            raise TypeError("return a tuple of numbers or of vectors, not of both") from None
     if isinstance(result, _SEQUENCES):
         return result
     return () if result is None else (result,)

@@ -69,6 +69,12 @@ def test_the_worst_gain_down_a_chain_is_more_than_any_modes():
     assert gains[0, 0] > 1.1 * max(abs(mode.response(0.1)) for mode in by_formula.modes[::3])
 
 
+@pytest.mark.parametrize("law", [{"kp": 0, "cp": 0}, {"type": "independent", "kp": 0}])
+def test_a_link_does_not_reach_a_law_that_ignores_it(law):
+    with pytest.warns(ScenarioWarning, match="uav2 cannot be reached"):
+        build_formation(load_scenario(RING, {"aircraft.uav2.law": law}))
+
+
 @pytest.mark.parametrize("role", ["filter", "law"])
 def test_an_aircraft_that_no_tracking_one_reaches_is_warned_of(role):
     chain = RING | {"links": LINKS[:2], role: {"kp": 0, "kv": 0}}

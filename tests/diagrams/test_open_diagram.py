@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import scipy.io
 from pydrake.systems import primitives
+from pydrake.systems.analysis import Simulator
 from pydrake.systems.framework import DiagramBuilder
 from pydrake.trajectories import PiecewisePolynomial
 
@@ -15,6 +16,7 @@ from upwash.diagrams import (
     load_result,
     load_scenario,
     register,
+    set_parameter,
     simulate,
 )
 from upwash.systems import Block
@@ -195,6 +197,68 @@ def test_a_flight_goes_on_from_a_later_context(mode):
         simulate(build_formation(THREE), context)
 
 
+@pytest.mark.parametrize("name", ["paper", "realistic"])
+def test_a_flight_that_goes_on_is_the_rest_of_the_whole_flight(name, mode):
+    turn = [{"start": 0.1, "end": 0.7, "heading_rate_deg": 3}]
+    overrides = {"duration": 1, "wake": "none", "center.ramp": 0, "center.maneuvers": turn}
+    diagram = build_formation(load_scenario(name, mode | overrides))
+    simulator = Simulator(diagram)
+    simulator.get_mutable_integrator().set_maximum_step_size(0.01)
+    simulator.AdvanceTo(0.5)
+    rest, whole = simulate(diagram, simulator.get_context()), simulate(diagram)
+    np.testing.assert_allclose(rest.position, whole.position[10:], atol=1e-3)
+    np.testing.assert_allclose(rest.measured_position[1:], whole.measured_position[11:], atol=1e-3)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_aircrafts_own_input_stands_in_place_of_the_fleets(order):
+    diagram = build_formation(THREE, inputs=["uav2.disturbance", "disturbance"][::order])
+    context = diagram.CreateDefaultContext()
+    diagram.GetInputPort("uav2.disturbance").FixValue(context, [0.0, 1, 0])
+    diagram.GetInputPort("disturbance").FixValue(context, [1.0, 0, 0])
+    pushes = simulate(diagram, context, 0.1).disturbance[-1]
+    assert pushes.tolist() == [[1, 0, 0], [0, 1, 0], [1, 0, 0]]
+
+
+def test_a_message_that_only_the_log_wants_goes_by_radio():
+    scenario = load_scenario(THREE, {"duration": 0.5, "network.rate": 10, "log": ["neighbor_p"]})
+    result = simulate(build_formation(scenario, add={"p": from_function(lambda time: 7.0)}))
+    assert (result.signal("neighbor_p", "uav1")[-1] == 7).all()
+
+
+@pytest.mark.parametrize(
+    ("blocks", "words"),
+    [
+        ({"inputs": ["fleet_controls"]}, "use 'fleet_command'"),
+        ({"add_shared": {"states": from_function(lambda states: states)}}, "use 'fleet_state'"),
+        (
+            {kind: {"cost": from_function(lambda time: time)} for kind in ("add", "add_shared")},
+            "'cost' names a shared signal and one of uav1's",
+        ),
+    ],
+)
+def test_a_signal_that_would_be_lost_is_refused(blocks, words):
+    with pytest.raises(WiringError, match=words):
+        build_formation(THREE, **blocks)
+
+
+def test_a_signal_that_is_off_is_logged_as_zero():
+    result = simulate(load_scenario(THREE, {"duration": 0.1, "log": ["disturbance", "gusts"]}))
+    assert result.signal("disturbance", "uav1").tolist() == [[0, 0, 0]] * 3
+
+
+def test_a_built_in_gain_or_scale_cannot_be_set_negative():
+    diagram = build_formation(THREE)
+    for key in ("plant.mass_scale", "estimator.time_constant", "aircraft.uav2.law.kp.1"):
+        with pytest.raises(InputError, match="must not be negative"):
+            set_parameter(diagram, diagram.CreateDefaultContext(), key, -1)
+
+
+def test_a_fault_that_never_switches_adds_no_discrete_state():
+    diagram = build_formation(load_scenario(THREE, {"center.maneuvers": [], "fault.lift": 0.1}))
+    assert diagram.CreateDefaultContext().has_only_continuous_state()
+
+
 def test_a_drake_source_fills_a_role(mode):
     ramp = PiecewisePolynomial.FirstOrderHold([0, 2], np.transpose([[0, 0, 0], [0, 2.0, 0]]))
     sources = {
@@ -263,7 +327,9 @@ def test_a_mistake_is_named_when_the_diagram_is_built(keywords, words):
         build_formation(THREE, **keywords)
 
 
-@pytest.mark.parametrize(("name", "words"), [("eror", "mean 'error'"), ("wake", "gives 'wake'")])
+@pytest.mark.parametrize(
+    ("name", "words"), [("eror", "mean 'error'"), ("pilot_inputs", "gives 'pilot_inputs'")]
+)
 def test_a_signal_to_log_must_be_there(name, words):
     with pytest.raises(WiringError, match=words):
         build_formation(THREE | {"log": [name]})

@@ -63,9 +63,23 @@ def late_sign_of_booleans(time, error):
     return error[:3]
 
 
+def branch_with_no_else(time, error):
+    if time < 0.5:
+        gain = 1.0
+    return -gain * error[:3]
+
+
+def empty_loop(time, error):
+    for i in range(int(time < 0.5)):
+        gain = 1.0 + i
+    return -gain * error[:3]
+
+
 @pytest.mark.parametrize(
     ("law", "error"),
     [
+        (branch_with_no_else, UnboundLocalError),
+        (empty_loop, UnboundLocalError),
         (wrong_shape, ValueError),
         (growing_shape, ValueError),
         (past_the_end, IndexError),
@@ -89,8 +103,8 @@ def test_a_sound_law_with_branches_and_masks_is_compiled_and_seldom_left_to_pyth
         u -= 2.0 * error[3:]
         u[u < -0.3] = -0.3
         for axis in range(3):
-            u[axis] += 0.1 if time > 0.5 else math.sqrt(0.01)
-        return u
+            u[axis] += (last := 0.1 if time > 0.5 else math.sqrt(0.01))
+        return u + last
 
     calls, in_python = [], machines.in_python
     monkeypatch.setattr(machines, "in_python", lambda *a: calls.append(a) or in_python(*a))
