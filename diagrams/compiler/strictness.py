@@ -201,8 +201,8 @@ class _AddChecks(FunctionPass):
             for statement in block.body:
                 is_assignment = isinstance(statement, ir.Assign)
                 _vet(function, statement.value if is_assignment else None)
-                for name in flags.keys() & _read_by(statement):
-                    call(_check_assigned, [flags[name]])
+                for read in flags.keys() & _read_by(statement):
+                    call(_check_assigned, [flags[read]])
                 for check, arguments in _checks(statement):
                     call(check, arguments)
                 body.append(statement)
