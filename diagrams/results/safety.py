@@ -7,17 +7,20 @@ import numpy as np
 from ...systems.numerics.proximity import closest_approaches
 from ...systems.signals import Vector
 from .log import Log
+from .losses import Loss
 
 _MOST_NAMED = 5
 _PAUSE = 5.0
 """Seconds. Evasions that are nearer in time than this are told as one."""
 _LEEWAY = 0.95
+_AFTERMATH = 5.0
+"""Seconds for which an aircraft may still be drifting off after its fault has ended."""
 
 
-def safety_warnings(log: Log) -> Iterator[str]:
+def safety_warnings(log: Log, losses: list[Loss]) -> Iterator[str]:
     yield from _evasions(log)
     yield from _separations(log)
-    yield from _faults(log)
+    yield from _faults(log, losses)
 
 
 def _some(items: list[str]) -> str:
@@ -62,17 +65,21 @@ def _separations(log: Log) -> Iterator[str]:
         yield f"Safety fell short: {pair}."
 
 
-def _faults(log: Log) -> Iterator[str]:
-    """Names each fault that its aircraft could not make up for."""
+def _faults(log: Log, losses: list[Loss]) -> Iterator[str]:
+    """Names each fault under which its aircraft left its slot, or failed to reach it."""
     scenario, found = log.scenario, dict[str, list[str]]()
+    absent = {loss.aircraft: loss.time for loss in losses if not loss.joined}
     for entry, distance in zip(scenario.aircraft, log.distance_to_slot.T, strict=True):
         fault = scenario.choice_of("fault", entry)
         if fault.type != "loss" or fault.aircraft not in (None, entry.name):
             continue
         shares = {"thrust": fault.thrust, "lift": fault.lift}
         lost = [f"{100 * share:g} % of the {force}" for force, share in shares.items() if share]
-        away = distance[log.time >= fault.start] > scenario.airframe_of(entry).span
-        if lost and (np.diff(away.astype(int)) > 0).any() | away[-1:].any():
+        end = (fault.end or np.inf) + _AFTERMATH
+        away = distance > scenario.airframe_of(entry).span
+        departures = log.time[1:][away[1:] & ~away[:-1]]
+        failures = np.append(departures, absent.get(entry.name, []))
+        if lost and ((failures >= fault.start) & (failures <= end)).any():
             found.setdefault(f"{' and '.join(lost)} at {fault.start:g} s", []).append(entry.name)
     for loss, names in list(found.items())[:_MOST_NAMED]:
-        yield f"A fault took {loss} from {_some(names)}, more than could be made up for."
+        yield f"A fault took {loss} from {_some(names)}, and the slot was then not held."

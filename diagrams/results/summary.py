@@ -122,7 +122,7 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
         yield from _beyond_ratings(log, measures)
         yield from resolution_warnings(log)
         yield from roll_warnings(log)
-        yield from safety_warnings(log)
+        yield from safety_warnings(log, measures.losses)
     # A Diagram that was wired by hand may log neither thrust nor commands, and is not repeated.
     known = np.isfinite(log.thrust + log.commanded_thrust + log.center_heading)
     if log.status == "completed" and np.isnan(log.solo_thrust[known]).any():

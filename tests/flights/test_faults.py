@@ -50,6 +50,28 @@ def test_an_aircraft_with_no_engine_glides_is_named_and_rejoins_when_it_relights
     assert "A fault took 100 % of the thrust at 2.03 s from uav1" in warnings
 
 
+@pytest.mark.parametrize(
+    ("fault", "behind", "is_named"),
+    [
+        ({"thrust": 0.01, "end": 4}, 0, False),  # Over before the climb.
+        ({"thrust": 0.01, "start": 35}, 0, False),  # The slot was lost already.
+        ({"thrust": 1, "start": 0}, 50, True),  # It never gets there.
+    ],
+)
+def test_a_fault_is_named_only_if_the_slot_was_lost_under_it(fault, behind, is_named):
+    climb = {"maneuvers": [{"start": 15, "end": 20, "flight_path_rate_deg": 4}]}
+    scenario = {
+        "center": {"position": [0, 0, -5000], **climb},
+        "aircraft": [{"name": "uav1", "slot": [0, 0, 0], "position": [-behind, 0, -5000]}],
+        "actuators": ACTUATORS | {"thrust": [0, 20e3]},
+        "fault": fault,
+        "duration": 40,
+    }
+    summary = fly(scenario).summary
+    assert summary["lost_slots"][0]["joined"] != is_named
+    assert any("A fault took" in text for text in summary["warnings"]) == is_named
+
+
 def test_a_wing_that_has_too_little_left_flies_faster_and_stops_sinking():
     changes = {"formation.count": 1, "center.maneuvers": [], "duration": 40}
     result = fly("zagi", changes | {"fault": {"lift": 0.5, "start": 5}})
