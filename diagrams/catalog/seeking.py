@@ -10,6 +10,7 @@ from pydantic import Field
 from ...systems.air.wings import wing_constants
 from ...systems.planning.seeking.model import WAKE_MODELS
 from ...systems.planning.seeking.pursuit import PROBE, REACH, ROLL_SHARE, SPEED, Pursuit
+from ...systems.planning.wake_aligned_structure import descent_at
 from ...systems.signals import VELOCITY
 from ..errors import ScenarioError
 from ..roles.registry import register
@@ -57,7 +58,7 @@ def _pursuits(aircraft: Aircraft) -> Iterator[Pursuit]:
             is_clear=has_estimate and first.is_clear(index) and last.is_clear(index),
             is_followed=any(claim.leader == aircraft.index for claim in first.claims.values()),
             is_aligned=is_aligned,
-            descent=np.array(descents[index]),
+            descent=np.append(*(descent_at(at.time, *descents[index]) for at in (first, last))),
             wind_error=np.array(wind_error),
             leader_slots=span * np.append(first.sought[index], last.sought[index]),
             own_slots=span * np.append(first.slots[aircraft.index], last.slots[aircraft.index]),

@@ -1,6 +1,7 @@
 """From slots to references."""
 
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,12 +10,20 @@ from ... import systems
 from ...systems.air.gaps import CLOSE
 from ...systems.physics.atmosphere import air_density
 from ...systems.planning import defaults
+from ...systems.signals import Vector
 from ..roles.registry import register
 from ..scenario.fields import Positive, Triple
+from ..scenario.layouts import turning_points
 from ..scenario.places import Cruise
 from ..wiring.fleet import Aircraft, Fleet
 
-Descent = tuple[float, float]
+
+class Descent(NamedTuple):
+    """A `WakeAlignedStructure`'s ``descent`` and ``descent_changes``."""
+
+    first: Vector
+    changes: Vector
+
 
 _descents: WeakKeyDictionary[Fleet, list[Descent]] = WeakKeyDictionary()
 """Each depends on the whole fleet, so they are worked out once for it."""
@@ -32,8 +41,22 @@ def descents_of(fleet: Fleet) -> list[Descent]:
     gaps = [(cruise.descent(leader, gap), gap) for _, leader, gap in cruise.following]
     sunk, behind = np.sum(gaps or [(cruise.descent(0, CLOSE), CLOSE)], axis=0)
     slope, pressure = sunk / behind, air_density(-cruise.z) * cruise.airspeed**2
-    abreast = cruise.span * (cruise.descents() + slope * cruise.slots[:, 0])
-    return [(pressure * each, pressure * slope) for each in abreast.tolist()]
+    times, layouts = turning_points(fleet.scenario)
+    abreast = np.zeros(layouts.shape[:2])
+    for k, slots in enumerate(layouts):
+        if k and np.array_equal(slots, layouts[k - 1]):
+            abreast[k] = abreast[k - 1]
+            continue
+        # A wake does not sink evenly, so each new layout corrects the slope, except at its front.
+        abreast[k] = cruise.descents(slots) + slope * slots[:, 0]
+        front = np.argmax(slots[:, 0])
+        abreast[k] -= abreast[k, front] - abreast[0, front]
+    periods = np.array(list(pairwise(times)))
+    descents = []
+    for own in pressure * cruise.span * abreast.T:
+        changes = np.column_stack([periods, np.diff(own)])
+        descents.append(Descent(np.array([own[0], pressure * slope]), changes[changes[:, 2] != 0]))
+    return descents
 
 
 @register("structure", "wake_aligned")
@@ -47,6 +70,7 @@ def _wake_aligned(
     if fleet not in _descents:
         _descents[fleet] = descents_of(fleet)
     start = (fleet.initial_center, [*aircraft.slot, *[0.0] * 6], fleet.steady_wind)
+    descent, changes = _descents[fleet][aircraft.index]
     return systems.WakeAlignedStructure(
-        time_constant, start, descent=_descents[fleet][aircraft.index], wind_error=wind_error
+        time_constant, start, descent=descent, descent_changes=changes, wind_error=wind_error
     )

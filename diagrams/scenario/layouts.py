@@ -2,12 +2,32 @@
 
 import numpy as np
 
-from ...systems.numerics.geometry import subtract, yawed
+from ...systems.numerics.geometry import smooth_step, subtract, yawed
 from ...systems.signals import Vector
 from .model import Scenario
 from .schedule import slot_moves
 
 _MOST = 64
+_NEVER = 1e12
+
+
+def turning_points(scenario: Scenario) -> tuple[list[float], Vector]:
+    """The start, wherever a change begins or ends, and long after, and the slots then in spans."""
+    changes = scenario.schedule.changes if scenario.schedule.type == "changes" else ()
+    times = sorted({0.0, _NEVER, *(time for each in changes for time in (each.start, each.end))})
+    shares = {
+        (each.start, each.end): [
+            smooth_step((t - each.start) / (each.end - each.start))[0] for t in times
+        ]
+        for each in changes
+    }
+    slots = np.array([[entry.slot for entry in scenario.aircraft]] * len(times), dtype=float)
+    for index, entry in enumerate(scenario.aircraft):
+        last = np.array(entry.slot)
+        for start, end, slot in slot_moves(changes, entry.name, index, len(scenario.aircraft)):
+            slots[:, index] += np.outer(shares[start, end], slot - last)
+            last = np.array(slot)
+    return times, slots
 
 
 def slot_layouts(scenario: Scenario, between: int = 7) -> Vector:

@@ -21,6 +21,8 @@ Loads = Callable[[Triple], WakeLoads]
 _CALM = (0.0, 0.0, 0.0)
 _MOST_AILERON = 0.9
 """The share of its roll authority that a best slot may need."""
+_MOST_SPOILED = 0.25
+"""The share of a place's saving that the downwash of a third aircraft may take."""
 
 
 def following(slots: Vector) -> list[tuple[int, int, float]]:
@@ -37,9 +39,10 @@ def following(slots: Vector) -> list[tuple[int, int, float]]:
 class Cruise:
     """A scenario's fleet, level at the center's first speed and height. Lengths are in spans."""
 
-    def __init__(self, scenario: Any) -> None:  # A Scenario, which needs this to be complete.
+    def __init__(self, scenario: Any, slots: Vector | None = None) -> None:
+        """Of a Scenario, which needs this to be complete, in its first slots or in ``slots``."""
         center, entries = scenario.center, scenario.aircraft
-        self.slots = np.array([entry.slot for entry in entries])
+        self.slots = np.array([entry.slot for entry in entries]) if slots is None else slots
         self.following = following(self.slots)
         self.airframes: list[Airframe] = [scenario.airframe_of(entry) for entry in entries]
         self.span: float = scenario.airframe_of().span
@@ -67,10 +70,10 @@ class Cruise:
             return 0.0
         return tip_vortices(self.age(leader, behind)).down * self.airframes[leader].span / self.span
 
-    def descents(self) -> Vector:
+    def descents(self, slots: Vector | None = None) -> Vector:
         """How far below their mean height the aircraft are, if each is level with its wake."""
         descents = np.zeros(len(self.slots))
-        for follower, leader, gap in self.following:
+        for follower, leader, gap in self.following if slots is None else following(slots):
             descents[follower] = descents[leader] + self.descent(leader, gap)
         return np.asarray(descents - descents.mean())
 
@@ -92,30 +95,56 @@ class Cruise:
     def best_slots(self, pair: Callable[[Airframe, Airframe], Loads] | None = None) -> list[Triple]:
         """Each follower keeps its gap and its side, and saves the most that its ailerons allow.
 
+        If that place is in the downwash of another, it goes on out to that one's wake. If it is
+        taken, or nothing is saved, it stays as it was from its leader.
+
         Args:
             pair: Gives the loads for a leader's airframe and a follower's. By default they are
                 those of the built-in wakes.
         """
         loads = cache(pair or self._built_in_pair)
         least_drag, held = cache(_least_drag), cache(_held)
-        shifts = self._shifts()
-        places = self.slots + shifts
-        for i, leader, gap in self.following:
-            own, ahead = self.airframes[i], self.airframes[leader]
-            offset = self.slots[i] - self.slots[leader]
-            mirror = np.array([1.0, np.copysign(1.0, offset[1]), 1.0])
-            if best := least_drag(loads(ahead, own), gap, (ahead.span + own.span) / 2 / self.span):
-                # Other wakes roll it too. Rounding lets like followers share one search.
+        shifts, frames = self._shifts(), self.airframes
+        places, spans = self.slots + shifts, np.array([each.span for each in frames]) / self.span
+        sides = np.ones(len(frames))
+        for i, nearest, _ in self.following:
+            own, sizes = frames[i], (spans + spans[i]) / 2
+            offset = self.slots[i] - self.slots[nearest]
+            # One that is straight behind goes the way that its leader went.
+            sides[i] = np.sign(offset[1].round(6)) or sides[nearest]
+            mirror = np.array([1.0, sides[i], 1.0])
+            place, leader = places[nearest] + offset, nearest
+            for _ in frames:
+                gap = float((self.slots[leader, 0] - self.slots[i, 0]).round(6))
+                first = loads(frames[leader], own)
+                if not (best := least_drag(first, gap, sizes[leader])):
+                    break
+                # Other wakes reach it too. Rounding lets like followers share one search.
                 from_each = (mirror * (places[leader] - places)).round(3)
-                near = (from_each[:, 0] < gap) & (np.abs(from_each[:, 1] + best[1]) < FAR)
+                there = from_each + best
+                near = np.flatnonzero((there[:, 0] < 1e-3) & (np.abs(there[:, 1]) < FAR))
+                others = [
+                    j for j in near.tolist() if j not in (i, leader) and abs(there[j, 1]) < sizes[j]
+                ]
+                if any(np.linalg.norm(there[j]) < sizes[j] for j in others):
+                    break
+                drags = {j: loads(frames[j], own)(triple(there[j])).drag for j in others}
+                if max(drags.values(), default=0.0) > -_MOST_SPOILED * first(best).drag:
+                    leader = max(drags, key=drags.__getitem__)
+                    continue
+                ahead = near[from_each[near, 0] < gap]
                 wakes = tuple(
-                    (loads(self.airframes[j], own), triple(from_each[j]))
-                    for j in np.flatnonzero(near)
+                    (loads(frames[j], own), triple(from_each[j])) for j in ahead if j != i
                 )
                 most = max_rolling_moment(own, force_scale(own, self.z, self._air_velocity))
-                offset = mirror * held(loads(ahead, own), best, wakes, _MOST_AILERON * most)
-            places[i] = places[leader] + offset
-        return [triple(slot) for slot in (places - shifts).round(4) + 0.0]
+                place = places[leader] + mirror * held(first, best, wakes, _MOST_AILERON * most)
+                break
+            places[i] = place
+        slots = places - shifts
+        if self._aligned.any():  # A structure sinks each slot with the wake that it is now nearest.
+            further = self.descents(slots) - self.descents()
+            slots[:, 2] -= self._aligned[:, 0] * (further - further[np.argmax(slots[:, 0])])
+        return [triple(slot) for slot in slots.round(4) + 0.0]
 
     def _built_in_pair(self, leader: Airframe, follower: Airframe) -> Loads:
         # With the wake off the slots stay the same, so that the two flights can be compared.

@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...systems.air.rollup import FAR
-from ...systems.numerics.geometry import smooth_step, yawed
+from ...systems.numerics.geometry import yawed
 from ...systems.planning.seeking.model import USUAL_BEST
 from ...systems.signals import Vector
+from .layouts import turning_points
 from .model import Scenario
 from .places import Cruise, following
-from .schedule import slot_moves
 
 _NEAR_BEST, _DOWNWASH, _APART = 0.4, 0.6, 1.0
 """In spans: near enough to a best place to mean it, too near a wake's axis, and to an aircraft."""
-_NEVER = 1e12
 _MOST_NAMED = 5
 
 
@@ -47,15 +46,7 @@ class Layout(NamedTuple):
 
 def seeking_layouts(scenario: Scenario) -> list[Layout]:
     """At the start, wherever a change begins or ends, and long after."""
-    changes = scenario.schedule.changes if scenario.schedule.type == "changes" else ()
-    times = sorted({0.0, _NEVER, *(time for each in changes for time in (each.start, each.end))})
-    slots = np.array([[entry.slot for entry in scenario.aircraft]] * len(times), dtype=float)
-    for index, entry in enumerate(scenario.aircraft):
-        last = np.array(entry.slot)
-        for start, end, slot in slot_moves(changes, entry.name, index, len(scenario.aircraft)):
-            shares = [smooth_step((time - start) / (end - start))[0] for time in times]
-            slots[:, index] += np.outer(shares, slot - last)
-            last = np.array(slot)
+    times, slots = turning_points(scenario)
     cruise = Cruise(scenario)
     return [_layout(scenario, cruise, *each) for each in zip(times, slots, strict=True)]
 
@@ -108,10 +99,11 @@ def seeking_cautions(scenario: Scenario) -> Iterator[str]:
     for i, name in enumerate(names):
         leaders = {names[claim.leader]: None for claim, _, _ in stretches(layouts, i)}
         if not leaders and i in layouts[0].refusals:
-            found.append(f"{name} will hold its slot and not seek: {layouts[0].refusals[i]}")
+            why = layouts[0].refusals[i]
+            found.append(f"the follower {name} will hold its slot and not seek: {why}")
         found += [
-            f"{name} seeks the wake of {leader} without hearing it, so it cannot tell gusts from"
-            " that wake or see that aircraft move; a link between them would help"
+            f"the follower {name} seeks the wake of {leader} without hearing it, so it cannot tell"
+            " gusts from that wake or see that aircraft move; a link between them would help"
             for leader in leaders
             if leader not in heard[name]
         ]

@@ -16,12 +16,13 @@ def wake_cautions(scenario: Scenario) -> Iterator[str]:
     model = scenario.wake.type
     if model not in ("lifting_line", "vortex_pair"):
         return
-    cruise = Cruise(scenario)
     faults: dict[str, tuple[int, int, float]] = {}
     for slots in slot_layouts(scenario, between=0):
-        for follower, leader, gap in following(slots):
+        cruise = Cruise(scenario, slots)
+        places = cruise.places()  # A crosswind carries the wakes across the slots.
+        for follower, leader, gap in following(places):
             spans = cruise.span / cruise.airframes[leader].span
-            if abs(slots[follower, 1] - slots[leader, 1]) * spans < FAR:
+            if abs(places[follower, 1] - places[leader, 1]) * spans < FAR:
                 for fault in _faults(model, cruise.age(leader, gap), gap * spans):
                     faults.setdefault(fault, (follower, leader, gap))
     for fault, (follower, leader, gap) in faults.items():

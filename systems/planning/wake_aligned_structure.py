@@ -17,6 +17,7 @@ from ..numerics.geometry import (
     path_frame,
     scalars,
     scale,
+    smooth_step,
     subtract,
     triple,
     yawed,
@@ -60,7 +61,17 @@ def _reference(x: Vector, center: Vector, slot: Vector) -> tuple[Triple, ...]:
     return rigid_reference(center, slot + x)
 
 
+def descent_at(time: float, descent: Vector, changes: Vector) -> Vector:
+    """(d₀, d₁), with as much of each change as has happened."""
+    added = 0.0
+    for k in range(len(changes)):
+        start, end, step = changes[k, 0], changes[k, 1], changes[k, 2]
+        added += step * smooth_step((time - start) / (end - start))[0]
+    return np.array([descent[0] + added, descent[1]])
+
+
 def _derivative(
+    time: float,
     x: Vector,
     center: Vector,
     slot: Vector,
@@ -68,10 +79,11 @@ def _derivative(
     time_constant: float,
     wind_error: Vector,
     descent: Vector,
+    descent_changes: Vector,
 ) -> tuple[Triple, ...]:
     shift, rate, change = triple(x[POSITION]), triple(x[VELOCITY]), triple(x[ACCELERATION])
     pole = 1.0 / time_constant
-    wanted = wake_shift(center, slot, wind, wind_error, descent)
+    wanted = wake_shift(center, slot, wind, wind_error, descent_at(time, descent, descent_changes))
     pull = scale(pole * pole * pole, subtract(wanted, shift))
     damping = add(scale(3.0 * pole * pole, rate), scale(3.0 * pole, change))
     return rate, change, subtract(pull, damping)
@@ -91,6 +103,7 @@ class WakeAlignedStructure(Block):
         initial_inputs: ``center``, ``slot`` and ``wind`` at the start, to begin aligned.
         descent: (d₀, d₁). A slot x metres ahead is lowered by (d₀ - d₁ x) n / (ρ V²) metres
             along the lift, at the load factor n, to follow wakes that sink.
+        descent_changes: Rows of a start, an end and a step, which d₀ takes smoothly in that time.
         wind_error: What it takes the wind to be, less what it is.
     """
 
@@ -100,15 +113,17 @@ class WakeAlignedStructure(Block):
         initial_inputs: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None,
         *,
         descent: ArrayLike = (0.0, 0.0),
+        descent_changes: ArrayLike = (),
         wind_error: ArrayLike = (0.0, 0.0, 0.0),
     ) -> None:
         known = {"wind_error": np.asarray(wind_error, float), "descent": np.asarray(descent, float)}
         state = np.zeros(ACCELERATION.stop)
         if initial_inputs:
             state[POSITION] = wake_shift(*(np.asarray(value) for value in initial_inputs), **known)
+        changes = np.asarray(descent_changes, float).reshape(-1, 3)
         super().__init__(
             {"reference": _reference},
-            parameters={"time_constant": time_constant, **known},
+            parameters={"time_constant": time_constant, "descent_changes": changes, **known},
             state=state,
             derivative=_derivative,
         )

@@ -20,7 +20,7 @@ from ...signals import ACCELERATION, HEADING, POSITION, VELOCITY, Vector
 from ..rigid_structure import rigid_reference
 from ..wake_aligned_structure import wake_shift
 from .feeling import felt_flow
-from .pursuit import Pursuit, slot_at
+from .pursuit import Pursuit, share_at, slot_at
 from .track import Pose, record
 
 _LEARNING = 0.04
@@ -45,7 +45,9 @@ def planned_motion(
     slot = np.zeros(ACCELERATION.stop, center.dtype)
     slot[0], slot[1], slot[2] = slot_at(pursuit, pursuit.leader_slots, time)
     if pursuit.is_aligned:
-        shift = wake_shift(center, slot, wind, pursuit.wind_error, pursuit.descent)
+        first, last = pursuit.descent[:2], pursuit.descent[2:]
+        descent = first + (last - first) * share_at(pursuit, time)
+        shift = wake_shift(center, slot, wind, pursuit.wind_error, descent)
         slot[0], slot[1], slot[2] = add(triple(slot[POSITION]), shift)
     return rigid_reference(center, slot)
 

@@ -34,13 +34,14 @@ class Pursuit(NamedTuple):
     is_aligned: bool
     """Whether the leader's structure is a `WakeAlignedStructure`, with these two arguments."""
     descent: Vector
+    """At the start and then at the end."""
     wind_error: Vector
     leader_slots: Vector
     """At the start and then at the end, as its own seeking is expected to leave them."""
     own_slots: Vector
 
 
-_AFTER_WING = 26
+_AFTER_WING = 28
 """How many numbers follow the wing's in a row."""
 
 
@@ -67,14 +68,19 @@ def pursuit_at(table: Vector, time: float) -> Pursuit:
         row[6] > 0.0,
         row[7] > 0.0,
         row[8] > 0.0,
-        row[9:11],
-        row[11:14],
-        row[14:20],
-        row[20:],
+        row[9:13],
+        row[13:16],
+        row[16:22],
+        row[22:],
     )
+
+
+def share_at(pursuit: Pursuit, time: float) -> float:
+    """How much of the change from its start to its end has happened."""
+    return smooth_step((time - pursuit.start) / (pursuit.end - pursuit.start))[0]
 
 
 def slot_at(pursuit: Pursuit, slots: Vector, time: float) -> Triple:
     """Between the two of ``slots``."""
-    share = smooth_step((time - pursuit.start) / (pursuit.end - pursuit.start))[0]
+    share = share_at(pursuit, time)
     return add(scale(1.0 - share, triple(slots[:3])), scale(share, triple(slots[3:])))
