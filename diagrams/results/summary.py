@@ -117,7 +117,8 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
         yield from _stalls(log)
         yield from _empty_tanks(log)
     for caution in () if BY_HAND in log.swapped else cautions(log.scenario):
-        yield f"{caution[0].upper()}{caution[1:]}."
+        is_named = caution.startswith(log.scenario.names)  # A name keeps its case.
+        yield f"{caution if is_named else caution[0].upper() + caution[1:]}."
     if measures:
         yield from _beyond_ratings(log, measures)
         yield from resolution_warnings(log)

@@ -27,6 +27,9 @@ from ..signals import ACCELERATION, HEADING, POSITION, VELOCITY, Vector
 from . import defaults
 from .rigid_structure import rigid_reference
 
+_UNLOADED = 0.25
+"""Below this share of its usual lift the structure banks no further, or slots would cross."""
+
 
 def wake_shift(
     center: Vector, slot: Vector, wind: Vector, wind_error: Vector, descent: Vector
@@ -37,8 +40,10 @@ def wake_shift(
     path = path_frame(air_velocity)
     _, sideways, downward = into(path, triple(center[ACCELERATION]))
     upward = GRAVITY * path.down[2] - downward
-    load = length(sideways, upward)
-    wing = banked(path, upward / load, sideways / load)
+    upright = max(upward, _UNLOADED * GRAVITY * path.down[2])
+    tilted = length(sideways, upright)
+    wing = banked(path, upright / tilted, sideways / tilted)
+    load = (upward * upright + sideways * sideways) / tilted
     # A wake sinks along the lift, on a slope that goes as the lift coefficient.
     abreast, per_metre = scalars(descent)
     pressure = air_density(-center[2]) * dot(air_velocity, air_velocity) + TINY

@@ -161,3 +161,10 @@ def test_near_its_slot_a_demand_that_can_be_met_is_allocated_as_in_the_paper():
             output_of(plain, "command", **inputs),
             rtol=1e-9,
         )
+
+
+def test_a_push_over_keeps_wake_aligned_slots_on_their_side():
+    push = [{"start": 1, "end": 2.5, "flight_path_rate_deg": -28.1}]
+    center = {"center.speed": 20, "center.ramp": 0.3, "center.maneuvers": push}
+    result = fly("zagi", center | {"wind": None, "duration": 4})
+    assert np.ptp(result.slot_position[:, :, 1], axis=0).max() < 1e-6
