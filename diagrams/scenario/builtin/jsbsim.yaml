@@ -13,8 +13,8 @@ center:
     - {start: 115, end: 125, flight_path_rate_deg: 0.5}
     - {start: 150, end: 160, flight_path_rate_deg: -0.5}
 
-# The paper's V, widened by 15 %: tip to tip, the wake rolls an F-16 about as hard as its
-# ailerons can. Followers start outside and below their slots, and so cross no wake on the way.
+# The paper's V, widened by 15 %: tip to tip, the wake takes up to 85 % of an F-16's ailerons.
+# Followers start outside and below their slots, and so cross no wake on the way.
 aircraft:
   - {name: uav1, slot: [8, 0, 0], position: [63, 2, -5005], speed: 121, heading_deg: 0}
   - {name: uav2, slot: [2, 1.15, 0], position: [5, 21, -4992], speed: 119, heading_deg: 0}
