@@ -55,12 +55,13 @@ def _distributions(
     for index, metric in enumerate(metrics):
         axes = figure.add_subplot(bands, _COLUMNS, index + 1)
         style.dress(axes, _label(metric), "" if index % _COLUMNS else "runs")
-        axes.locator_params("x", nbins=_TICKS)
+        _set_ticks(axes)
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         values, bounds = _values(rows, metric), _bounds(conditions, metric)
         known = np.isfinite(values)
         if not known.any():
-            axes.text(0.5, 0.5, "no values", ha="center", color=style.MUTED, fontsize=style.TEXT)
+            muted: dict[str, Any] = {"color": style.MUTED, "fontsize": style.TEXT}
+            axes.text(0.5, 0.5, "no values", ha="center", transform=axes.transAxes, **muted)
             continue
         low, high = min([values[known].min(), *bounds]), max([values[known].max(), *bounds])
         if _is_wide(values):
@@ -95,7 +96,7 @@ def _trends(
     for band, (key, given) in zip(grid, inputs, strict=True):
         for axes, metric in zip(band, metrics, strict=True):
             style.dress(axes, y=_label(metric))
-            axes.locator_params("x", nbins=_TICKS)
+            _set_ticks(axes)
             axes.xaxis.label.set(**style.literal(key, longest=36))
             places, values = _places(axes, given), _values(rows, metric)
             axes.scatter(places, values, s=10, c=colors, alpha=0.7, linewidths=0, rasterized=True)
@@ -109,6 +110,12 @@ def _trends(
             axes.autoscale_view()
     _add_key(figure, {"did not complete": cross} if unfinished.any() else {})
     return figure
+
+
+def _set_ticks(axes: Axes) -> None:
+    """Each shows its whole value, since an offset in the corner is easily missed."""
+    axes.locator_params("x", nbins=_TICKS)
+    axes.ticklabel_format(useOffset=False)
 
 
 def _inputs(rows: Sequence[Row], keys: Sequence[str]) -> Iterator[tuple[str, list[Any]]]:

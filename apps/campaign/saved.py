@@ -88,9 +88,11 @@ def check_earlier_release(folder: Path, record: Record, asked: Heading, planned:
             " To judge it as it is, use load_campaign, or:"
             f" upwash campaign {shlex.quote(str(folder))} --judge"
         )
+    varied = {*dict(flown.grid), *flown.distributions}  # The scenario's own value was not flown.
+    told = [each for each in changes if not varied & {each.key[0], ".".join(each.key)}]
     logging.getLogger("upwash").warning(
         f"These runs were flown by {versions}, and are only judged again."
-        + "".join(f" Their {'.'.join(path)} is {old}, not {new}." for path, old, new in changes)
+        + "".join(f" Their {'.'.join(path)} is {old}, not {new}." for path, old, new in told)
     )
 
 

@@ -138,11 +138,12 @@ class Comparison:
             return faults
         if baseline.stop:
             return f"Completes, where the baseline does not. {faults}".strip()
-        ratios = {
-            word: _judged(result, metric) / _judged(baseline, metric)
+        pairs = {
+            word: (_judged(result, metric), _judged(baseline, metric))
             for metric, word in _JUDGED.items()
         }
-        better, worse = min(ratios.values()) < 1 - _TIE, max(ratios.values()) > 1 + _TIE
+        ratios = [own / theirs for own, theirs in pairs.values()]
+        better, worse = min(ratios) < 1 - _TIE, max(ratios) > 1 + _TIE
         worse |= bool(near) and not baseline.summary["near_collisions"]
         # Giving up the formation is the easiest way to spare effort.
         if lost and not baseline.summary.get("lost_slots"):
@@ -153,7 +154,7 @@ class Comparison:
             (True, True): "A trade",
             (False, False): "Ties with the baseline",
         }[better, worse]
-        changes = " and ".join(_change(word, ratio) for word, ratio in ratios.items())
+        changes = " and ".join(_change(word, *pair) for word, pair in pairs.items())
         return f"{outcome}, with {changes}. {faults}".strip()
 
 
@@ -162,13 +163,15 @@ def _judged(result: Result, metric: str) -> float:
     return sys.float_info.max if value is None else max(float(value), _NEGLIGIBLE)
 
 
-def _change(word: str, ratio: float) -> str:
+def _change(word: str, own: float, theirs: float) -> str:
+    ratio = own / theirs
     if ratio > 1000:
         return f"over 1000 times the {word}"
+    bound = "at least " * (_NEGLIGIBLE in (own, theirs) and ratio > 0.005)  # Else it is 100 % less.
     if ratio >= 2:
-        return f"{ratio:.{0 if ratio >= 10 else 1}f} times the {word}"
+        return f"{bound}{ratio:.{0 if ratio >= 10 else 1}f} times the {word}"
     if percent := round(100 * abs(ratio - 1)):
-        return f"{percent} % {'more' if ratio > 1 else 'less'} {word}"
+        return f"{bound}{percent} % {'more' if ratio > 1 else 'less'} {word}"
     return f"the same {word}"
 
 

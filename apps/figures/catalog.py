@@ -101,7 +101,7 @@ FIGURES: dict[str, FigureSpec] = {
     "wake_map": FigureSpec(
         "Saving in the wake",
         "The thrust that a follower saves in one aircraft's wake in level flight, with each"
-        " follower's slot marked.",
+        " follower's slot at the start marked.",
         _from(".wake", "wake_map"),
     ),
 }

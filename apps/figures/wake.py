@@ -31,6 +31,8 @@ def saving(result: Result) -> Figure:
         return notice(NO_WAKE)
     if not is_known(result.thrust):
         return notice(NOT_LOGGED)
+    if not any(is_known(percent_saved(result, metric)) for metric in PHASES):
+        return notice("No aircraft has a saving in this flight.")
     figure, palette = new_figure(2.4), Palette(result.names)
     panels = figure.subplots(1, 2, sharey=True)
     for axes, metric in zip(panels, PHASES, strict=True):

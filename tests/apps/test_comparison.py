@@ -120,6 +120,14 @@ def test_verdicts(comparison, error, effort, near, verdict):
     assert judged.rows[1]["verdict"].startswith(verdict)
 
 
+def test_a_ratio_to_a_negligible_error_is_only_a_bound(comparison):
+    flights = {name: copy.copy(comparison.results["baseline"]) for name in ("baseline", "mine")}
+    for result, error in zip(flights.values(), (1e-7, 0.02), strict=True):
+        result.summary = {"fleet": {"rms_error": error, "rms_effort": 1.0}, "near_collisions": []}
+    verdict = Comparison(flights).rows[1]["verdict"]
+    assert verdict.endswith("with at least 200 times the error and the same effort.")
+
+
 def test_a_variant_that_loses_a_slot_is_no_trade(comparison):
     baseline = comparison.results["baseline"]
     lazy = copy.copy(baseline)

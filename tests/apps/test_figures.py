@@ -239,3 +239,9 @@ def test_a_misspelt_figure_gets_a_suggestion(small_uavs):
 
 def test_figures_display_in_jupyter(paper_flight):
     assert cover(paper_flight)._repr_png_().startswith(b"\x89PNG")
+
+
+def test_no_bars_stand_for_savings_that_have_no_value(small_uavs):
+    result = cut(small_uavs, len(small_uavs.time))
+    result.solo_thrust[:] = np.nan
+    assert "No aircraft has a saving in this flight." in texts(draw_figure(result, "saving"))
