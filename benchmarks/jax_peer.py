@@ -102,13 +102,27 @@ def flows(wake, p, v, lagged, axes, rho):
     return (scale * (near * flow + (1 - near) * far)).sum(axis=0), rho * wake.trim * moment**2
 
 
-def make_flight(script, tolerance=2e-5):
+def make_flight(script, tolerance=2e-4):
     """A function from the first state to position, thrust, lift and bank at each logged time."""
     frame, wake, step = script.frame, script.wake, script.scenario.simulation.log_period
     times = step * np.arange(round(script.scenario.duration / step) + 1)
 
-    def rates(x, t):
-        turning = sum(((t0 < t) & (t <= t1)) * amounts for t0, t1, _, amounts in script.maneuvers)
+    # A step in the rates ends a leg. For one compiled loop, short legs repeat their last time.
+    edges = np.unique(
+        [0, len(times) - 1, *(round(t / step) for m in script.maneuvers for t in m[:2])]
+    )
+    legs = times[
+        np.minimum(edges[:-1, None] + np.arange(np.diff(edges).max() + 1), edges[1:, None])
+    ]
+    leg_of = np.maximum(np.searchsorted(edges, np.arange(len(times))) - 1, 0)
+    turnings = np.array(
+        [
+            sum((t0 < t < t1) * amounts for t0, t1, _, amounts in script.maneuvers)
+            for t in legs[:, 1] - step / 2
+        ]
+    )
+
+    def rates(x, turning):
         rows, (speed, gamma, psi) = x[6:].reshape(script.n, -1), x[3:6]
         p, v, leader, leader_v, expected, lagged = jnp.split(rows, [3, 6, 9, 12, 15], axis=1)
         cos, sin = jnp.cos(psi), jnp.sin(psi)
@@ -148,9 +162,15 @@ def make_flight(script, tolerance=2e-5):
         logged = p, thrust, abs(lift), jnp.angle(lift)
         return jnp.concatenate([velocity, turning, jnp.hstack(own).ravel()]), logged
 
+    def fly_leg(x, leg):
+        states = odeint(lambda x, _, rate: rates(x, rate)[0], x, *leg, rtol=0.0, atol=tolerance)
+        return states[-1], states
+
     @jax.jit
     def flight(x0):
-        states = odeint(lambda x, t: rates(x, t)[0], x0, times, rtol=0.0, atol=tolerance)
-        return jax.vmap(rates)(states, times)[1]
+        states = jax.lax.scan(fly_leg, x0, (legs, turnings))[1]
+        return jax.vmap(rates)(
+            states[leg_of, np.arange(len(times)) - edges[leg_of]], turnings[leg_of]
+        )[1]
 
     return flight
