@@ -30,6 +30,11 @@ def between(start: Vector, end: Vector, slopes: Any, step: Vector, share: Vector
     return np.asarray(start + share * share * (3.0 - 2.0 * share) * (end - start) + bulge)
 
 
+def _is_finite(values: Vector) -> bool:
+    """A product is the quickest test, until it is long enough to wake BLAS's threads."""
+    return math.isfinite(values.dot(values) if len(values) < 5000 else values.sum())
+
+
 class Sampler(ABC):
     """Gathers samples while a Simulator runs."""
 
@@ -53,7 +58,7 @@ class Sampler(ABC):
         """Logs the step. False, and logs nothing inside it, if it led to a NaN."""
         context, start = self._context, self._start
         time, state = context.get_time(), context.get_continuous_state_vector().CopyToVector()
-        if start and not math.isfinite(state.dot(state)):
+        if start and not _is_finite(state):
             return False
         self._log_end()
         inside, times = [], self._times
@@ -64,7 +69,7 @@ class Sampler(ABC):
         updates, end = self._simulator.get_num_discrete_updates(), Knot(time, state, None)
         if inside and start:
             end = Knot(time, state, slope := self._slope())
-            if not math.isfinite(slope.dot(slope)):
+            if not _is_finite(slope):
                 return False
             # A discrete update at the start of the step changes the slope there.
             self._log_inside(inside, start, end, start.slope is None or updates != self._updates)
