@@ -2,14 +2,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := .venv-lowest
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test lint check-install check-lowest check-docs docs benchmark clean
+.PHONY: run test test-slow lint check-install check-lowest check-docs docs benchmark clean
 
 run: $(VENV)/.installed
 	$(BIN)/upwash run paper --no-compiled --out runs/paper
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.installed-test
+	$(PYTEST) -m slow
 
 # mypy and import-linter need the folders under the name they install as.
 lint: $(VENV)/.installed-test

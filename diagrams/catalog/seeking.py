@@ -10,7 +10,6 @@ from pydantic import Field
 from ...systems.air.wings import wing_constants
 from ...systems.planning.seeking.model import WAKE_MODELS
 from ...systems.planning.seeking.pursuit import PROBE, REACH, ROLL_SHARE, SPEED, Pursuit
-from ...systems.planning.wake_aligned_structure import descent_at
 from ...systems.signals import VELOCITY
 from ..errors import ScenarioError
 from ..roles.registry import register
@@ -38,6 +37,8 @@ def _structure(aircraft: Aircraft) -> tuple[bool, Any]:
 
 
 def _pursuits(aircraft: Aircraft) -> Iterator[Pursuit]:
+    from ...systems.planning.wake_aligned_structure import descent_at  # It loads Drake.
+
     fleet, span = aircraft.fleet, aircraft.fleet.scenario.airframe_of().span
     if fleet not in _plans:
         _plans[fleet] = seeking_layouts(fleet.scenario), descents_of(fleet)

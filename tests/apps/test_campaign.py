@@ -125,6 +125,7 @@ def test_two_workers_resume_after_a_torn_line_to_the_same_table(finished, copied
     assert sorted(journal.read_bytes().splitlines(keepends=True)) == sorted(lines)
 
 
+@pytest.mark.slow
 def test_a_grown_worker_is_replaced_and_more_runs_add_rows(finished, copied, monkeypatch):
     started = []
     start = crew._Worker.__init__
@@ -163,6 +164,7 @@ def test_a_folder_in_use_is_refused(copied):
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.slow
 def test_the_printed_command_repeats_a_compiled_run(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     status, output, _ = cli(
@@ -191,6 +193,7 @@ def test_the_printed_command_repeats_a_compiled_run(cli, tmp_path, monkeypatch):
         assert summary["fleet"] == {k: float(row[k]) if row[k] else None for k in summary["fleet"]}
 
 
+@pytest.mark.slow
 def test_every_kind_of_failure_is_a_row(tmp_path, monkeypatch):
     monkeypatch.setattr(crew, "_ATTEMPTS", 2)
     plugin, scenario = troubled(tmp_path)
@@ -217,6 +220,7 @@ def test_every_kind_of_failure_is_a_row(tmp_path, monkeypatch):
     assert str(plugin) in shlex.split(campaign.command(2))
 
 
+@pytest.mark.slow
 def test_a_run_that_overruns_is_a_row_until_it_is_given_longer(tmp_path):
     plugin, scenario = troubled(tmp_path)
     options = {"plugins": [plugin], "compiled": False, "workers": 1, "figures": False}
@@ -256,6 +260,7 @@ def test_a_plugin_that_a_machine_lacks_is_sent_to_it():
     assert not file.exists()
 
 
+@pytest.mark.slow
 def test_a_campaign_that_is_ended_loses_no_run_and_leaves_no_worker(tmp_path):
     plugin, scenario = troubled(tmp_path)
     options = {
@@ -320,6 +325,7 @@ def cluster(tmp_path):
         yield address, [psutil.Process(worker.pid) for worker in workers]
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_table(finished, cluster, tmp_path):
     address, workers = cluster
     children = []

@@ -89,6 +89,7 @@ def cell(monkeypatch):
     registered("add").pop("soft", None)
 
 
+@pytest.mark.slow
 def test_a_notebooks_blocks_fly_and_resume_only_unchanged(cell, tmp_path, monkeypatch):
     def study(main):
         scenario, grid = SHORT | {"law": "cell", "add": ["soft"]}, {"law.kp": [1, 6]}

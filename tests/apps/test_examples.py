@@ -47,6 +47,7 @@ def test_every_example_is_tested_and_the_open_ones_are_short_and_public():
 
 
 @pytest.mark.parametrize("name", SAYS)
+@pytest.mark.slow
 def test_an_example_runs(name, run, capsys):
     run(name)
     assert re.search(SAYS[name], capsys.readouterr().out)

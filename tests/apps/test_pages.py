@@ -136,6 +136,7 @@ def test_zooming_one_plot_zooms_all_and_fits_their_heights(read, flight):
     np.testing.assert_allclose(reader.settled().ranges("xaxis"), [[0, 30]] * 14)
 
 
+@pytest.mark.slow
 def test_reading_hiding_and_picking(read, flight):
     reader = read(report_of(flight))
     text = reader.hover(reader.plots("Thrust"), 10, flight.thrust[100, 1] / 1e3)
@@ -165,6 +166,7 @@ def test_reading_hiding_and_picking(read, flight):
     np.testing.assert_allclose(places, [east, -north], atol=1e-5)
 
 
+@pytest.mark.slow
 def test_the_users_own_signals(read):
     def clock(**outputs):
         return Block(outputs, state=np.zeros(1), derivative=lambda x: np.ones(1))
@@ -186,6 +188,7 @@ def test_the_users_own_signals(read):
     np.testing.assert_allclose(reader.lines("wide")[0][1], 17 * time, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_long_log_that_diverged_keeps_its_peaks_on_a_phone(read, flight, monkeypatch):
     monkeypatch.setattr(explorer, "_MOST_SAMPLES", 40)
     arrays = {name: getattr(flight, name).copy() for name in COLUMNS}
@@ -201,6 +204,7 @@ def test_a_long_log_that_diverged_keeps_its_peaks_on_a_phone(read, flight, monke
     assert "The log is long" in reader.page.inner_text("#histories")
 
 
+@pytest.mark.slow
 def test_a_comparison(read, tmp_path, monkeypatch):
     monkeypatch.setattr("upwash.apps.comparison.results.write_figures", lambda *_: None)
     falling = {"estimator": "none", "center.position": [0, 0, -10], "disturbance": [0, 0, 20]}
@@ -223,6 +227,7 @@ def test_a_comparison(read, tmp_path, monkeypatch):
     np.testing.assert_allclose(speed, found.results[NAMES[0]].speed[:, 2], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_campaign(read):
     errors = [0.01, 0.02, 0.5, 4.0, 9.0]
     rows = [

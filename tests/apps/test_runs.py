@@ -41,6 +41,7 @@ def test_data_only_removes_the_last_runs_pages_and_nothing_else(flight, tmp_path
 
 
 @pytest.mark.parametrize("trouble", [KeyboardInterrupt, MemoryError])
+@pytest.mark.slow
 def test_trouble_while_drawing_leaves_the_data_and_no_stale_page(
     flight, tmp_path, monkeypatch, trouble
 ):
@@ -66,6 +67,7 @@ def test_the_report_is_announced_before_any_picture_and_stays_as_it_is(flight, t
     assert listing(tmp_path) == sorted([*DATA, *REPORT, "distance.png", "replay.html"])
 
 
+@pytest.mark.slow
 def test_ctrl_c_among_the_pictures_leaves_the_data_and_the_report(flight, tmp_path, monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt
@@ -77,6 +79,7 @@ def test_ctrl_c_among_the_pictures_leaves_the_data_and_the_report(flight, tmp_pa
     assert listing(tmp_path) == sorted(DATA + REPORT)
 
 
+@pytest.mark.slow
 def test_a_script_with_no_main_guard_and_no_meshcat_lacks_only_the_replay(
     flight, tmp_path, monkeypatch
 ):

@@ -77,6 +77,7 @@ def state_order(plain):
     ("name", "duration"),
     [("paper", 15), ("realistic", 3), ("zagi", 4), ("rotation", 12), ("v25", 1)],
 )
+@pytest.mark.slow
 def test_both_ways_give_the_same_log(name, duration):
     """benchmarks/agreement.py flies them all to the end."""
     plain, compiled = (
@@ -210,6 +211,7 @@ def lines_of(process):
     return lines
 
 
+@pytest.mark.slow
 def test_the_disk_cache_survives_a_race_and_damage(tmp_path):
     where = {"UPWASH_CACHE_DIR": str(tmp_path)}
     racers = [start(**where), start(**where)]

@@ -197,7 +197,7 @@ def test_a_flight_goes_on_from_a_later_context(mode):
         simulate(build_formation(THREE), context)
 
 
-@pytest.mark.parametrize("name", ["paper", "realistic"])
+@pytest.mark.parametrize("name", ["paper", pytest.param("realistic", marks=pytest.mark.slow)])
 def test_a_flight_that_goes_on_is_the_rest_of_the_whole_flight(name, mode):
     turn = [{"start": 0.1, "end": 0.7, "heading_rate_deg": 3}]
     overrides = {"duration": 1, "wake": "none", "center.ramp": 0, "center.maneuvers": turn}

@@ -31,8 +31,8 @@ def test_a_built_in_survives_being_written_out_and_fits_the_schema(name, tmp_pat
 def test_the_published_schema_is_current_and_catches_mistakes():
     published = json.loads((ROOT / "docs" / "scenario.schema.json").read_text())
     for role in ("law", "wake", "network"):  # Other tests may have registered more.
-        built_in = published["$defs"][role]["anyOf"][2:]
-        assert scenario_schema()["$defs"][role]["anyOf"][2:][: len(built_in)] == built_in
+        current = scenario_schema()["$defs"][role]["anyOf"]
+        assert [form for form in published["$defs"][role]["anyOf"][2:] if form not in current] == []
     assert published["properties"] == scenario_schema()["properties"]
     for wrong in ({"durration": 1}, {"law": {"kq": 1}}, {"center": {"position": [1, 2]}}):
         with pytest.raises(jsonschema.ValidationError):

@@ -53,6 +53,7 @@ def as_system(aircraft):
     [as_system, {"uav2": as_system}, from_function(papers_law)],
     ids=["all", "some", "function"],
 )
+@pytest.mark.slow
 def test_the_papers_law_written_by_a_user_flies_the_papers_flight(law, compiled, paper_flight):
     result = fly(SHORT, {"simulation.compiled": compiled}, law=law)
     np.testing.assert_allclose(result.position, paper_flight.position[:41], atol=1e-3)

@@ -28,6 +28,7 @@ def saving(result):
     return 1 - result.thrust[-1] / result.solo_thrust[-1]
 
 
+@pytest.mark.slow
 def test_the_built_in_scenario():
     """One test, so that parallel workers do not each fly it."""
     flight, point_mass = fly({}), fly({"plant": "point_mass"})

@@ -10,6 +10,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::upwash.diagrams.ScenarioWarning
 
 # The last three once dived or looped, in a gust that took the commanded lift to a limit.
 @pytest.mark.parametrize("seed", [*range(20), 33, 81, 165])
+@pytest.mark.slow
 def test_a_flight_holds_its_slots_or_names_a_cause_and_does_not_dive(seed):
     assert outcome(simulate(ordinary(seed))) in ("held", "named")
 

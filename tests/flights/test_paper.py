@@ -21,7 +21,7 @@ def assert_same_flight(result, position, thrust, lift, samples=slice(None)):
         ).all()
 
 
-@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("compiled", [pytest.param(False, marks=pytest.mark.slow), True])
 def test_with_no_wake_it_is_the_reference_flight(compiled):
     result = fly("paper", {"wake.type": "none", "simulation.compiled": compiled})
     with (DATA / "paper_no_wake.csv").open() as file:
@@ -73,6 +73,7 @@ def random_scenario(seed, wake):
 
 @pytest.mark.parametrize("wake", ["none", "lifting_line", "rollup"])
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_other_fleets_gains_graphs_and_headings_match_an_independent_script(seed, wake):
     result = fly(random_scenario(seed, wake))
     starts = np.hstack([result.position[0], result.velocity[0]])

@@ -73,6 +73,7 @@ def test_realistic_stays_in_its_slots(seed):
 
 
 @pytest.mark.parametrize("name", ["v25", "v100", "zagi", "rotation"])
+@pytest.mark.slow
 def test_the_other_built_ins_fly_within_their_airframes(name):
     summary = fly(name).summary
     assert (summary["status"], summary["warnings"]) == ("completed", [])

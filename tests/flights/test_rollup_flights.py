@@ -86,6 +86,7 @@ def test_plain_mode_keeps_the_same_samples():
     np.testing.assert_allclose(plain.wake_drag, compiled.wake_drag, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_analyze_has_the_delay_of_a_far_wake():
     scenario, frequency = cruise(*JET, (-50, 1.0, 0.3), duration=150, links=[]), 0.8
     linearization = analyze(scenario).linearization

@@ -138,6 +138,7 @@ def test_a_route_too_small_for_the_turn_radius_is_warned_of(points, speed):
     assert "turns on a radius" in cautions(route(points, speed))[0]
 
 
+@pytest.mark.slow
 def test_roomy_routes_are_not_warned_of():
     random = np.random.default_rng(1)
     for _ in range(20):

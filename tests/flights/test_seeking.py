@@ -154,11 +154,13 @@ def test_it_gives_way_to_a_schedule_that_it_does_not_know():
     assert offsets(result)[1, -1] < 1e-3
 
 
+@pytest.mark.slow
 def test_one_follower_can_seek_alone():
     source = fleet((0, 0, 0), (-6, 1.2, 0))
     assert saving(fly(source, {"aircraft.b.seeking.start": 10})) > 0.9 * saving(fly(best_pair()))
 
 
+@pytest.mark.slow
 def test_plain_compiled_and_autodiff_flights_agree():
     source = fleet((0, 0, 0), (-6, 1, 0), duration=8, seeking={"start": 0})
     plain, compiled = fly(source, {"simulation.compiled": False}), fly(source)
