@@ -114,6 +114,7 @@ def test_a_row_is_the_flight_of_its_values_at_full_precision(finished):
         assert rows[3][name] == ("" if value is None else repr(value))
 
 
+@pytest.mark.slow
 def test_two_workers_resume_after_a_torn_line_to_the_same_table(finished, copied):
     journal = copied / "journal.jsonl"
     lines = journal.read_bytes().splitlines(keepends=True)

@@ -88,6 +88,7 @@ def test_help_and_a_bad_scenario_load_nothing_heavy(arguments):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_ctrl_c_saves_and_exits_1(tmp_path):
     (tmp_path / "slow.py").write_text(
         "from upwash.diagrams import from_function, register\n"

@@ -68,6 +68,7 @@ def test_a_disturbance_grows_down_the_string_only_under_leader_follower(estimato
 
 
 @pytest.mark.parametrize("actuators", [None, ACTUATORS], ids=["ideal", "limited"])
+@pytest.mark.slow
 def test_the_alternatives_are_fairly_tuned(actuators):
     variants = {"pid": {"law": "pid"}, "lqr": {"law": "lqr"}, "eso": {"estimator": "eso"}}
     baseline, pid, lqr, eso = compare(paper(actuators=actuators), variants).rows

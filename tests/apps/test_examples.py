@@ -100,6 +100,7 @@ def test_the_event_triggered_law_fires_where_its_parabolas_say(run):
     assert np.abs(counted - np.searchsorted(fired, result.time)).max() <= 1
 
 
+@pytest.mark.slow
 def test_the_central_plan_is_that_of_another_solver(run):
     names = run("central_mpc")
     result, a, b = names["result"], names["A"], names["B"]

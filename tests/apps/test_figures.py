@@ -67,6 +67,7 @@ def test_the_names_load_nothing_heavy():
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
+@pytest.mark.slow
 def test_saves_every_figure_and_leaves_matplotlib_as_it_was(paper_flight, tmp_path):
     before = dict(dict.items(matplotlib.rcParams))
     paths = save_figures(paper_flight, tmp_path / "new")
@@ -180,6 +181,7 @@ def test_the_map_marks_each_slot_from_the_aircraft_ahead(paper_flight):
     np.testing.assert_allclose(slots.get_xydata(), [[1, 0], [-1, 0], [1, 0], [-1, 0]])
 
 
+@pytest.mark.slow
 def test_a_large_fleet_gets_a_color_bar_with_a_few_names():
     figures = render(fly(formation={"count": 100}, duration=0.2), ["shape", "snapshots", "bank"])
     for figure in figures.values():
@@ -222,6 +224,7 @@ def test_vector_formats(small_uavs, tmp_path, two_figures):
 
 
 @pytest.mark.parametrize("format", ["png", "pdf", "svg"])
+@pytest.mark.slow
 def test_replaces_its_own_files_and_no_others(small_uavs, tmp_path, two_figures, format):
     save_figures(small_uavs, tmp_path, format=format)
     ours, theirs = save_figures(small_uavs, tmp_path, format=format)

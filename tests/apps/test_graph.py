@@ -180,6 +180,7 @@ def test_it_replaces_its_own_file_and_no_other(paper, tmp_path, kind):
     assert theirs.read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_the_command_needs_no_programs_and_prints_no_noise(tmp_path):
     arguments = ["graph", "v25", "--aircraft", "uav9", "--out", "a.png"]
     code = f"from upwash.apps.cli import main; main({arguments})"

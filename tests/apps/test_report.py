@@ -107,6 +107,7 @@ def test_the_scenario_in_the_page_is_the_one_flown(flight, folder):
 
 @pytest.mark.usefixtures("no_figures")
 @pytest.mark.parametrize("samples", [0, 21])
+@pytest.mark.slow
 def test_a_stopped_flight_says_so(flight, tmp_path, samples):
     arrays = {name: getattr(flight, name)[:samples] for name in ("time", *COLUMNS)}
     stop = Stop(1.0, "hit the ground", NAMES[0])
@@ -122,6 +123,7 @@ def damper(reference, error):
 
 
 @pytest.mark.usefixtures("no_figures")
+@pytest.mark.slow
 def test_swapped_blocks_are_drawn_or_else_no_diagram_is(tmp_path):
     scenario = load_scenario("paper", {"duration": 0.2})
     diagram = build_formation(scenario, law={"uav3": from_function(damper)})

@@ -34,6 +34,7 @@ def test_the_data_is_what_result_save_writes(flight, tmp_path):
     assert all((whole / name).read_bytes() == (bare / name).read_bytes() for name in DATA)
 
 
+@pytest.mark.slow
 def test_data_only_removes_the_last_runs_pages_and_nothing_else(flight, tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     assert "report.html" in listing(save_run(flight, tmp_path))
@@ -60,6 +61,7 @@ def test_trouble_while_drawing_leaves_the_data_and_no_stale_page(
     np.testing.assert_array_equal(load_result(tmp_path).position, flight.position)
 
 
+@pytest.mark.slow
 def test_the_report_is_announced_before_any_picture_and_stays_as_it_is(flight, tmp_path):
     seen = []
     save_run(flight, tmp_path, on_report=lambda p: seen.extend([listing(tmp_path), p.read_bytes()]))

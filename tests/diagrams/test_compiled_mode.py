@@ -222,6 +222,7 @@ def test_the_disk_cache_survives_a_race_and_damage(tmp_path):
     assert lines_of(start(**where)) == ["compiling", str(tmp_path)]
 
 
+@pytest.mark.slow
 def test_with_no_home_to_write_in_the_cache_goes_to_the_temporary_folder(tmp_path):
     (tmp_path / "file").touch()
     nowhere = str(tmp_path / "file" / "x")

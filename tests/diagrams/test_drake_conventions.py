@@ -39,6 +39,7 @@ def mode(request):
         ({"law": "lqr"}, {"aircraft.*.law.effort_weight": 0.5}),
     ],
 )
+@pytest.mark.slow
 def test_a_parameter_flies_as_the_scenarios_key_does(base, changes, mode):
     diagram = build_formation(load_scenario(SHORT, base | mode))
     context = diagram.CreateDefaultContext()
@@ -95,6 +96,7 @@ def test_autodiff_sees_a_parameter_from_an_outer_diagram(mode):
     np.testing.assert_allclose(slopes, [each.value() for each in slot[:3] - state[:3]])
 
 
+@pytest.mark.slow
 def test_a_random_context_flies_the_seed_that_it_draws(mode):
     overrides = {"duration": 0.5, "scatter.position": 2, "wake": "none"}
     diagram = build_formation(load_scenario("realistic", mode | overrides))

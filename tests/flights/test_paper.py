@@ -128,6 +128,7 @@ def test_turning_the_whole_scenario_leaves_its_errors_unchanged(heading):
     np.testing.assert_allclose(turned.position_error @ rotation, north.position_error, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_it_flies_in_a_users_own_diagram_and_simulator(paper_flight):
     builder = DiagramBuilder()
     formation = builder.AddSystem(build_formation("paper"))

@@ -19,6 +19,7 @@ def drag_ratios(*slots):
     return (fly(scenario).thrust[-1] - fly(scenario, {"wake": "none"}).thrust[-1]) / IDEAL_DRAG
 
 
+@pytest.mark.slow
 def test_steady_thrust_off_the_sheet_gives_the_theorys_ratio():
     for lateral, vertical, ratio, *_ in TABLE[
         (TABLE["vertical_spans"] > 0) | (TABLE["lateral_spans"] > 1)
@@ -59,6 +60,7 @@ def test_the_wake_aligned_structure_crabs_with_a_crosswind():
     np.testing.assert_allclose(aligned, saved("wake_aligned", "level"), rtol=0.02)
 
 
+@pytest.mark.slow
 def test_the_best_slot_is_the_theorys_and_flies_as_the_map_says():
     sharp = {"wake": {"type": "lifting_line", "core": 1e-4, "stations": 200}}
     assert best_slots(in_slots([0, 0, 0], [-20, -1.5, 0.3], **sharp))["a1"] == pytest.approx(

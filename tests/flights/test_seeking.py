@@ -63,6 +63,7 @@ JET = {"airframe": "business_jet", "center": {"position": [0, 0, -10668], "speed
         ({"plant": {"mass_scale": 1.1}}, (-0.18, 0.18)),
     ],
 )
+@pytest.mark.slow
 def test_a_biased_follower_finds_the_best_place(pair, bias):
     source = best_pair(**pair)
     best, result = saving(fly(source)), fly(source, SEEK | biased(source, *bias))
@@ -73,6 +74,7 @@ def test_a_biased_follower_finds_the_best_place(pair, bias):
     assert not offsets(result)[1, result.time < 10].any()
 
 
+@pytest.mark.slow
 def test_the_estimate_is_the_true_place_in_the_wake():
     source = best_pair()
     result = fly(source, SEEK | biased(source, 0.18, 0.18))
@@ -85,12 +87,14 @@ def test_the_estimate_is_the_true_place_in_the_wake():
 
 
 @pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.slow
 def test_it_finds_the_wake_in_turbulence_over_a_radio(seed):
     source, air = best_pair(network=NETWORK), TURBULENT | {"seed": seed}
     result = fly(source, air | SEEK | biased(source, 0.25 - 0.5 * seed, 0))
     assert saving(result) > 0.9 * saving(fly(source, air))
 
 
+@pytest.mark.slow
 def test_each_of_a_v_follows_one_that_moves_through_a_full_reversal():
     turn = {"start": 40, "end": 100, "heading_rate_deg": 3}
     flight = {"duration": 130, "structure": "wake_aligned", "center.maneuvers": [turn]}
@@ -101,6 +105,7 @@ def test_each_of_a_v_follows_one_that_moves_through_a_full_reversal():
     assert (saving(result, 40) > 0.85 * saving(best, 40)).all()
 
 
+@pytest.mark.slow
 def test_it_goes_round_what_its_ailerons_cannot_hold():
     weak = {"airframe": {"roll_authority": 0.012}, "duration": 80}
     assert aileron_shares(fly(fleet((0, 0, 0), (-6, 0.9, 0.12), **weak)))[-1, 1] > 1.3
@@ -109,6 +114,7 @@ def test_it_goes_round_what_its_ailerons_cannot_hold():
     assert saving(result, 65) > 0.9 * saving(fly(best_pair(**weak)))
 
 
+@pytest.mark.slow
 def test_it_comes_no_closer_than_it_may():
     result = fly(fleet((0, 0, 0), (-6, 1.4, 0)), SEEK | {"seeking.closest": 1.1})
     beside = (result.position[:, 1, 1] - result.position[:, 0, 1]) / 9.144
@@ -116,6 +122,7 @@ def test_it_comes_no_closer_than_it_may():
     assert beside[-1] < 1.25
 
 
+@pytest.mark.slow
 def test_it_makes_up_for_a_wrongly_known_wind():
     flight = {"duration": 80, "center.maneuvers": []}
     best = saving(fly("extended", flight | {"structure.wind_error": [0, 0, 0]}))
@@ -123,11 +130,13 @@ def test_it_makes_up_for_a_wrongly_known_wind():
     assert saving(fly("extended", flight | SEEK)) > 0.9 * best
 
 
+@pytest.mark.slow
 def test_it_does_not_forget_the_wake_in_a_long_cruise():
     result = fly("extended", SEEK | {"duration": 700, "simulation.log_period": 1})
     assert result.signal("seeking_estimate", "uav2")[result.time > 40, 4].min() > 0.999
 
 
+@pytest.mark.slow
 def test_with_no_wake_it_stays_by_its_slot():
     result = fly(V, SEEK | {"wake": "none", "duration": 100})
     assert offsets(result).max() < 0.3
@@ -135,6 +144,7 @@ def test_with_no_wake_it_stays_by_its_slot():
     assert result.signal("seeking_estimate", "uav2")[-1, 4] < 0.01
 
 
+@pytest.mark.slow
 def test_it_gives_way_to_a_change_that_leaves_the_wake_and_resumes_after():
     away = {"start": 30, "end": 45, "slots": {"b": [-6, 1, 2]}}
     across = {"start": 45, "end": 60, "slots": {"b": [-6, -1, 2]}}
@@ -145,6 +155,7 @@ def test_it_gives_way_to_a_change_that_leaves_the_wake_and_resumes_after():
     assert saving(result, 105) > 0.9 * saving(fly(best_pair()))
 
 
+@pytest.mark.slow
 def test_it_gives_way_to_a_schedule_that_it_does_not_know():
     def sinking(time):
         return -54.864, 9.144, 0.5 * time, 0.0, 0.0, 0.5, 0.0, 0.0, 0.0

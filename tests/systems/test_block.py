@@ -139,6 +139,7 @@ def test_autodiff_gives_the_slope_of_the_float_block(block):
 
 
 @pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.slow
 def test_a_flown_diagram_and_its_blocks_are_freed(compiled):
     made = []
 

@@ -94,6 +94,7 @@ def test_the_trim_drag_is_the_part_of_the_lattices_that_an_ideal_twist_would_not
 
 
 @pytest.mark.parametrize("behind", [6, 12, 20, 50, 100])
+@pytest.mark.slow
 def test_entering_a_turn_the_axis_is_on_the_path_flown_drifted_and_sunk(behind):
     assert max(axis_misses(behind, np.linspace(0.5, 3 + behind / 8, 7))) < 0.05
 

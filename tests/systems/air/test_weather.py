@@ -25,6 +25,7 @@ def test_low_intensities_are_the_specifications_and_join_the_high():
         np.testing.assert_allclose(below, above, rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_the_field_has_drydens_correlations():
     field, spacing = dryden_field(
         Turbulence((1, 2, 3), (100, 100, 100)), 8e5, np.random.default_rng(0)
@@ -45,6 +46,7 @@ def long_flights():
     return [fly(scenario, air | {"simulation.accuracy": accuracy}) for accuracy in (0.1, 1e-3)]
 
 
+@pytest.mark.slow
 def test_the_air_does_not_depend_on_the_step(long_flights):
     coarse, fine = long_flights
     assert np.abs(coarse.position - fine.position).max() > 1e-4

@@ -28,6 +28,7 @@ def test_switches_fall_exactly_on_their_times(ramp):
     assert found == pytest.approx((0.1 * seconds, 50 + 2 * seconds), abs=1e-8 if ramp else 1e-12)
 
 
+@pytest.mark.slow
 def test_a_steady_turn_is_a_circle():
     navigation = Navigation([0, 0, -1000], 50, maneuvers=[Maneuver(0, 100, heading_rate=0.5)])
     simulator = Simulator(navigation)
