@@ -33,6 +33,8 @@ _SMOOTH = (
 class Flight(NamedTuple):
     diagram: Any
     context: Any
+    """None where the compiled system flies alone, from its default."""
+    start: float
     logger: Logger
     telemetry: Telemetry
     """The logger's, with this flight's duration and seed."""
@@ -45,7 +47,8 @@ def prepare(diagram: Any, context: Any, duration: float | None) -> Flight:
     if not isinstance(diagram, Formation) and BY_HAND not in swapped:
         swapped.append(OUTER)
     if context is None:
-        context = diagram.CreateDefaultContext()
+        if not all_compiled(diagram, logger):  # A logger's Context holds a thousand samples.
+            context = diagram.CreateDefaultContext()
     else:
         try:
             diagram.ValidateContext(context)
@@ -61,7 +64,7 @@ def prepare(diagram: Any, context: Any, duration: float | None) -> Flight:
             changes["seed"] = seed
     _check_inputs(diagram, context)
 
-    start = context.get_time()
+    start = context.get_time() if context else 0.0
     if duration is not None:
         if isinstance(duration, bool | str) or not duration > 0:
             raise InputError(f"duration: expected a positive number of seconds, got {duration!r}")
@@ -72,7 +75,7 @@ def prepare(diagram: Any, context: Any, duration: float | None) -> Flight:
         )
     scenario = load_scenario(telemetry.scenario, changes)
     return Flight(
-        diagram, context, logger, replace(telemetry, scenario=scenario, swapped=(*swapped,))
+        diagram, context, start, logger, replace(telemetry, scenario=scenario, swapped=(*swapped,))
     )
 
 

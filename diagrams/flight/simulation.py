@@ -77,7 +77,7 @@ def simulate(
 
 
 def _sampled_simulator(flight: Flight, times: Vector, cleanup: ExitStack) -> tuple[Any, Sampler]:
-    diagram, context, logger, _ = flight
+    diagram, context, _, logger, _ = flight
     if (found := all_compiled(diagram, logger)) is None:
         simulator = Simulator(diagram, context)
         return simulator, LoggerSampler(simulator, times, logger)
@@ -85,18 +85,19 @@ def _sampled_simulator(flight: Flight, times: Vector, cleanup: ExitStack) -> tup
 
     # Drake steps a leaf much more quickly than a Diagram around it.
     system, output = found
-    diagram.ExecuteInitializationEvents(context)
     simulator = Simulator(system)
-    own = system.GetMyContextFromRoot(context)
-    simulator.get_mutable_context().SetTimeStateAndParametersFrom(own)
+    if context:
+        diagram.ExecuteInitializationEvents(context)
+        own = system.GetMyContextFromRoot(context)
+        simulator.get_mutable_context().SetTimeStateAndParametersFrom(own)
     cleanup.callback(system._detach)
     return simulator, SweepSampler(simulator, times, output)
 
 
 def _fly(flight: Flight, progress: Callable[[float], None] | None) -> Result:
-    diagram, context, _, telemetry = flight
+    diagram, _, start, _, telemetry = flight
     cleanup = ExitStack()
-    scenario, start = telemetry.scenario, context.get_time()
+    scenario = telemetry.scenario
     # Error control cannot see a gust that falls between the stages of a step.
     gusts = scenario.wind.gusts if scenario.wind.type == "weather" else ()
     longest_step = min([scenario.simulation.max_step, *(gust.duration / 4 for gust in gusts)])
