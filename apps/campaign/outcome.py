@@ -19,7 +19,7 @@ Settings = dict[str, Any]
 
 class Outcome(NamedTuple):
     status: str
-    """completed, stopped, invalid (the scenario), error (a block raised) crashed or timeout."""
+    """completed, stopped, invalid (the scenario), error (a block raised), crashed or timeout."""
     cause: str = ""
     """Why it did not complete, or else who first lost a slot."""
     metrics: Metrics = dict.fromkeys(UNITS)

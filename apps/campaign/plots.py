@@ -1,7 +1,7 @@
 """How a campaign's metrics are spread, and how they follow the keys that were varied."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
@@ -12,19 +12,11 @@ from matplotlib.ticker import MaxNLocator
 
 from ...systems.signals import Vector
 from ..figures import style
-from .criteria import COUNTS, UNITS, Condition
+from ..figures.campaigns import USUAL_METRICS, shown_in, varied_inputs
+from .criteria import COUNTS, Condition
 from .results import Row, success_rate
 from .variations import spelled
 
-_USUAL = (
-    "rms_error",
-    "mean_thrust_saved",
-    "closest_approach",
-    "max_error",
-    "max_thrust",
-    "max_bank",
-)
-_SHOWN_IN = {"1": ("%", 100.0), "rad": ("°", 180 / math.pi), "N": ("kN", 1e-3), "J": ("MJ", 1e-6)}
 _SUCCEEDED, _FAILED = "#0072b2", "#d55e00"
 _BOUND: dict[str, Any] = {"color": style.INK, "linewidth": 0.8, "linestyle": "--"}
 _COLUMNS = 3
@@ -38,10 +30,10 @@ def campaign_figures(
 ) -> dict[str, Figure]:
     """The figures by name. The metrics that decide success come first in each."""
     judged = [each.metric for each in conditions if each.metric not in COUNTS]
-    metrics = list(dict.fromkeys([*judged, *_USUAL]))
-    panels = _COLUMNS * math.ceil(max(len(set(judged)), len(_USUAL)) / _COLUMNS)
+    metrics = list(dict.fromkeys([*judged, *USUAL_METRICS]))
+    panels = _COLUMNS * math.ceil(max(len(set(judged)), len(USUAL_METRICS)) / _COLUMNS)
     figures = {"distributions": _distributions(rows, metrics[:panels], conditions)}
-    if inputs := list(islice(_inputs(rows, keys), _MOST_TRENDS)):
+    if inputs := list(islice(varied_inputs(rows, keys), _MOST_TRENDS)):
         figures["trends"] = _trends(rows, inputs, metrics[:_COLUMNS], conditions)
     return figures
 
@@ -118,16 +110,6 @@ def _set_ticks(axes: Axes) -> None:
     axes.ticklabel_format(useOffset=False)
 
 
-def _inputs(rows: Sequence[Row], keys: Sequence[str]) -> Iterator[tuple[str, list[Any]]]:
-    """The value in each run of each key that varies. A vector's elements count one by one."""
-    for key in keys:
-        values = [row[key] for row in rows]
-        columns = {key: values}
-        if all(isinstance(value, list) and len(value) == len(values[0]) for value in values):
-            columns = {f"{key}.{i}": list(each) for i, each in enumerate(zip(*values, strict=True))}
-        yield from ((k, each) for k, each in columns.items() if any(v != each[0] for v in each))
-
-
 def _places(axes: Axes, given: list[Any]) -> Vector:
     """Where each run goes along the horizontal axis, which is set up to suit."""
     if all(type(value) in (int, float) for value in given):
@@ -147,22 +129,18 @@ def _is_wide(values: Vector) -> bool:
     return bool(known.size and 0 < 50 * known.min() < known.max())
 
 
-def _shown_in(metric: str) -> tuple[str, float]:
-    return _SHOWN_IN.get(UNITS[metric], (UNITS[metric], 1.0))
-
-
 def _label(metric: str) -> str:
-    return f"{metric} ({_shown_in(metric)[0]})"
+    return f"{metric} ({shown_in(metric)[0]})"
 
 
 def _values(rows: Sequence[Row], metric: str) -> Vector:
     """NaN for a run that did not complete, since its metrics are of part of a flight."""
     values = [row[metric] if row["status"] == "completed" else None for row in rows]
-    return style.drawable(np.array(values, dtype=float) * _shown_in(metric)[1])
+    return style.drawable(np.array(values, dtype=float) * shown_in(metric)[1])
 
 
 def _bounds(conditions: Sequence[Condition], metric: str) -> list[float]:
-    return [each.bound * _shown_in(metric)[1] for each in conditions if each.metric == metric]
+    return [each.bound * shown_in(metric)[1] for each in conditions if each.metric == metric]
 
 
 def _add_key(figure: Figure, extras: dict[str, dict[str, Any]]) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -204,6 +203,7 @@ def _print_spread(found: Campaign) -> None:
 def _print_success(found: Campaign) -> None:
     from ..campaign.results import SuccessRate
     from ..campaign.variations import spelled
+    from ..figures.campaigns import failure_kinds
 
     summary = found.summary
     if 1 < len(points := summary["grid"]) <= _MOST_POINTS:
@@ -219,13 +219,7 @@ def _print_success(found: Campaign) -> None:
         print()
     print(f"{found.success}.")
     print(f"Success is: {', '.join(['completed', *summary['conditions']])}.")
-    failures = [row for row in found.rows if not row["success"]]
-    kinds = [
-        row["cause"].partition("; ")[0] if row["status"] == "completed" else row["status"]
-        for row in failures
-    ]
-    for kind, count in Counter(kinds).most_common():
-        first = failures[kinds.index(kind)]
+    for kind, count, first in failure_kinds(found.rows):
         example = f", such as run {first['run']}: {first['cause']}" * (kind != first["cause"])
         print(f"  {count} {kind}{example}")
 

@@ -1,25 +1,15 @@
 """A campaign's page."""
 
 import json
-import math
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...diagrams.results.metrics import METRICS
+from ..figures.campaigns import USUAL_METRICS, failure_kinds, shown_in, varied_inputs
 from .templates import fill
 
 _Row = Mapping[str, Any]
 
-_FIRST = (
-    "rms_error",
-    "mean_thrust_saved",
-    "closest_approach",
-    "max_error",
-    "max_thrust",
-    "max_bank",
-)
-_SHOWN_IN = {"1": ("%", 100.0), "rad": ("°", 180 / math.pi), "N": ("kN", 1e-3), "J": ("MJ", 1e-6)}
 _MOST_ELEMENTS = 12
 
 
@@ -42,7 +32,7 @@ def campaign_page(
     keys, names = columns[1 : columns.index("status")], columns[columns.index("cause") + 1 :]
     # The metrics that decide success come first, though a count makes a poor histogram.
     judged = [name for name, _ in bounds if name in METRICS]
-    first = [name for name in dict.fromkeys([*judged, *_FIRST]) if name in names]
+    first = [name for name in dict.fromkeys([*judged, *USUAL_METRICS]) if name in names]
     metrics = [_metric(name, rows, bounds) for name in dict.fromkeys([*first, *names])]
     data = {
         column: [row[column] for row in rows] for column in ("run", "status", "success", "cause")
@@ -61,8 +51,7 @@ def campaign_page(
 
 def _metric(name: str, rows: Sequence[_Row], bounds: Sequence[tuple[str, float]]) -> dict[str, Any]:
     """It has no value in a run that did not complete, where it would be of part of a flight."""
-    own = METRICS[name].unit if name in METRICS else ""
-    unit, factor = _SHOWN_IN.get(own, (own, 1.0))
+    unit, factor = shown_in(name)
     values = (row[name] if row["status"] == "completed" else None for row in rows)
     return {
         "name": f"{name} ({unit})" if unit else name,
@@ -72,18 +61,11 @@ def _metric(name: str, rows: Sequence[_Row], bounds: Sequence[tuple[str, float]]
 
 
 def _inputs(rows: Sequence[_Row], keys: Sequence[str]) -> Iterator[tuple[str, list[Any]]]:
-    """The numbers or texts of each key that varies. A vector's elements count one by one."""
-    for key in keys:
-        given = [row[key] for row in rows]
-        columns = {key: given}
-        if all(isinstance(each, list) and len(each) == len(given[0]) for each in given):
-            elements = enumerate(zip(*given, strict=True))
-            columns = {f"{key}.{i}": list(each) for i, each in elements if i < _MOST_ELEMENTS}
-        for name, values in columns.items():
-            if any(value != values[0] for value in values):
-                # A seed can have more digits than a browser's numbers hold.
-                are_numbers = all(type(v) in (int, float) and abs(v) < 2**53 for v in values)
-                yield name, values if are_numbers else [_text(value) for value in values]
+    """The numbers or texts of each key that varies."""
+    for name, values in varied_inputs(rows, keys, _MOST_ELEMENTS):
+        # A seed can have more digits than a browser's numbers hold.
+        are_numbers = all(type(v) in (int, float) and abs(v) < 2**53 for v in values)
+        yield name, values if are_numbers else [_text(value) for value in values]
 
 
 def _text(value: Any) -> str:
@@ -92,15 +74,9 @@ def _text(value: Any) -> str:
 
 def _failures(rows: Sequence[_Row]) -> list[list[str]]:
     """A table of the kinds of failure, with the first run of each."""
-    failed = [row for row in rows if not row["success"]]
-    kinds = [
-        row["cause"].partition("; ")[0] if row["status"] == "completed" else row["status"]
-        for row in failed
-    ]
     body = [
         [str(count), kind, f"Run {row['run']}" + f": {row['cause']}" * (row["cause"] != kind)]
-        for kind, count in Counter(kinds).most_common()
-        for row in [failed[kinds.index(kind)]]
+        for kind, count, row in failure_kinds(rows)
     ]
     return [["Runs", "Failure", "The first"], *body] if body else []
 
