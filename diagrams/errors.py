@@ -1,8 +1,10 @@
 """The errors that a user's input causes."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+MOST_NAMED = 5
+"""How many aircraft or cases a message names before it only counts the rest."""
 JIT_IS_OFF = "NUMBA_DISABLE_JIT is set"
 """The reason that is given for every block, when nothing could be compiled."""
 
@@ -37,3 +39,9 @@ def suggestion(word: str, known: Iterable[str], *, listed: bool = True) -> str:
 def no_such(kind: str, name: object, known: Iterable[str], *, listed: bool = True) -> str:
     """The one wording for a ``name`` that is not among the ``known`` ones."""
     return f"there is no {kind} named '{name!s:.100}'.{suggestion(str(name), known, listed=listed)}"
+
+
+def some_of(items: Sequence[str], most: int = MOST_NAMED) -> str:
+    """The first few of ``items``, and how many more there are."""
+    more = len(items) - most
+    return ", ".join(items[:most]) + (f" and {more} more" if more > 0 else "")

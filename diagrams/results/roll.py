@@ -7,9 +7,8 @@ import numpy as np
 from ...systems.physics.airframe import force_scale, max_rolling_moment
 from ...systems.physics.atmosphere import CEILING, air_density
 from ...systems.signals import Vector
+from ..errors import MOST_NAMED
 from .log import Log
-
-_MOST_NAMED = 5
 
 
 def aileron_shares(log: Log) -> Vector:
@@ -26,12 +25,12 @@ def aileron_shares(log: Log) -> Vector:
 def roll_warnings(log: Log) -> Iterator[str]:
     shares = aileron_shares(log)
     beyond = np.flatnonzero((shares > 1.0).any(axis=0))
-    for i in beyond[:_MOST_NAMED]:
+    for i in beyond[:MOST_NAMED]:
         times = log.time[shares[:, i] > 1.0]
         yield (
             f"The wake's rolling moment on {log.names[i]} reached {100 * shares[:, i].max():.0f} %"
             f" of its roll authority, and was beyond it between {times[0]:.1f} and"
             f" {times[-1]:.1f} s. Its ailerons could not have held the bank."
         )
-    if len(beyond) > _MOST_NAMED:
-        yield f"{len(beyond) - _MOST_NAMED} more aircraft needed more than their roll authority."
+    if len(beyond) > MOST_NAMED:
+        yield f"{len(beyond) - MOST_NAMED} more aircraft needed more than their roll authority."

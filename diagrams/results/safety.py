@@ -6,10 +6,10 @@ import numpy as np
 
 from ...systems.numerics.proximity import closest_approaches
 from ...systems.signals import Vector
+from ..errors import MOST_NAMED, some_of
 from .log import Log
 from .losses import Loss
 
-_MOST_NAMED = 5
 _PAUSE = 5.0
 """Seconds. Evasions that are nearer in time than this are told as one."""
 _LEEWAY = 0.95
@@ -23,11 +23,6 @@ def safety_warnings(log: Log, losses: list[Loss]) -> Iterator[str]:
     yield from _faults(log, losses)
 
 
-def _some(items: list[str]) -> str:
-    more = len(items) - _MOST_NAMED
-    return ", ".join(items[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
-
-
 def _evasions(log: Log) -> Iterator[str]:
     logged = log.signals["evasion"].values if "evasion" in log.signals else {}
     acting = {str(name): np.nan_to_num(values).any(axis=1) for name, values in logged.items()}
@@ -35,7 +30,7 @@ def _evasions(log: Log) -> Iterator[str]:
         times = log.time[np.any(list(acting.values()), axis=0)]
         spells = np.split(times, np.flatnonzero(np.diff(times) > _PAUSE) + 1)
         when = [f"from {spell[0]:.1f} to {spell[-1]:.1f} s" for spell in spells]
-        yield f"Safety acted {_some(when)}, to keep {_some(names)} clear."
+        yield f"Safety acted {some_of(when)}, to keep {some_of(names)} clear."
 
 
 def _separations(log: Log) -> Iterator[str]:
@@ -81,5 +76,5 @@ def _faults(log: Log, losses: list[Loss]) -> Iterator[str]:
         failures = np.append(departures, absent.get(entry.name, []))
         if lost and ((failures >= fault.start) & (failures <= end)).any():
             found.setdefault(f"{' and '.join(lost)} at {fault.start:g} s", []).append(entry.name)
-    for loss, names in list(found.items())[:_MOST_NAMED]:
-        yield f"A fault took {loss} from {_some(names)}, and the slot was then not held."
+    for loss, names in list(found.items())[:MOST_NAMED]:
+        yield f"A fault took {loss} from {some_of(names)}, and the slot was then not held."

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import JIT_IS_OFF
+from ..errors import JIT_IS_OFF, MOST_NAMED, some_of
 from ..scenario.cautions import cautions
 from .fuel import empty_tanks
 from .log import BY_HAND, Log
@@ -22,7 +22,6 @@ from .stall import past_stall, stall_angle
 from .tables import force_text, length_text
 
 FORMAT = 1
-_MOST_NAMED = 5
 
 
 @cache
@@ -88,7 +87,7 @@ def _verdict(
         deed = "lost" if all(loss.joined for loss in losses) else "did not hold"
         whose = "their slots" if losses[1:] else "its slot"
         lost = {loss.aircraft for loss in losses}
-        text += f", but {_listed([name for name in log.names if name in lost])} {deed} {whose}"
+        text += f", but {some_of([name for name in log.names if name in lost])} {deed} {whose}"
     saved, error = fleet["thrust_saved"], fleet["final_error"]
     if error is None:
         return f"{text}."
@@ -101,17 +100,12 @@ def _verdict(
     return f"{text}."
 
 
-def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
-
-
 def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[str]:
-    for pair in near[:_MOST_NAMED]:
+    for pair in near[:MOST_NAMED]:
         names, distance, time = " and ".join(pair["aircraft"]), pair["distance"], pair["time"]
         yield f"Near collision: {names} were {distance:.2f} m apart at {time:.2f} s."
-    if len(near) > _MOST_NAMED:
-        yield f"{len(near) - _MOST_NAMED} more pairs came within a span."
+    if len(near) > MOST_NAMED:
+        yield f"{len(near) - MOST_NAMED} more pairs came within a span."
     if measures:
         yield from _lost_slots(log, measures.losses)
         yield from _stalls(log)
@@ -130,19 +124,19 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
         yield "The saving is unknown: the flight could not be repeated with the wake off."
     for reason in dict.fromkeys(log.uncompiled.values()):
         labels = [label for label, own in log.uncompiled.items() if own == reason]
-        yield f"Not compiled, and run as an ordinary Drake system ({reason}): {_listed(labels)}."
+        yield f"Not compiled, and run as an ordinary Drake system ({reason}): {some_of(labels)}."
 
 
 def _lost_slots(log: Log, losses: list[Loss]) -> Iterator[str]:
-    for loss in losses[:_MOST_NAMED]:
+    for loss in losses[:MOST_NAMED]:
         is_free = not loss.limits and np.isfinite(log.saturation).all()
         end = f"ended {length_text(loss.distance)} from its slot"
         if loss.regained is not None:
             end = f"was within a span of its slot from {loss.regained:.1f} s"
         free = ", with no control at a limit" if is_free else ""
         yield f"{loss}{free}. It {end}, and has no saving."
-    if len(losses) > _MOST_NAMED:
-        yield f"{len(losses) - _MOST_NAMED} more did not hold their slots: see lost_slots."
+    if len(losses) > MOST_NAMED:
+        yield f"{len(losses) - MOST_NAMED} more did not hold their slots: see lost_slots."
 
 
 def _stalls(log: Log) -> Iterator[str]:
@@ -152,7 +146,7 @@ def _stalls(log: Log) -> Iterator[str]:
         stall = stall_angle(log.scenario.airframe_of(log.scenario.aircraft[first]))
         worst = np.where(past, np.abs(log.angle_of_attack), 0.0).argmax()
         yield (
-            f"{_listed([log.names[i] for i in np.flatnonzero(past.any(axis=0))])} passed the stall"
+            f"{some_of([log.names[i] for i in np.flatnonzero(past.any(axis=0))])} passed the stall"
             f" ({math.degrees(stall):.0f}° of attack), first at {log.time[sample]:.1f} s, and"
             f" reached {math.degrees(log.angle_of_attack.flat[worst]):.0f}° at"
             f" {log.airspeed.flat[worst]:.1f} m/s of airspeed. No real wing would give that lift."
@@ -161,7 +155,7 @@ def _stalls(log: Log) -> Iterator[str]:
 
 def _empty_tanks(log: Log) -> Iterator[str]:
     def listed(tanks: dict[int, float]) -> str:
-        return _listed([f"{log.names[i]} at {time:.1f} s" for i, time in tanks.items()])
+        return some_of([f"{log.names[i]} at {time:.1f} s" for i, time in tanks.items()])
 
     dry, alone = (empty_tanks(log, flow) for flow in (log.fuel_flow, log.solo_fuel_flow))
     if dry:
@@ -188,7 +182,7 @@ def _beyond_ratings(log: Log, measures: Measures) -> Iterator[str]:
         yield (
             f"The flight exceeds what {'an F-16' if kind == 'f16' else 'the airframe'} can do"
             f" (0 to {force_text(airframe.rated_thrust)}, {airframe.rated_load_factor:g} g):"
-            f" {_listed([log.names[i] for i in beyond])} used"
+            f" {some_of([log.names[i] for i in beyond])} used"
             f" {force_text(each['min_thrust'][beyond].min())} to"
             f" {force_text(each['max_thrust'][beyond].max())}, up to"
             f" {each['max_load_factor'][beyond].max():.1f} g and"

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import some_of
 from .model import Scenario
 
 
@@ -20,9 +21,8 @@ def graph_cautions(scenario: Scenario) -> Iterator[str]:
         deaf = {e.name for e in scenario.aircraft if _ignores_links(scenario.choice_of(role, e))}
         reached = _reached(tracking, {name: [*set(own) - deaf] for name, own in told.items()})
         if adrift := [name for name in heard if name not in reached]:
-            more = f" and {len(adrift) - 3} more" if adrift[3:] else ""
             yield (
-                f"{', '.join(adrift[:3])}{more} cannot be reached from any aircraft whose {role}"
+                f"{some_of(adrift, 3)} cannot be reached from any aircraft whose {role}"
                 f" tracks the reference, and may drift off. Give one a {role}.kp, or a link from"
                 " one that has it"
             )

@@ -10,13 +10,13 @@ from ...systems.air.rollup import FAR
 from ...systems.numerics.geometry import yawed
 from ...systems.planning.seeking.model import USUAL_BEST
 from ...systems.signals import Vector
+from ..errors import MOST_NAMED
 from .layouts import turning_points
 from .model import Scenario
 from .places import Cruise, following
 
 _NEAR_BEST, _DOWNWASH, _APART = 0.4, 0.6, 1.0
 """In spans: near enough to a best place to mean it, too near a wake's axis, and to an aircraft."""
-_MOST_NAMED = 5
 
 
 class Claim(NamedTuple):
@@ -109,6 +109,6 @@ def seeking_cautions(scenario: Scenario) -> Iterator[str]:
         ]
     if not any(layout.claims or layout.refusals for layout in layouts):
         found.append("seeking does nothing, since no aircraft that has it is behind another")
-    yield from found[:_MOST_NAMED]
-    if len(found) > _MOST_NAMED:
-        yield f"seeking is hindered in {len(found) - _MOST_NAMED} more such cases"
+    yield from found[:MOST_NAMED]
+    if len(found) > MOST_NAMED:
+        yield f"seeking is hindered in {len(found) - MOST_NAMED} more such cases"
