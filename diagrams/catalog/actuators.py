@@ -10,7 +10,7 @@ from ... import systems
 from ...systems.signals import ACCELERATION
 from ..roles.registry import register
 from ..scenario.fields import NonNegative, Positive, Range
-from ..wiring.fleet import Aircraft
+from ..wiring.fleet import Aircraft, choice_for
 
 
 @register("actuators", "first_order")
@@ -54,8 +54,7 @@ def _actuators(
 
 def limits_of(aircraft: Aircraft) -> Any:
     """The `ActuatorLimits` that the scenario gives an aircraft, or None if it gives none."""
-    scenario = aircraft.fleet.scenario
-    section = scenario.choice_of("actuators", scenario.aircraft[aircraft.index])
+    section = choice_for("actuators", aircraft)
     if section.type != "first_order":
         return None
     return _actuators(aircraft, **section.parameters()).equations.parameters["limits"]

@@ -11,7 +11,7 @@ from ...systems.signals import ACCELERATION
 from ..errors import InputError, ScenarioError
 from ..roles.registry import register
 from ..scenario.fields import Number, Positive
-from ..wiring.fleet import Aircraft
+from ..wiring.fleet import Aircraft, choice_for
 
 _Fuel = Annotated[Number, Field(ge=1, le=3160)]  # What the internal tanks hold.
 _Frequency = Annotated[Positive, Field(le=10)]
@@ -79,6 +79,5 @@ def _f16(
 @register("inner_loop", "auto")
 def _auto(aircraft: Aircraft) -> Any:
     """The inner loop that the plant needs, if it needs one."""
-    scenario = aircraft.fleet.scenario
-    plant = scenario.choice_of("plant", scenario.aircraft[aircraft.index])
+    plant = choice_for("plant", aircraft)
     return _f16(aircraft) if plant.type == "jsbsim" else None

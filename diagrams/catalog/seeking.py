@@ -15,24 +15,19 @@ from ..errors import ScenarioError
 from ..roles.registry import register
 from ..scenario.fields import NonNegative, Positive
 from ..scenario.seeking import Layout, seeking_layouts, stretches
-from ..wiring.fleet import Aircraft, Fleet
-from .structure import Descent, descents_of
+from ..wiring.fleet import Aircraft, Fleet, choice_for
+from .structure import descents_of
 
 _JSBSIM_CLOSEST = 1.05
 """Further in, the rolling moment changes so fast with the place that its F-16 oscillates."""
 
-_plans: WeakKeyDictionary[Fleet, tuple[list[Layout], list[Descent]]] = WeakKeyDictionary()
+_layouts: WeakKeyDictionary[Fleet, list[Layout]] = WeakKeyDictionary()
 """They depend on the whole fleet, so they are worked out once for it."""
-
-
-def _choice(aircraft: Aircraft, role: str) -> Any:
-    scenario = aircraft.fleet.scenario
-    return scenario.choice_of(role, scenario.aircraft[aircraft.index])
 
 
 def _structure(aircraft: Aircraft) -> tuple[bool, Any]:
     """Whether it is aligned with the wakes, and its error in the wind."""
-    structure = _choice(aircraft, "structure")
+    structure = choice_for("structure", aircraft)
     return (True, structure.wind_error) if structure.type == "wake_aligned" else (False, (0, 0, 0))
 
 
@@ -40,13 +35,13 @@ def _pursuits(aircraft: Aircraft) -> Iterator[Pursuit]:
     from ...systems.planning.wake_aligned_structure import descent_at  # It loads Drake.
 
     fleet, span = aircraft.fleet, aircraft.fleet.scenario.airframe_of().span
-    if fleet not in _plans:
-        _plans[fleet] = seeking_layouts(fleet.scenario), descents_of(fleet)
-    layouts, descents = _plans[fleet]
+    if fleet not in _layouts:
+        _layouts[fleet] = seeking_layouts(fleet.scenario)
+    layouts, descents = _layouts[fleet], descents_of(fleet)
     for (index, side), first, last in stretches(layouts, aircraft.index):
         leader = fleet[index]
         j = aircraft.neighbors.index(leader.name) if leader.name in aircraft.neighbors else -1
-        has_estimate = _choice(leader, "estimator").type != "none"
+        has_estimate = choice_for("estimator", leader).type != "none"
         is_aligned, wind_error = _structure(leader)
         yield Pursuit(
             wing_constants(leader.airframe),
@@ -81,17 +76,17 @@ def _wake_fit(
     from ...systems.planning.seeking.wake_seeker import WakeSeeker
 
     fleet, pursuits = aircraft.fleet, list(_pursuits(aircraft))
-    if pursuits and _choice(aircraft, "estimator").type == "none":
+    if pursuits and choice_for("estimator", aircraft).type == "none":
         raise ScenarioError(
             f"seeking: {aircraft.name} feels the wake through its estimator, and has none;"
             " choose one, or set its seeking to none"
         )
     if closest is None:
-        closest = _JSBSIM_CLOSEST if _choice(aircraft, "plant").type == "jsbsim" else 0.0
+        closest = _JSBSIM_CLOSEST if choice_for("plant", aircraft).type == "jsbsim" else 0.0
     gap = max((max((p.leader_slots - p.own_slots)[::3]) for p in pursuits), default=0.0)
     airspeed = max(float(np.linalg.norm(fleet.initial_center[VELOCITY] - fleet.steady_wind)), 1.0)
-    network, wake = _choice(aircraft, "network"), fleet.scenario.wake.type
-    neighbors = [_choice(fleet[name], "seeking").type for name in aircraft.neighbors]
+    network, wake = choice_for("network", aircraft), fleet.scenario.wake.type
+    neighbors = [choice_for("seeking", fleet[name]).type for name in aircraft.neighbors]
     is_aligned, wind_error = _structure(aircraft)
     return WakeSeeker(
         aircraft.airframe,

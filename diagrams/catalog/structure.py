@@ -36,6 +36,12 @@ def _rigid(aircraft: Aircraft) -> Any:
 
 
 def descents_of(fleet: Fleet) -> list[Descent]:
+    if fleet not in _descents:
+        _descents[fleet] = _planned_descents(fleet)
+    return _descents[fleet]
+
+
+def _planned_descents(fleet: Fleet) -> list[Descent]:
     """Each slot's descent, with the mean slope from front to back for when it moves."""
     cruise = Cruise(fleet.scenario)
     gaps = [(cruise.descent(leader, gap), gap) for _, leader, gap in cruise.following]
@@ -67,10 +73,8 @@ def _wake_aligned(
 ) -> Any:
     """Banks, bends, climbs and sinks with the wakes, in a wind that it knows to within an error."""
     fleet = aircraft.fleet
-    if fleet not in _descents:
-        _descents[fleet] = descents_of(fleet)
     start = (fleet.initial_center, [*aircraft.slot, *[0.0] * 6], fleet.steady_wind)
-    descent, changes = _descents[fleet][aircraft.index]
+    descent, changes = descents_of(fleet)[aircraft.index]
     return systems.WakeAlignedStructure(
         time_constant, start, descent=descent, descent_changes=changes, wind_error=wind_error
     )

@@ -13,7 +13,7 @@ from ..results.log import BY_HAND
 from ..scenario.loading import load_scenario
 from ..wiring.formation import Formation
 from ..wiring.logger import Logger, Telemetry, logger_in
-from ..wiring.seeding import is_draw
+from ..wiring.seeding import is_draw, vectors_of
 
 CONTEXT, OUTER = "context", "outer diagram"
 
@@ -85,12 +85,7 @@ def _is_edited(diagram: Any, context: Any) -> bool:
 
     def numbers(system: Any, root: Any) -> Any:
         own = system.GetMyContextFromRoot(root)
-        vectors = [
-            own.get_continuous_state_vector(),
-            *map(own.get_discrete_state, range(own.num_discrete_state_groups())),
-            *map(own.get_numeric_parameter, range(own.num_numeric_parameter_groups())),
-        ]
-        return np.concatenate([vector.CopyToVector() for vector in vectors])
+        return np.concatenate([vector.CopyToVector() for vector in vectors_of(own, own)])
 
     return bool(context.get_time() or diagram.num_input_ports()) or any(
         not np.array_equal(numbers(leaf, context), numbers(leaf, default), equal_nan=True)

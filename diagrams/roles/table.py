@@ -139,11 +139,12 @@ ROLES = {
 }
 """By name, each place in the diagram: what it ``owes``, ``may_give`` and ``offers``."""
 
-_FLEET_WIDE = ("center", "wind", *FLEET_WIDE)
+SHARED = ("center", "wind", *FLEET_WIDE)
+"""The signals that belong to the whole fleet."""
 
 ADDED = {
     "add": Role("add", (), tuple(SIGNALS), "", on_board=True, may_be_empty=True),
-    "add_shared": Role("add_shared", (), _FLEET_WIDE, "", shared=True, may_be_empty=True),
+    "add_shared": Role("add_shared", (), SHARED, "", shared=True, may_be_empty=True),
 }
 """What stands for the role of a block that has none."""
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...systems.physics.airframe import Airframe
 from ...systems.signals import SIGNALS, Vector
+from ..scenario.choices import Choice
 from ..scenario.model import Scenario
 
 
@@ -76,3 +77,11 @@ def counts_of(subject: Aircraft | Fleet) -> dict[str, int]:
     if isinstance(subject, Fleet):
         return {"neighbor": 0, "aircraft": len(subject)}
     return {"neighbor": len(subject.neighbors), "aircraft": len(subject.fleet)}
+
+
+def choice_for(role: str, subject: Aircraft | Fleet) -> Choice:
+    """The scenario's section for a role, as it holds for ``subject``."""
+    if isinstance(subject, Fleet):
+        return subject.scenario.choice_of(role)
+    scenario = subject.fleet.scenario
+    return scenario.choice_of(role, scenario.aircraft[subject.index])

@@ -13,6 +13,7 @@ from ...systems.signals import SIGNALS, heard_as, message_in
 from ..errors import ScenarioWarning, WiringError, no_such
 from ..netlist.assembly import assemble
 from ..netlist.parts import Source
+from ..roles.table import SHARED
 from ..scenario.cautions import cautions
 from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
@@ -21,7 +22,7 @@ from .fleet import Fleet
 from .logger import LOGGED, SHARED_LOGGED, Logger, Telemetry
 from .making import holds_systems
 from .seeding import Seed, may_be_random
-from .switchboard import SHARED, Switchboard
+from .switchboard import Switchboard
 
 
 class Formation(Diagram):  # type: ignore[misc]

@@ -11,7 +11,7 @@ from ..errors import InputError, WiringError, no_such
 from ..roles.registry import registered
 from ..roles.table import ADDED, KINDS, ROLES, Role
 from ..scenario.choices import Choice
-from .fleet import Aircraft, Fleet, counts_of
+from .fleet import Aircraft, Fleet, choice_for, counts_of
 from .functions import FunctionFactory
 
 
@@ -54,13 +54,8 @@ def label_of(name: str, subject: Aircraft | Fleet) -> str:
 
 def make_system(name: str, subject: Aircraft | Fleet) -> Any:
     """The scenario's system for one role. None if it is off."""
-    if isinstance(subject, Aircraft):
-        scenario = subject.fleet.scenario
-        choice = scenario.choice_of(name, scenario.aircraft[subject.index])
-    else:
-        choice = subject.scenario.choice_of(name)
     around = Surroundings(counts_of(subject), output=ROLES[name].owes[0])
-    return make(ROLES[name], name, subject, choice, around)
+    return make(ROLES[name], name, subject, choice_for(name, subject), around)
 
 
 def make(role: Role, name: str, subject: Aircraft | Fleet, maker: Any, around: Surroundings) -> Any:

@@ -75,7 +75,9 @@ class Seed:
         leaf, twin = self._leaves[index], self._twin._leaves[index]
         usual, drawn = leaf.CreateDefaultContext(), twin.CreateDefaultContext()
         for own, old, new in zip(
-            _vectors(state, context), *map(_vectors, (usual, drawn), (usual, drawn)), strict=True
+            vectors_of(state, context),
+            *map(vectors_of, (usual, drawn), (usual, drawn)),
+            strict=True,
         ):
             now = own.CopyToVector()
             # What the user set, or what has been flown since, stays.
@@ -96,7 +98,7 @@ def _seed_of(draw: Vector) -> int | None:
     return int.from_bytes(hashlib.sha256(draw.tobytes()).digest()[:4]) if draw.any() else None
 
 
-def _vectors(state: Any, context: Any) -> list[Any]:
+def vectors_of(state: Any, context: Any) -> list[Any]:
     """The continuous state, and each group of discrete state and of numeric parameters."""
     return [
         state.get_mutable_continuous_state().get_mutable_vector(),

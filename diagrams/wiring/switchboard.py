@@ -1,7 +1,7 @@
 """Connects each input to the signal of its name, adding the small blocks that some need."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from pydrake.systems.primitives import PassThrough
@@ -12,13 +12,13 @@ from ...systems.signals import FLEET_WIDE, SIGNALS, Vector, heard_as, message_in
 from ..errors import WiringError, no_such
 from ..netlist.parts import Netlist, Part, Source
 from ..netlist.plumbing import Constant, Join, Split
+from ..roles.table import SHARED
 from .fleet import Fleet, counts_of
 from .ports import check_size, counts_as_signal, loop_error, not_on_offer, role_of
 
 _Key = tuple[str | None, str]
 """An aircraft's name, or None for the fleet, and a signal."""
 
-SHARED = ("center", "wind", *FLEET_WIDE)
 _SPLIT_FROM = {"gust": "gusts", "wake": "wakes"}
 _ONLY_READ = {"states": "fleet_state", "fleet_controls": "fleet_command"}
 """Gathered from the aircraft for the air to read, and what to change in place of each."""
@@ -97,10 +97,7 @@ class Switchboard:
     def if_off(self, owner: str | None, name: str) -> Source | None:
         """Zero, for a signal that reads so when what makes it is off."""
         if name in SIGNALS and SIGNALS[name].optional:
-            subject = self._fleet[owner] if owner else self._fleet
-            return self._fixed(
-                owner, name, np.zeros(signal_size(name, counts_of(subject), {}) or 0)
-            )
+            return self._fixed(owner, name, np.zeros(self._size(owner, name, {}) or 0))
         return None
 
     def join(self, owner: str | None, name: str, sources: Sequence[Source]) -> Source:
@@ -172,10 +169,7 @@ class Switchboard:
         owners = [whose] if whose else [None] if is_shared else [*names]
         ports = [port for p in self._cast for port in (*p.gives, *p.takes) if p.owner in owners]
         own = {port.name: port.size for port in ports if port.size is not None}
-        sizes = {
-            signal_size(signal, counts_of(self._fleet[owner] if owner else self._fleet), own)
-            for owner in owners
-        }
+        sizes = {self._size(owner, signal, own) for owner in owners}
         if sizes == {None}:  # Only a shared block may want it.
             taken = (port for part in self._cast for port in part.takes if port.name == signal)
             owners, sizes = [None], {port.size for port in taken if not whose}
@@ -333,11 +327,13 @@ class Switchboard:
         if name == "pilot_inputs":
             raise WiringError(f"{user.label()}: '{name}' needs an inner_loop, and there is none")
         if name in SIGNALS:
-            subject = self._fleet[user.owner] if user.owner else self._fleet
-            size = signal_size(name, counts_of(subject), {})
+            size = self._size(user.owner, name, {})
         if not (name in _ZERO_IF_OFF or message_in(name) or user.role == "network"):
             raise WiringError(f"{user.label()}: nothing in this formation gives '{name}'")
         return self._fixed(user.owner, name, np.zeros(0 if message_in(name) else size or 0))
+
+    def _size(self, owner: str | None, name: str, own: Mapping[str, int]) -> int | None:
+        return signal_size(name, counts_of(self._fleet[owner] if owner else self._fleet), own)
 
     def _fixed(self, owner: str | None, name: str, value: Vector) -> Source:
         if (owner, name) not in self._constants:
