@@ -18,7 +18,7 @@ from upwash.systems import (
     RollupWake,
     air_density,
 )
-from upwash.systems.air import rollup
+from upwash.systems.air.rollup import vortices
 
 DATA = Path(__file__).parents[1] / "tests" / "data"
 FOOT, KNOT = 0.3048, 0.514444
@@ -149,7 +149,7 @@ def axis_misses(behind, times, wind=(5.0, -10.0, 0.0), **keys):
         probe.SetTimeStateAndParametersFrom(wake.GetMyContextFromRoot(simulator.get_context()))
         place, velocity, lift = flight(time - age)
         load = np.linalg.norm(lift)
-        sunk = rollup.tip_vortices(behind * load * scales(jet, speed, height)[1]).down
+        sunk = vortices.tip_vortices(behind * load * scales(jet, speed, height)[1]).down
         axis = place + wind * age - jet.span * sunk * lift / load
         plane = jet.span * np.array([np.cross((velocity - wind) / speed, lift), -lift]) / load
         known, cores = (states(time)[:6], axis, plane, velocity), []
@@ -174,14 +174,20 @@ def neglected(kind, count):
         behind, right = slots[:, 0] - slot[0], slot[1] - slots[:, 1]
         lost = 0.0
         for x, y in zip(behind, right, strict=True):
-            if (gap := np.hypot(min(x, 0), y)) > rollup.FAINT:
+            if (gap := np.hypot(min(x, 0), y)) > vortices.FADE_START:
                 age = max(x, 0) * per_span
-                z = rollup.tip_vortices(age).down
+                z = vortices.tip_vortices(age).down
                 dipole = 0.25 * (y * y - z * z) / (y * y + z * z + 1) ** 2
                 share = (
-                    rollup.fade(age, rollup.DECAYING, rollup.GONE) * (1 + x / np.hypot(x, y)) / 2
+                    vortices.fade(age, vortices.DECAYING, vortices.GONE)
+                    * (1 + x / np.hypot(x, y))
+                    / 2
                 )
-                lost += dipole * share * (1 - rollup.fade(gap, rollup.FAINT, rollup.UNFELT))
+                lost += (
+                    dipole
+                    * share
+                    * (1 - vortices.fade(gap, vortices.FADE_START, vortices.FADE_END))
+                )
         worst = max(worst, abs(lost))
     return worst
 

@@ -18,6 +18,8 @@ ACCELERATION = slice(6, 9)
 """Of a center, slot or reference."""
 STATE = slice(0, 6)
 HEADING = slice(9, 12)
+THRUST, LIFT, BANK, ANGLE_OF_ATTACK = range(4)
+"""Of a command or controls."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
 from ...diagrams.scenario.layouts import slot_layouts
 from ...diagrams.scenario.places import Cruise, following
-from ...systems.air.rollup import GONE, SPACING, ageing_rate, tip_vortices
+from ...systems.air.rollup.vortices import GONE, ageing_rate, tip_vortices
+from ...systems.air.vortex import SPACING
 from ...systems.physics.atmosphere import air_density
 from ...systems.signals import Vector
 

@@ -7,15 +7,14 @@ import numpy as np
 from pydantic import Field
 
 from ... import systems
+from ...systems.aircraft.limits import ActuatorLimits, with_needed_lags
 from ...systems.signals import ACCELERATION
-from ..roles.registry import register
+from ..roles.registry import register, with_keys_of
 from ..scenario.fields import NonNegative, Positive, Range
 from ..wiring.fleet import Aircraft, choice_for
 
 
-@register("actuators", "first_order")
-def _actuators(
-    aircraft: Aircraft,
+def _limits(
     thrust: Range | None = None,
     max_load_factor: Positive | None = None,
     max_angle_of_attack_deg: Annotated[Positive, Field(le=90)] | None = None,
@@ -26,11 +25,8 @@ def _actuators(
     thrust_lag: NonNegative = 0.0,
     lift_lag: NonNegative = 0.0,
     bank_lag: NonNegative = 0.0,
-) -> Any:
-    """Limits, rate limits and first-order lags. They start in trim for the slot's motion."""
-    from ...systems.control.allocation import allocate
-
-    limits = systems.ActuatorLimits(
+) -> ActuatorLimits:
+    limits = ActuatorLimits(
         *(thrust or (-inf, inf)),
         max_load_factor=max_load_factor or inf,
         max_angle_of_attack=radians(max_angle_of_attack_deg or inf),
@@ -42,6 +38,21 @@ def _actuators(
         lift_lag=lift_lag,
         bank_lag=bank_lag,
     )
+    return with_needed_lags(limits)
+
+
+def limits_of(aircraft: Aircraft) -> ActuatorLimits | None:
+    """The limits that the scenario gives an aircraft, if it gives any."""
+    section = choice_for("actuators", aircraft)
+    return _limits(**section.parameters()) if section.type == "first_order" else None
+
+
+@register("actuators", "first_order")
+@with_keys_of(_limits)
+def _actuators(aircraft: Aircraft, **keys: Any) -> "systems.Actuators":
+    """Limits, rate limits and first-order lags. They start in trim for the slot's motion."""
+    from ...systems.control.allocation import allocate
+
     trim = allocate(
         aircraft.initial_reference[ACCELERATION],
         np.zeros(3),
@@ -49,18 +60,10 @@ def _actuators(
         aircraft.fleet.steady_wind,
         aircraft.airframe,
     )
-    return systems.Actuators(aircraft.airframe, limits, trim)
-
-
-def limits_of(aircraft: Aircraft) -> Any:
-    """The `ActuatorLimits` that the scenario gives an aircraft, or None if it gives none."""
-    section = choice_for("actuators", aircraft)
-    if section.type != "first_order":
-        return None
-    return _actuators(aircraft, **section.parameters()).equations.parameters["limits"]
+    return systems.Actuators(aircraft.airframe, _limits(**keys), trim)
 
 
 @register("allocation", "inverse")
-def _inverse(aircraft: Aircraft, protect: bool = True) -> Any:
+def _inverse(aircraft: Aircraft, protect: bool = True) -> "systems.Allocation":
     """The paper's inversion of the nominal model. It protects a flight that has actuators."""
     return systems.Allocation(aircraft.airframe, limits_of(aircraft) if protect else None)

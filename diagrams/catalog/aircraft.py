@@ -1,7 +1,7 @@
 """Plant, disturbance, sensors and network."""
 
 from math import inf
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
@@ -11,14 +11,16 @@ from ..roles.registry import register
 from ..roles.table import KINDS
 from ..scenario.fields import Gain, NonNegative, Number, PerAxis, Positive, Triple
 from ..scenario.sections import LinkOutage
-from ..wiring.fleet import Aircraft
+from ..wiring.fleet import Aircraft, Fleet
 
 _Rate = Annotated[Number, Field(ge=0.01, le=1000)]
 _Delay = Annotated[NonNegative, Field(le=10)]
 
 
 @register("plant", "point_mass")
-def _point_mass(aircraft: Aircraft, mass_scale: Positive = 1.0, drag_scale: Positive = 1.0) -> Any:
+def _point_mass(
+    aircraft: Aircraft, mass_scale: Positive = 1.0, drag_scale: Positive = 1.0
+) -> "systems.PointMass":
     """The paper's model. The scales make it differ from what the controller believes."""
     return systems.PointMass(
         aircraft.airframe, aircraft.initial_state, mass_scale=mass_scale, drag_scale=drag_scale
@@ -26,7 +28,9 @@ def _point_mass(aircraft: Aircraft, mass_scale: Positive = 1.0, drag_scale: Posi
 
 
 @register("disturbance", "acceleration")
-def _disturbance(aircraft: Aircraft, acceleration: Triple, period: Positive | None = None) -> Any:
+def _disturbance(
+    aircraft: Aircraft, acceleration: Triple, period: Positive | None = None
+) -> "systems.Disturbance":
     """A constant acceleration, or a sine of that amplitude if it has a period."""
     return systems.Disturbance(acceleration, period)
 
@@ -41,7 +45,7 @@ def _sensors(
     position_bias: PerAxis = 0.0,
     velocity_bias: PerAxis = 0.0,
     position_bias_spread: Gain = 0.0,
-) -> Any:
+) -> "systems.Sensors":
     """Sampled fixes. The spread draws a further constant bias for each aircraft."""
     from ...systems.numerics.noise import stream_generator
 
@@ -68,7 +72,7 @@ def _radio(
     timeout: Positive | None = None,
     fade: Positive = defaults.RADIO_FADE,
     outages: tuple[LinkOutage, ...] = (),
-) -> Any:
+) -> "systems.Radio | None":
     """Sampled, delayed and lossy links. The timeout is by default 1 s, or 3.5 periods if longer."""
     if not aircraft.neighbors:
         return None
@@ -92,7 +96,7 @@ def _radio(
     )
 
 
-def _absent(subject: Any) -> None:
+def _absent(subject: Aircraft | Fleet) -> None:
     """Off."""
 
 

@@ -1,7 +1,5 @@
 """Laws and estimators."""
 
-from typing import Any
-
 from ... import systems
 from ..roles.registry import register
 from ..scenario.fields import Gain, PositiveGain
@@ -13,7 +11,7 @@ _PAPER_KP, _PAPER_KV = (0.25, 0.4, 0.3), (1.5, 1.75, 1.75)
 @register("law", "cooperative")
 def _cooperative(
     aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER_KV, cp: Gain = 0.15, cv: Gain = 0.55
-) -> Any:
+) -> "systems.CooperativeLaw":
     """The paper's baseline cooperative law."""
     return systems.CooperativeLaw(
         len(aircraft.neighbors), kp=kp, kv=kv, cp=cp, cv=cv, weights=aircraft.link_weights
@@ -21,13 +19,17 @@ def _cooperative(
 
 
 @register("law", "independent")
-def _independent(aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER_KV) -> Any:
+def _independent(
+    aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER_KV
+) -> "systems.IndependentLaw":
     """The paper's law without its cooperative terms."""
     return systems.IndependentLaw(kp=kp, kv=kv)
 
 
 @register("law", "leader_follower")
-def _leader_follower(aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER_KV) -> Any:
+def _leader_follower(
+    aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER_KV
+) -> "systems.Block":
     """Each tracks the neighbor most nearly ahead of it. One with none tracks its slot."""
     offsets = [aircraft.fleet[name].slot - aircraft.slot for name in aircraft.neighbors]
     ahead = [
@@ -41,7 +43,7 @@ def _leader_follower(aircraft: Aircraft, kp: Gain = _PAPER_KP, kv: Gain = _PAPER
 
 
 @register("law", "pid")
-def _pid(aircraft: Aircraft, kp: Gain = 0.6, ki: Gain = 0.05, kd: Gain = 2.0) -> Any:
+def _pid(aircraft: Aircraft, kp: Gain = 0.6, ki: Gain = 0.05, kd: Gain = 2.0) -> "systems.PidLaw":
     """Proportional, integral and derivative terms on the tracking error."""
     return systems.PidLaw(kp=kp, ki=ki, kd=kd)
 
@@ -52,7 +54,7 @@ def _lqr(
     position_weight: PositiveGain = 1.0,
     velocity_weight: Gain = 8.0,
     effort_weight: PositiveGain = 2.0,
-) -> Any:
+) -> "systems.LqrLaw":
     """The linear-quadratic regulator for the double integrator."""
     return systems.LqrLaw(
         position_weight=position_weight,
@@ -62,18 +64,20 @@ def _lqr(
 
 
 @register("estimator", "ude")
-def _ude(aircraft: Aircraft, time_constant: PositiveGain = 0.2) -> Any:
+def _ude(aircraft: Aircraft, time_constant: PositiveGain = 0.2) -> "systems.DisturbanceEstimator":
     """The paper's estimator, built on the applied acceleration."""
     return systems.DisturbanceEstimator(aircraft.initial_state, time_constant)
 
 
 @register("estimator", "ude_printed")
-def _ude_printed(aircraft: Aircraft, time_constant: PositiveGain = 0.2) -> Any:
+def _ude_printed(
+    aircraft: Aircraft, time_constant: PositiveGain = 0.2
+) -> "systems.PrintedEstimator":
     """The paper's estimator as printed, which winds up behind real actuators."""
     return systems.PrintedEstimator(aircraft.initial_state, time_constant)
 
 
 @register("estimator", "eso")
-def _eso(aircraft: Aircraft, bandwidth: PositiveGain = 10.0) -> Any:
+def _eso(aircraft: Aircraft, bandwidth: PositiveGain = 10.0) -> "systems.ExtendedStateObserver":
     """A linear extended state observer."""
     return systems.ExtendedStateObserver(aircraft.initial_state, bandwidth)

@@ -1,7 +1,7 @@
 """JSBSim's F-16 and its inner loop."""
 
 from math import radians
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
@@ -26,7 +26,7 @@ def _jsbsim(
     aircraft: Aircraft,
     fuel: _Fuel = defaults.FUEL,
     flaperon_forces: bool = defaults.FLAPERON_FORCES,
-) -> Any:
+) -> "systems.JsbsimPlant":
     """JSBSim's six-degree-of-freedom F-16, with that many kilograms of fuel."""
     from ...systems.jsbsim.trim import TrimError
 
@@ -66,7 +66,7 @@ def _f16(
     lift_frequency: _Frequency = defaults.LIFT_FREQUENCY,
     sideslip_frequency: _Frequency = defaults.SIDESLIP_FREQUENCY,
     max_bank_deg: Annotated[Positive, Field(le=80)] = defaults.MAX_BANK_DEG,
-) -> Any:
+) -> "systems.F16InnerLoop":
     """Incremental dynamic inversion for JSBSim's F-16. Frequencies are in rad/s."""
     return systems.F16InnerLoop(
         bank_frequency=bank_frequency,
@@ -77,7 +77,7 @@ def _f16(
 
 
 @register("inner_loop", "auto")
-def _auto(aircraft: Aircraft) -> Any:
+def _auto(aircraft: Aircraft) -> "systems.Block | None":
     """The inner loop that the plant needs, if it needs one."""
     plant = choice_for("plant", aircraft)
     return _f16(aircraft) if plant.type == "jsbsim" else None

@@ -23,7 +23,7 @@ def _start(fleet: Fleet) -> dict[str, Any]:
 
 
 @register("navigation", "maneuvers")
-def _maneuvers(fleet: Fleet) -> Any:
+def _maneuvers(fleet: Fleet) -> "systems.Navigation":
     """The paper's navigation model, driven by center.maneuvers."""
     center = fleet.scenario.center
     maneuvers = [
@@ -47,7 +47,7 @@ def _waypoints(
     max_heading_rate_deg: Positive = defaults.ROUTE_MAX_HEADING_RATE_DEG,
     max_flight_path_deg: Annotated[Positive, Field(le=60)] = defaults.ROUTE_MAX_FLIGHT_PATH_DEG,
     time_constant: Positive = defaults.ROUTE_TIME_CONSTANT,
-) -> Any:
+) -> "systems.WaypointNavigation":
     """Straight legs between points, with turns short of each corner."""
     return systems.WaypointNavigation(
         **_start(fleet),

@@ -1,7 +1,5 @@
 """Schedule and filter."""
 
-from typing import Any
-
 from ... import systems
 from ...systems.numerics.geometry import scale
 from ..roles.registry import register
@@ -13,7 +11,7 @@ from ..wiring.fleet import Aircraft
 @register("schedule", "changes")
 def _changes(
     aircraft: Aircraft, changes: tuple[Change, ...] = (), min_separation: NonNegative = 1.0
-) -> Any:
+) -> "systems.SlotSchedule":
     """Slots that move smoothly. The separation, in spans, is checked before the flight."""
     scenario = aircraft.fleet.scenario
     span = scenario.airframe_of().span
@@ -26,7 +24,7 @@ def _changes(
 @register("filter", "cooperative")
 def _cooperative(
     aircraft: Aircraft, kp: Gain = 1.0, kv: Gain = 2.5, cp: Gain = 1.25, cv: Gain = 0.5
-) -> Any:
+) -> "systems.CooperativeFilter":
     """The paper's cooperative filter."""
     return systems.CooperativeFilter(
         aircraft.initial_state,
@@ -40,6 +38,6 @@ def _cooperative(
 
 
 @register("filter", "none")
-def _no_filter(aircraft: Aircraft) -> Any:
+def _no_filter(aircraft: Aircraft) -> "systems.NoFilter":
     """The law tracks the slot itself."""
     return systems.NoFilter()

@@ -1,7 +1,7 @@
 """Keeping apart, and faults."""
 
 from math import inf
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
@@ -16,7 +16,7 @@ _Share = Annotated[NonNegative, Field(le=1)]
 
 
 @register("safety", "barrier")
-def _barrier(aircraft: Aircraft, min_separation: Positive = 1.2) -> Any:
+def _barrier(aircraft: Aircraft, min_separation: Positive = 1.2) -> "systems.SafetyBarrier":
     """Steers clear of every other aircraft. The separation is in a pair's mean span."""
     spans = [(aircraft.airframe.span + other.airframe.span) / 2 for other in aircraft.fleet]
     separations = [min_separation * span for span in spans]
@@ -33,7 +33,7 @@ def _loss(
     lift: _Share = 0.0,
     start: NonNegative = 0.0,
     end: Positive | None = None,
-) -> Any:
+) -> "systems.Fault | None":
     """Takes those shares of thrust and lift away, from the aircraft named or else from each."""
     names = subject.fleet.scenario.names
     if aircraft not in (None, *names):

@@ -1,15 +1,18 @@
 """Seeking."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from pydantic import Field
 
+from ... import systems
 from ...systems.air.wings import wing_constants
-from ...systems.planning.seeking.model import WAKE_MODELS
-from ...systems.planning.seeking.pursuit import PROBE, REACH, ROLL_SHARE, SPEED, Pursuit
+from ...systems.numerics.geometry import Triple
+from ...systems.planning.seeking.assignment import Assignment, PlannedSlots
+from ...systems.planning.seeking.constants import PROBE, REACH, ROLL_SHARE, SPEED
+from ...systems.planning.seeking.wake_model import WAKE_MODELS
 from ...systems.signals import VELOCITY
 from ..errors import ScenarioError
 from ..roles.registry import register
@@ -25,25 +28,32 @@ _layouts: WeakKeyDictionary[Fleet, list[Layout]] = WeakKeyDictionary()
 """They depend on the whole fleet, so they are worked out once for it."""
 
 
-def _structure(aircraft: Aircraft) -> tuple[bool, Any]:
+def _structure(aircraft: Aircraft) -> tuple[bool, Triple]:
     """Whether it is aligned with the wakes, and its error in the wind."""
     structure = choice_for("structure", aircraft)
     return (True, structure.wind_error) if structure.type == "wake_aligned" else (False, (0, 0, 0))
 
 
-def _pursuits(aircraft: Aircraft) -> Iterator[Pursuit]:
+def _assignments(aircraft: Aircraft) -> Iterator[Assignment]:
     from ...systems.planning.wake_aligned_structure import descent_at  # It loads Drake.
 
     fleet, span = aircraft.fleet, aircraft.fleet.scenario.airframe_of().span
     if fleet not in _layouts:
         _layouts[fleet] = seeking_layouts(fleet.scenario)
     layouts, descents = _layouts[fleet], descents_of(fleet)
+
+    def planned(layout: Layout, leader: int) -> PlannedSlots:
+        descent = descent_at(layout.time, *descents[leader])
+        return PlannedSlots(
+            span * layout.slots[aircraft.index], span * layout.sought[leader], descent
+        )
+
     for (index, side), first, last in stretches(layouts, aircraft.index):
         leader = fleet[index]
         j = aircraft.neighbors.index(leader.name) if leader.name in aircraft.neighbors else -1
         has_estimate = choice_for("estimator", leader).type != "none"
         is_aligned, wind_error = _structure(leader)
-        yield Pursuit(
+        yield Assignment(
             wing_constants(leader.airframe),
             start=first.time,
             end=last.time,
@@ -51,13 +61,12 @@ def _pursuits(aircraft: Aircraft) -> Iterator[Pursuit]:
             leader=index,
             neighbor=j,
             link_weight=aircraft.link_weights[j] if j >= 0 else 0.0,
-            is_clear=has_estimate and first.is_clear(index) and last.is_clear(index),
+            is_leader_clear=has_estimate and first.is_clear(index) and last.is_clear(index),
             is_followed=any(claim.leader == aircraft.index for claim in first.claims.values()),
-            is_aligned=is_aligned,
-            descent=np.append(*(descent_at(at.time, *descents[index]) for at in (first, last))),
+            is_leader_aligned=is_aligned,
             wind_error=np.array(wind_error),
-            leader_slots=span * np.append(first.sought[index], last.sought[index]),
-            own_slots=span * np.append(first.slots[aircraft.index], last.slots[aircraft.index]),
+            first=planned(first, index),
+            last=planned(last, index),
         )
 
 
@@ -71,26 +80,27 @@ def _wake_fit(
     closest: Annotated[NonNegative, Field(le=2)] | None = None,
     reach: Annotated[Positive, Field(le=10)] = REACH,
     model: Literal["rollup", "lifting_line", "vortex_pair"] | None = None,
-) -> Any:
-    """Fits the wake ahead to the lift and side force that it feels, and moves to the best place."""
+) -> "systems.Block":
+    """Fits the wake ahead to the measured lift and side force, and moves to the best place."""
     from ...systems.planning.seeking.wake_seeker import WakeSeeker
 
-    fleet, pursuits = aircraft.fleet, list(_pursuits(aircraft))
-    if pursuits and choice_for("estimator", aircraft).type == "none":
+    fleet, assignments = aircraft.fleet, list(_assignments(aircraft))
+    if assignments and choice_for("estimator", aircraft).type == "none":
         raise ScenarioError(
-            f"seeking: {aircraft.name} feels the wake through its estimator, and has none;"
+            f"seeking: {aircraft.name} measures the wake through its estimator, and has none;"
             " choose one, or set its seeking to none"
         )
     if closest is None:
         closest = _JSBSIM_CLOSEST if choice_for("plant", aircraft).type == "jsbsim" else 0.0
-    gap = max((max((p.leader_slots - p.own_slots)[::3]) for p in pursuits), default=0.0)
+    plans = (plan for each in assignments for plan in (each.first, each.last))
+    gap = max((plan.leader[0] - plan.own[0] for plan in plans), default=0.0)
     airspeed = max(float(np.linalg.norm(fleet.initial_center[VELOCITY] - fleet.steady_wind)), 1.0)
     network, wake = choice_for("network", aircraft), fleet.scenario.wake.type
     neighbors = [choice_for("seeking", fleet[name]).type for name in aircraft.neighbors]
     is_aligned, wind_error = _structure(aircraft)
     return WakeSeeker(
         aircraft.airframe,
-        pursuits,
+        assignments,
         len(neighbors),
         longest_gap=2.0 * gap / airspeed + 1.0,  # With room to slow down or fall back.
         start=start,

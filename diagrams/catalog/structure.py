@@ -1,13 +1,13 @@
 """From slots to references."""
 
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ... import systems
-from ...systems.air.gaps import CLOSE
+from ...systems.air.rollup.history_length import CLOSE
 from ...systems.physics.atmosphere import air_density
 from ...systems.planning import defaults
 from ...systems.signals import Vector
@@ -30,7 +30,7 @@ _descents: WeakKeyDictionary[Fleet, list[Descent]] = WeakKeyDictionary()
 
 
 @register("structure", "rigid")
-def _rigid(aircraft: Aircraft) -> Any:
+def _rigid(aircraft: Aircraft) -> "systems.RigidStructure":
     """The paper's: flat and straight, turning with the center's heading."""
     return systems.RigidStructure()
 
@@ -70,7 +70,7 @@ def _wake_aligned(
     aircraft: Aircraft,
     time_constant: Positive = defaults.ALIGNMENT_TIME_CONSTANT,
     wind_error: Triple = (0.0, 0.0, 0.0),
-) -> Any:
+) -> "systems.WakeAlignedStructure":
     """Banks, bends, climbs and sinks with the wakes, in a wind that it knows to within an error."""
     fleet = aircraft.fleet
     start = (fleet.initial_center, [*aircraft.slot, *[0.0] * 6], fleet.steady_wind)

@@ -6,7 +6,9 @@ from pydantic import Field
 
 from ... import systems
 from ...systems.air import defaults
-from ...systems.air.gaps import memory_needed
+from ...systems.air.rollup.history_length import memory_needed
+from ...systems.physics.airframe import Airframe
+from ...systems.signals import Vector
 from ..roles.registry import register
 from ..scenario.fields import NonNegative, Number, Positive, Whole
 from ..scenario.layouts import layouts
@@ -17,11 +19,11 @@ _Core = Annotated[Number, Field(ge=1e-9, le=1)]
 _Stations = Annotated[Whole, Field(ge=2, le=10_000)]
 
 
-def _wings(fleet: Fleet) -> tuple[list[Any], list[Any]]:
+def _wings(fleet: Fleet) -> tuple[list[Airframe], list[Vector]]:
     return [each.airframe for each in fleet], [each.initial_state for each in fleet]
 
 
-def rollup_wake(fleet: Fleet, memory: float | None, **keys: Any) -> Any:
+def rollup_wake(fleet: Fleet, memory: float | None, **keys: Any) -> "systems.RollupWake":
     """With no ``memory`` given, it gets what the gaps of the whole scenario need."""
     airframes, states = _wings(fleet)
     if memory is None:
@@ -37,7 +39,7 @@ def _rollup(
     stations: _Stations = defaults.SHEET_STATIONS,
     lag: Positive = defaults.WAKE_LAG,
     memory: Annotated[NonNegative, Field(le=1000)] | None = None,
-) -> Any:
+) -> "systems.Block":
     """A sheet that rolls up, sinks and decays, along the path that was flown."""
     return rollup_wake(fleet, memory, core=core, stations=stations, lag=lag)
 
@@ -48,7 +50,7 @@ def _lifting_line(
     core: _Core = defaults.SHEET_CORE,
     stations: _Stations = defaults.SHEET_STATIONS,
     lag: Positive = defaults.WAKE_LAG,
-) -> Any:
+) -> "systems.LiftingLineWake":
     """A flat sheet from an elliptic loading, for close gaps."""
     return systems.LiftingLineWake(*_wings(fleet), core=core, stations=stations, lag=lag)
 
@@ -59,7 +61,7 @@ def _vortex_pair(
     core: _Core = defaults.PAIR_CORE,
     stations: _Stations = defaults.PAIR_STATIONS,
     lag: Positive = defaults.WAKE_LAG,
-) -> Any:
+) -> "systems.VortexPairWake":
     """Two sinking vortices, for wider gaps."""
     return systems.VortexPairWake(*_wings(fleet), core=core, stations=stations, lag=lag)
 

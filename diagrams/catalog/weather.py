@@ -1,6 +1,6 @@
 """The wind."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -17,7 +17,7 @@ def _weather(
     steady: Triple = (0.0, 0.0, 0.0),
     turbulence: Literal["none", "light", "moderate", "severe"] = "none",
     gusts: tuple[DiscreteGust, ...] = (),
-) -> Any:
+) -> "systems.Weather":
     """Steady wind, Dryden turbulence for the center's first altitude, and 1 - cos gusts."""
     scenario = fleet.scenario
     altitude = -scenario.center.position[2]

@@ -1,6 +1,7 @@
 """The blocks that a scenario can name."""
 
 import importlib
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -48,6 +49,18 @@ def register(role: str, name: str) -> Callable[[_F], _F]:
         if name in blocks and blocks[name].built_in:
             raise InputError(f"'{name}' is a built-in {role}; give yours another name")
         blocks[name] = Registration(factory, factory.__module__.startswith(_BUILT_IN))
+        return factory
+
+    return decorate
+
+
+def with_keys_of(source: Callable[..., object]) -> Callable[[_F], _F]:
+    """A decorator for a factory that takes ``**keys``: they are the arguments of ``source``."""
+
+    def decorate(factory: _F) -> _F:
+        subject = next(iter(inspect.signature(factory).parameters.values()))
+        keys = inspect.signature(source).parameters.values()
+        factory.__signature__ = inspect.Signature([subject, *keys])  # type: ignore[attr-defined]
         return factory
 
     return decorate

@@ -15,7 +15,8 @@ from .fields import Number, Section, as_written
 def parameters_of(block: Registration) -> type[BaseModel]:
     """The model that checks a scenario's section against the factory's signature."""
     fields: dict[str, Any] = {}
-    signature = inspect.signature(block.factory, eval_str=True)
+    # A built-in's only quoted annotation is its result's, and evaluating that would import Drake.
+    signature = inspect.signature(block.factory, eval_str=not block.built_in)
     for parameter in list(signature.parameters.values())[1:]:
         default = ... if parameter.default is parameter.empty else parameter.default
         if parameter.annotation is not parameter.empty:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...systems.air.rollup import FAR, ageing_rate, tip_vortices
+from ...systems.air.rollup.vortices import ageing_rate, tip_vortices
 from ...systems.air.steady import MODELS, steady_loads
+from ...systems.air.vortex import FAR
 from ...systems.numerics.geometry import Triple, add, norm, scale, subtract, triple, yawed
 from ...systems.physics.airframe import Airframe, force_scale, max_rolling_moment, weight
 from ...systems.physics.atmosphere import air_density

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...systems.numerics.geometry import Triple
-from ...systems.numerics.polylines import offsets_from, telling_points
+from ...systems.numerics.polylines import offsets_from, simplified
 from ...systems.planning.center import center_state
 from ...systems.planning.route import Steering, corners_of, is_new, plan_route, turn_lead
 from ...systems.planning.steering import rehearsal
@@ -82,7 +82,7 @@ def _misses(center: Center, points: Vector, steering: Steering, duration: float)
     radius = center.speed / steering.max_heading_rate
     roll_in = center.speed * steering.time_constant
     distinct = np.flatnonzero(is_new(points))
-    judged = distinct[telling_points(points[distinct], 0.25 * roll_in)]
+    judged = distinct[simplified(points[distinct], 0.25 * roll_in)]
     legs = np.searchsorted(distinct, judged[1:])
     aside, in_height, misses = _passes(center, points[distinct], legs, steering, duration).T
     lengths, _, corners = corners_of(points[judged])

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...systems.air.rollup import FAR
+from ...systems.air.vortex import FAR
 from ...systems.numerics.geometry import yawed
-from ...systems.planning.seeking.model import USUAL_BEST
+from ...systems.planning.seeking.constants import USUAL_BEST
 from ...systems.signals import Vector
 from ..errors import MOST_NAMED
 from .layouts import turning_points

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from ...systems.air.gaps import CLOSE
-from ...systems.air.rollup import DECAYING, FAR
+from ...systems.air.rollup.history_length import CLOSE
+from ...systems.air.rollup.vortices import DECAYING
+from ...systems.air.vortex import FAR
 from .layouts import slot_layouts
 from .model import Scenario
 from .places import Cruise, following

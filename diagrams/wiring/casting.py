@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...systems.framework.binding import UnknownSignalError
-from ...systems.framework.surroundings import Surroundings
+from ...systems.framework.build_context import Surroundings
 from ...systems.signals import ALWAYS_SENT, SIGNALS, message_in, signal_size
 from ..errors import WiringError
 from ..netlist.parts import Netlist, Part

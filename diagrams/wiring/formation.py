@@ -7,8 +7,8 @@ from typing import Any
 
 from pydrake.systems.framework import Diagram
 
+from ...systems.framework.build_context import Surroundings, within
 from ...systems.framework.lifetime import collector_paused, make_collectable
-from ...systems.framework.surroundings import Surroundings, within
 from ...systems.signals import SIGNALS, heard_as, message_in
 from ..errors import ScenarioWarning, WiringError, no_such
 from ..netlist.assembly import assemble

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ... import systems
+from ...systems.framework.build_context import surroundings, within
 from ...systems.framework.equations import signature_of
-from ...systems.framework.surroundings import surroundings, within
 from ...systems.signals import SIGNALS
 from .fleet import Aircraft, Fleet, counts_of
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydrake.systems.framework import System
 
-from ...systems.framework.surroundings import Surroundings, within
+from ...systems.framework.build_context import Surroundings, within
 from ..errors import InputError, WiringError, no_such
 from ..roles.registry import registered
 from ..roles.table import ADDED, KINDS, ROLES, Role

@@ -7,9 +7,9 @@ from ..physics.airframe import Airframe, weight
 from ..physics.atmosphere import air_density
 from ..signals import WakeLoads
 from . import defaults
-from .cross_flows import PAIR_SINKING, pair_flow, sheet_flow
-from .encounter import Wing, induced_flows, station_table
-from .rollup import ageing_rate, wake_on_wing
+from .fixed_shape.cross_flows import PAIR_SINKING, pair_flow, sheet_flow
+from .fixed_shape.induced_flow import Wing, induced_flows, station_table
+from .rollup.vortices import ageing_rate, wake_on_wing
 from .wings import ideally_trimmed, loads_on, wing_constants
 
 _AGELESS = {"lifting_line": (sheet_flow, 0.0), "vortex_pair": (pair_flow, PAIR_SINKING)}

@@ -1,9 +1,15 @@
 """What a straight vortex does to an elliptically loaded wing, in closed form."""
 
+import numpy as np
+
 from ..numerics.geometry import Triple
 
+SPACING = np.pi / 4
+"""b₀, the distance between the rolled-up vortices of an elliptic wing, in spans."""
+NEAR, FAR = 2.0, 3.0
+"""Between these distances from a wake, in spans, it blends into its far field."""
 _FIN = 0.3
-"""In half-spans."""
+"""The height of the fin, in half-spans."""
 
 
 def span_root(y: float, height: float, half_span: float) -> Triple:

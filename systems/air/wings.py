@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.geometry import Triple, cos_sin, scalars
+from ..numerics.layout import part
 from ..physics.airframe import Airframe, roll_slope, trim_drag_factor, weight
 from ..signals import CONTROLS_SIZE, WAKE_SIZE, Vector, WakeLoads, wake_loads
 
@@ -40,14 +41,9 @@ def ideally_trimmed(airframe: Airframe) -> WingConstants:
     return wing_constants(airframe)._replace(roll_slope=slope, trim_drag_factor=0.0)
 
 
-def constants_of(airframes: Vector, i: int) -> WingConstants:
+def wing_constants_at(airframes: Vector, i: int) -> WingConstants:
     row = scalars(airframes[i])
     return WingConstants(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
-
-
-def part(values: Vector, i: int, size: int) -> Vector:
-    """One aircraft's share of a fleet's vector."""
-    return values[i * size : (i + 1) * size]
 
 
 def loads_on(
@@ -75,7 +71,11 @@ def total_load(
     """L + ΔL in weights, above and to the right of the path."""
     _, lift, bank, _ = scalars(part(fleet_controls, i, CONTROLS_SIZE))
     wake = wake_loads(scalars(part(wakes, i, WAKE_SIZE)))
-    own, extra, gravity_force = cos_sin(bank), cos_sin(wake.bank), constants_of(airframes, i).weight
+    own, extra, gravity_force = (
+        cos_sin(bank),
+        cos_sin(wake.bank),
+        wing_constants_at(airframes, i).weight,
+    )
     return (
         (lift * own[0] + wake.lift * extra[0]) / gravity_force,
         (lift * own[1] + wake.lift * extra[1]) / gravity_force,

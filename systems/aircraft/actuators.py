@@ -1,7 +1,6 @@
 """Limits and lags between the command and what the aircraft delivers."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,28 +20,13 @@ from ..numerics.geometry import (
     triple,
     wrapped,
 )
-from ..physics.airframe import Airframe, angle_of_attack_for, force_scale, lift_at, weight
-from ..signals import VELOCITY, Vector
+from ..physics.airframe import Airframe, angle_of_attack_for, force_scale, weight
+from ..signals import BANK, LIFT, VELOCITY, Vector
+from .limits import ActuatorLimits, max_lift, most_lift_coefficient, with_needed_lags
 
-_LAG_UNDER_RATE_LIMIT = 0.05
 _RIDING_GAIN = 4.0
-"""The estimator takes the relief for a weaker gust and asks for less, which this makes up for."""
-
-
-class ActuatorLimits(NamedTuple):
-    """Limits in N, g and rad, rate limits in those per second, and lags in seconds."""
-
-    min_thrust: float = -math.inf
-    max_thrust: float = math.inf
-    max_load_factor: float = math.inf
-    max_angle_of_attack: float = math.inf
-    max_bank: float = math.inf
-    max_thrust_rate: float = math.inf
-    max_load_factor_rate: float = math.inf
-    max_bank_rate: float = math.inf
-    thrust_lag: float = 0.0
-    lift_lag: float = 0.0
-    bank_lag: float = 0.0
+"""On the gust that is pitched away. The estimator sees that as a weaker gust, and so asks for less
+lift. With a gain of 1 the aircraft would then relieve only a part of the gust."""
 
 
 def _lagged(x: Vector, airframe: Airframe) -> Triple:
@@ -53,15 +37,6 @@ def _lagged(x: Vector, airframe: Airframe) -> Triple:
 
 def _qs(state: Vector, wind: Vector, airframe: Airframe) -> float:
     return force_scale(airframe, state[2], subtract(triple(state[VELOCITY]), triple(wind)))
-
-
-def most_lift_coefficient(airframe: Airframe, limits: ActuatorLimits) -> float:
-    return min(airframe.max_lift_coefficient, lift_at(airframe, 1.0, limits.max_angle_of_attack))
-
-
-def max_lift(qs: float, airframe: Airframe, limits: ActuatorLimits) -> float:
-    stall = qs * most_lift_coefficient(airframe, limits)
-    return min(limits.max_load_factor * weight(airframe), stall)
 
 
 def _projected(command: Vector, limits: ActuatorLimits) -> Triple:
@@ -170,12 +145,12 @@ def _ridden_gust(
     if lacking == 0.0:
         return 0.0, 0.0, 0.0
     air = subtract(triple(state[VELOCITY]), triple(wind))
-    cos_bank, sin_bank = cos_sin(controls[2])
+    cos_bank, sin_bank = cos_sin(controls[BANK])
     wing = banked(path_frame(air), cos_bank, sin_bank)
     following, _, sinking = into(wing, triple(gust))
     relief = _RIDING_GAIN * lacking * norm(air) / (qs * airframe.lift_slope)
     # At its load limit a wing can also make up for a gust from behind, as far as the stall.
-    of_stall = controls[1] / (qs * most_lift_coefficient(airframe, limits))
+    of_stall = controls[LIFT] / (qs * most_lift_coefficient(airframe, limits))
     following = max(min(following, relief, norm(air) * (1.0 - (of_stall + TINY) ** 0.5)), 0.0)
     return out_of(wing, (following, 0.0, clamp(relief, min(sinking, 0.0), max(sinking, 0.0))))
 
@@ -197,13 +172,7 @@ class Actuators(Block):
     def __init__(
         self, airframe: Airframe, limits: ActuatorLimits, initial_controls: ArrayLike
     ) -> None:
-        for lag, rate in (
-            ("thrust_lag", limits.max_thrust_rate),
-            ("lift_lag", limits.max_load_factor_rate),
-            ("bank_lag", limits.max_bank_rate),
-        ):
-            if getattr(limits, lag) == 0 and math.isfinite(rate):
-                limits = limits._replace(**{lag: _LAG_UNDER_RATE_LIMIT})
+        limits = with_needed_lags(limits)
         # The stall depends on the air, and is applied to the output.
         start = np.asarray(initial_controls, dtype=float)
         thrust, lift, bank = _targets(start, math.inf, airframe, limits)

@@ -7,7 +7,7 @@ from ..framework.equations import whole_state
 from ..numerics.geometry import Triple, add, cos_sin, length, scalars, subtract, triple
 from ..physics.airframe import Airframe, drag, force_scale
 from ..physics.dynamics import point_mass_acceleration
-from ..signals import VELOCITY, Vector, wake_loads
+from ..signals import BANK, VELOCITY, Vector, wake_loads
 
 
 def _actual(nominal: Airframe, mass_scale: float, drag_scale: float) -> Airframe:
@@ -19,7 +19,7 @@ def _actual(nominal: Airframe, mass_scale: float, drag_scale: float) -> Airframe
 def _on_wing(wake: Vector, controls: Vector) -> Triple:
     """(ΔL, ΔD, ΔY), turned from the bank that the wake gave them for to the present one."""
     loads = wake_loads(scalars(wake))
-    cos, sin = cos_sin(controls[2] - loads.bank)
+    cos, sin = cos_sin(controls[BANK] - loads.bank)
     lift, side_force = loads.lift, loads.side_force
     return lift * cos + side_force * sin, loads.drag, side_force * cos - lift * sin
 

@@ -32,7 +32,7 @@ class Outage(NamedTuple):
     end: float
 
 
-class _Link(NamedTuple):
+class _Channel(NamedTuple):
     period: float
     delay: float
     loss: float
@@ -40,7 +40,7 @@ class _Link(NamedTuple):
     fade: float
 
 
-class _Place(NamedTuple):
+class _PayloadRange(NamedTuple):
     """Where one message, from all the neighbors, lies in the payload."""
 
     start: int
@@ -60,7 +60,7 @@ def _payload(row: Vector, count: int) -> Vector:
     return row[2 * count :]
 
 
-def _is_lost(neighbor: int, number: int, link: _Link, keys: Vector, outages: Vector) -> bool:
+def _is_lost(neighbor: int, number: int, link: _Channel, keys: Vector, outages: Vector) -> bool:
     sent = (number + 1e-6) * link.period
     for row in range(len(outages)):
         if outages[row, 0] == neighbor and outages[row, 1] <= sent < outages[row, 2]:
@@ -73,11 +73,11 @@ def _exchange(
     memory: Vector,
     sent: Vector,
     own: Vector,
-    link: _Link,
+    link: _Channel,
     keys: Vector,
     outages: Vector,
     senders: Vector,
-    echoes: Vector,
+    fallbacks: Vector,
 ) -> Vector:
     memory, count, width = memory.copy(), len(keys), 2 * len(keys) + len(sent)
     if is_sample_time(time, link.period):
@@ -94,12 +94,12 @@ def _exchange(
         silence = time - _sent_at(memory, count)[j] - link.delay
         _live(memory, count)[j] = 1.0 if silence < link.timeout else 0.0
     for i in range(len(sent)):
-        if echoes[i] >= 0 and _live(memory, count)[int(senders[i])] == 0.0:
-            _payload(memory, count)[i] = own[int(echoes[i])]
+        if fallbacks[i] >= 0 and _live(memory, count)[int(senders[i])] == 0.0:
+            _payload(memory, count)[i] = own[int(fallbacks[i])]
     return memory
 
 
-def _fade(x: Vector, memory: Vector, link: _Link) -> Vector:
+def _fade(x: Vector, memory: Vector, link: _Channel) -> Vector:
     rates = np.empty_like(x)
     for j in range(len(x)):
         rates[j] = (_live(memory, len(x))[j] - x[j]) / link.fade
@@ -111,11 +111,11 @@ def _link_weights(x: Vector, weights: Vector) -> Vector:
     return faded
 
 
-def _held(x: Vector, memory: Vector, place: _Place) -> Vector:
+def _held(x: Vector, memory: Vector, place: _PayloadRange) -> Vector:
     return _payload(memory, len(x))[int(place.start) : int(place.stop)]
 
 
-def _blended(x: Vector, memory: Vector, place: _Place, own: Vector) -> Vector:
+def _blended(x: Vector, memory: Vector, place: _PayloadRange, own: Vector) -> Vector:
     heard = _held(x, memory, place).copy()
     for i in range(len(heard)):
         mine = own[i % len(own)]
@@ -123,7 +123,7 @@ def _blended(x: Vector, memory: Vector, place: _Place, own: Vector) -> Vector:
     return heard
 
 
-def _carried(time: float, x: Vector, memory: Vector, place: _Place) -> Vector:
+def _extrapolated(time: float, x: Vector, memory: Vector, place: _PayloadRange) -> Vector:
     heard = _held(x, memory, place).copy()
     for j in range(len(x)):
         age = time - max(_sent_at(memory, len(x))[j], 0.0)
@@ -132,7 +132,11 @@ def _carried(time: float, x: Vector, memory: Vector, place: _Place) -> Vector:
     return heard
 
 
-_READINGS: dict[str, Function] = {"error": _blended, "filter_error": _blended, "state": _carried}
+_DECODERS: dict[str, Function] = {
+    "error": _blended,
+    "filter_error": _blended,
+    "state": _extrapolated,
+}
 """How a message is reported, unless it is just held."""
 
 
@@ -175,20 +179,22 @@ class Radio(Block):
         weights: ArrayLike = 1.0,
         messages: Mapping[str, int] | None = None,
     ) -> None:
-        link = _Link(1.0 / rate, delay, loss, timeout, fade)
+        link = _Channel(1.0 / rate, delay, loss, timeout, fade)
         count, own = len(keys), dict(messages or {})
         sizes = {name: SIGNALS[name].size() for name in ALWAYS_SENT} | own
         outputs: dict[str, Function | Bound] = {}
-        places: dict[str, _Place] = {}
+        places: dict[str, _PayloadRange] = {}
+        # For each number of the payload: the neighbor that sends it, and the index in `own` of
+        # what replaces it while that link is down, or -1 if it is held.
         senders: list[int] = []
-        echoes: list[int] = []
+        fallbacks: list[int] = []
         for name, size in sizes.items():
-            places[f"{name} place"] = _Place(len(senders), len(senders) + count * size)
+            places[f"{name} place"] = _PayloadRange(len(senders), len(senders) + count * size)
             names = {"place": f"{name} place", "own": name}
-            outputs[heard_as(name, "received_")] = Bound(_READINGS.get(name, _held), names)
+            outputs[heard_as(name, "received_")] = Bound(_DECODERS.get(name, _held), names)
             senders += np.repeat(range(count), size).tolist()
-            first = max(echoes, default=-1) + 1
-            echoes += count * ([*range(first, first + size)] if name in own else [-1] * size)
+            first = max(fallbacks, default=-1) + 1
+            fallbacks += count * ([*range(first, first + size)] if name in own else [-1] * size)
         silence = np.zeros(2 * count + len(senders))
         _sent_at(silence, count)[:] = _NEVER
         _payload(silence, count)[slice(*places["state place"])] = np.ravel(initial_states)
@@ -203,7 +209,7 @@ class Radio(Block):
                 "outages": np.reshape(list(outages), (-1, len(Outage._fields))),
                 "weights": np.broadcast_to(weights, count),
                 "senders": senders,
-                "echoes": echoes,
+                "fallbacks": fallbacks,
                 **places,
             },
             state=np.zeros(count),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..aircraft.actuators import ActuatorLimits, max_lift
+from ..aircraft.limits import ActuatorLimits, max_lift
 from ..framework.block import Block
 from ..numerics.geometry import Triple, clamp, length, path_frame, subtract, triple
 from ..physics.airframe import Airframe, angle_of_attack_for, drag, force_scale, weight
@@ -39,7 +39,8 @@ def _upright(
     limits: ActuatorLimits,
 ) -> tuple[float, float]:
     """The lift and bank that supply ``up`` first, and then as much of ``right`` as they can."""
-    # A gust's lift banks with the wing, so it is unloaded only if ``carried`` is small too.
+    # ``carried`` includes a gust's lift, which banks with the wing too, so rolling level needs
+    # both to be small.
     right *= clamp(max(up, carried) / unloaded, 0.0, 1.0)
     bank = clamp(np.arctan2(right, max(up, unloaded)), -limits.max_bank, limits.max_bank)
     lift = up / np.cos(bank)

@@ -19,7 +19,8 @@ def _acceleration(
     kv: Vector,
 ) -> Vector:
     heard = neighbor_errors[leader * STATE_SIZE : (leader + 1) * STATE_SIZE]
-    # A silent link echoes this aircraft's own error. The last term then holds its slot.
+    # Over a link that is down, `heard` is this aircraft's own error. The last term then takes over
+    # and holds its slot.
     spacing_error = error - heard + (1.0 - link_weights[leader] / weight) * error
     return track(reference, spacing_error, kp, kv)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..aircraft.actuators import ActuatorLimits, max_lift, most_lift_coefficient
+from ..aircraft.limits import ActuatorLimits, max_lift, most_lift_coefficient
 from ..numerics.geometry import (
     TINY,
     Frame,
@@ -19,21 +19,31 @@ from ..numerics.geometry import (
 from ..physics.airframe import Airframe, drag, force_scale, weight
 from ..physics.atmosphere import GRAVITY
 
-_LEAST_ROOM, _MOST_ROOM = 0.02 * GRAVITY, 3.0 * GRAVITY
+_LEAST_MARGIN, _MOST_MARGIN = 0.02 * GRAVITY, 3.0 * GRAVITY
+"""Bounds in m/s², so that a stopping distance is neither infinite nor zero."""
 _REACTION = 0.2
 """Seconds allowed for sensing, on top of an actuator's lag."""
 _KEPT_FOR_TURNING = 0.35
 """A wing with no lift to spare still turns with this share, which costs it only 6 % upward."""
 _STEEPEST_BANK = 1.55
-"""Just short of 90°, where a wing holds up no weight."""
+"""Radians: just short of 90°, where a wing holds up no weight."""
+_USUAL_STALL_MARGIN, _LEAST_STALL_MARGIN = 1.15, 1.03
+"""Airspeeds over the stalling speed."""
+_USABLE_THRUST = 0.8
+"""The share of its thrust that level flight may take at the least airspeed."""
+_BELOW_SLOT = 0.95
+"""The least airspeed yields to this share of the slot's, so that a slow slot can be held."""
 
 
-class Room(NamedTuple):
-    """The acceleration to spare forward, right and down, in m/s², and how soon it comes, in s."""
+class Margins(NamedTuple):
+    """The acceleration to spare along the path's forward, right and down axes."""
 
     less: Triple
+    """Against each axis, m/s²: braking, to the left and up. All are positive."""
     more: Triple
+    """Along each axis."""
     delay: Triple
+    """How soon it comes, s."""
 
 
 def force_for(acceleration: Triple, axes: Frame, airframe: Airframe) -> Triple:
@@ -52,28 +62,28 @@ def max_side_force(up: float, most_lift: float, limits: ActuatorLimits) -> float
     return min(by_lift, by_bank)
 
 
-def _spare(force: float, airframe: Airframe) -> float:
-    return clamp(force / airframe.mass, _LEAST_ROOM, _MOST_ROOM)
+def _margin(force: float, airframe: Airframe) -> float:
+    return clamp(force / airframe.mass, _LEAST_MARGIN, _MOST_MARGIN)
 
 
-def room_around(
+def acceleration_margins(
     acceleration: Triple, air_velocity: Triple, z: float, airframe: Airframe, limits: ActuatorLimits
-) -> Room:
-    """The room that is left while flying with ``acceleration``."""
+) -> Margins:
+    """The margins that are left while flying with ``acceleration``."""
     along, right, up = force_for(acceleration, path_frame(air_velocity), airframe)
     qs = force_scale(airframe, z, air_velocity)
     most_lift = max_lift(qs, airframe, limits)
     thrust = along + drag(airframe, qs, min(length(right, up), most_lift))
     side = max_side_force(up, most_lift, limits)
     less = (
-        _spare(thrust - limits.min_thrust, airframe),
-        _spare(side + right, airframe),
-        _spare(most_lift - up, airframe),
+        _margin(thrust - limits.min_thrust, airframe),
+        _margin(side + right, airframe),
+        _margin(most_lift - up, airframe),
     )
     more = (
-        _spare(limits.max_thrust - thrust, airframe),
-        _spare(side - right, airframe),
-        _spare(up, airframe),
+        _margin(limits.max_thrust - thrust, airframe),
+        _margin(side - right, airframe),
+        _margin(up, airframe),
     )
     # Under a rate limit, a change comes on average after half the time that all of it takes.
     thrust_change = 0.5 * (less[0] + more[0]) * airframe.mass
@@ -84,7 +94,7 @@ def room_around(
         _REACTION + limits.bank_lag + 0.5 * bank_change / limits.max_bank_rate,
         _REACTION + limits.lift_lag + 0.5 * load_change / limits.max_load_factor_rate,
     )
-    return Room(less, more, delay)
+    return Margins(less, more, delay)
 
 
 def flying_speed(
@@ -107,8 +117,8 @@ def flying_speed(
     # The smaller root q S of C_D0 q S + k W² / (q S) = T, or with no root that of the least drag.
     induced = airframe.induced_drag_factor * weight(airframe) ** 2
     least_drag = 2.0 * (airframe.zero_lift_drag * induced + TINY) ** 0.5
-    usable = max(0.8 * thrust, least_drag)
+    usable = max(_USABLE_THRUST * thrust, least_drag)
     qs = 2.0 * induced / (usable + (usable * usable - least_drag * least_drag) ** 0.5)
-    comfortable = max(1.15 * stall, (qs / unit_qs) ** 0.5)
-    speed: float = max(1.03 * stall, min(comfortable, 0.95 * slot_airspeed))
+    comfortable = max(_USUAL_STALL_MARGIN * stall, (qs / unit_qs) ** 0.5)
+    speed: float = max(_LEAST_STALL_MARGIN * stall, min(comfortable, _BELOW_SLOT * slot_airspeed))
     return speed

@@ -1,12 +1,32 @@
-"""Cuts a demand that cannot be met down to one that can, giving up what matters least.
+"""Envelope protection: cuts a law's demand down to an acceleration that can be flown.
 
-First goes the place along the track, then the path, and flying speed never. Every rule is a
-bound, so a demand that is within them all passes unchanged.
+It is a command governor with no state. The aircraft gives up its place along the track first,
+then its path, and never flying speed. Each rule is a bound, so a demand that is within them all
+passes unchanged. In order:
+
+1. **Braking curve**, along each axis of the slot's path. With the braking a and the delay τ, an
+   aircraft that closes at v stops within v τ + v² / 2a. So at the distance d it may close at
+
+       v* = √(2 a d + a² τ²) - a τ
+
+   and the bound is the acceleration that tracks v*, as in a proximate time-optimal servo.
+2. **Path before place.** A demand along the track that cannot be met may have leaked into the
+   other two axes. Up to that much of the demand across the track is replaced by path following.
+3. **Speed floor.** V̇ ≥ -1.5 (V - V_min) / τ, a control barrier function on the airspeed.
+4. **Thrust limit.** What thrust cannot give is taken off along the slot's track.
+5. **Course and slope.** The same form of barrier keeps the heading near the slot's, and the slope
+   below the steepest climb that keeps V_min, by the balance of energy at full thrust:
+
+       sin γ_max = ((T_max - D) / m + (V - V_min) / 6τ) / g
+
+Rules 1 and 2 are blended in between a quarter and half a span from the slot.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..aircraft.actuators import ActuatorLimits, max_lift
+from ..aircraft.limits import ActuatorLimits, max_lift
 from ..numerics.geometry import (
     Frame,
     Triple,
@@ -26,107 +46,148 @@ from ..numerics.geometry import (
 from ..physics.airframe import Airframe, drag, force_scale, weight
 from ..physics.atmosphere import GRAVITY
 from ..signals import VELOCITY, Vector
-from .performance import Room, flying_speed, force_for, max_side_force, room_around
-from .track import Track, track_abreast
+from .path_error import PathError, path_error
+from .performance import Margins, acceleration_margins, flying_speed, force_for, max_side_force
 
-SMALL_SHORTFALL = 0.1 * GRAVITY
-"""Along the track, a law may ask for this much too much and still be trusted across it."""
+_FORWARD, _RIGHT, _DOWN = range(3)
 
+_TOLERATED_EXCESS = 0.1 * GRAVITY
+"""m/s². Along the track, a law may ask for this much too much and still be trusted across it."""
 _BRAKING_SHARE = 0.5
-"""A rejoin plans on this share of the room. The rest is for the wake, gusts and model error."""
+"""Of the margin, that a braking curve plans on. The rest is for the wake, gusts and model error."""
 _CLOSING_SHARES = (1.0, 0.5, 0.25)
 """The fastest that an aircraft closes on its slot along each axis, over the slot's airspeed."""
-_GENTLY = 3.0
-"""A loop that must be well damped takes this many of an actuator's delays."""
+_SPEED_GAIN = 1.5
+"""Of a loop on a speed, times its delay. It leaves that loop well damped."""
+_OUTER_LOOP_DELAYS = 3.0
+"""A loop on a position allows for this many of an actuator's delays."""
 _MOST_OFF_HEADING, _MOST_OFF_SLOPE = np.radians(60.0), np.radians(25.0)
+_LEAST_ALIGNMENT = 0.5
+"""The cosine between the path and the track, below which a change along the track fades out."""
+_MOST_THRUST = 10.0
+"""In weights. It stands for an infinite limit, whose derivative would be NaN."""
 
 
-def _astray(distance: float, airframe: Airframe) -> float:
+class _Aircraft(NamedTuple):
+    """The aircraft at this instant, by the nominal model."""
+
+    airframe: Airframe
+    limits: ActuatorLimits
+    axes: Frame
+    """Of its path through the air."""
+    airspeed: float
+    qs: float
+    margins: Margins
+    """While it flies the slot's path."""
+
+
+def _blend_weight(distance: float, airframe: Airframe) -> float:
     """0 within a quarter of a span, where the law is left alone, and 1 from half a span."""
     return smooth_step(4.0 * distance / airframe.span - 1.0)[0]
 
 
-def _approach(track: Track, room: Room, axis: int, airspeed: float, delays: float) -> float:
-    """The acceleration that closes on the slot at the speed v from which it can still stop.
-
-    With the braking a and the delay τ, the distance is v τ + v² / 2a.
-    """
-    side = 1.0 if track.offset[axis] < 0.0 else -1.0
-    distance, closing = -side * track.offset[axis], side * track.drift[axis]
-    if axis == 0:  # Height that is still to be lost will turn into speed.
-        closing += max(-side * track.offset[2], 0.0) * GRAVITY / airspeed
-    braking = _BRAKING_SHARE * (room.less[axis] if side > 0.0 else room.more[axis])
-    delay = delays * room.delay[axis]
-    root: float = (2.0 * braking * distance + (braking * delay) ** 2) ** 0.5
-    gain = 1.5 / (delay + room.delay[axis])
-    on_curve = gain * (root - braking * delay - closing) - braking * closing / root
-    at_most = gain * (_CLOSING_SHARES[axis] * airspeed - closing)
-    return side * min(on_curve, at_most)
-
-
-def _stoppable(
-    wanted: float, track: Track, room: Room, axis: int, airspeed: float, airframe: Airframe
+def braking_curve_bound(
+    error: PathError, margins: Margins, axis: int, slot_airspeed: float, delays: float
 ) -> float:
-    """``wanted`` along one axis, less what would carry the aircraft through its slot."""
-    astray = _astray(abs(track.offset[axis]), airframe)
-    if astray > 0.0:
-        bound = _approach(track, room, axis, airspeed, 1.0)
-        slack = GRAVITY * (1.0 / astray - 1.0)
-        behind = track.offset[axis] < 0.0
-        wanted = min(wanted, bound + slack) if behind else max(wanted, bound - slack)
-    # The room is an estimate, and the actuators should see that they are asked for too much.
-    return clamp(wanted, -room.less[axis] - GRAVITY, room.more[axis] + GRAVITY)
+    """The acceleration along ``axis`` that tracks v*, where τ is ``delays`` of the axis's delay."""
+    towards = 1.0 if error.offset[axis] < 0.0 else -1.0
+    distance, closing = -towards * error.offset[axis], towards * error.rate[axis]
+    if axis == _FORWARD:  # Height that is still to be lost will turn into speed.
+        closing += max(-towards * error.offset[_DOWN], 0.0) * GRAVITY / slot_airspeed
+    braking = _BRAKING_SHARE * (margins.less[axis] if towards > 0.0 else margins.more[axis])
+    delay = delays * margins.delay[axis]
+    root: float = (2.0 * braking * distance + (braking * delay) ** 2) ** 0.5
+    gain = _SPEED_GAIN / (delay + margins.delay[axis])
+    # Feedback on v* - v, and the rate at which v* falls as the aircraft closes.
+    on_curve = gain * (root - braking * delay - closing) - braking * closing / root
+    at_top_speed = gain * (_CLOSING_SHARES[axis] * slot_airspeed - closing)
+    return towards * min(on_curve, at_top_speed)
+
+
+def _without_overshoot(
+    wanted: float, error: PathError, aircraft: _Aircraft, axis: int, slot_airspeed: float
+) -> float:
+    """Rule 1, along one axis."""
+    margins, blend = aircraft.margins, _blend_weight(abs(error.offset[axis]), aircraft.airframe)
+    if blend > 0.0:
+        bound = braking_curve_bound(error, margins, axis, slot_airspeed, 1.0)
+        slack = GRAVITY * (1.0 / blend - 1.0)
+        is_short = error.offset[axis] < 0.0
+        wanted = min(wanted, bound + slack) if is_short else max(wanted, bound - slack)
+    # The margins are estimates. A further 1 g lets the actuators find, and report, the true limit.
+    return clamp(wanted, -margins.less[axis] - GRAVITY, margins.more[axis] + GRAVITY)
 
 
 def _rejoining(
-    demand: Triple, unmet: float, track: Track, room: Room, airspeed: float, airframe: Airframe
+    demand: Triple,
+    beyond_thrust: float,
+    error: PathError,
+    aircraft: _Aircraft,
+    slot_airspeed: float,
 ) -> Triple:
-    """``demand`` with no overshoot in it, and no pull off the path from far ahead or behind."""
-    wanted = into(track.axes, subtract(demand, track.acceleration))
-    along = _stoppable(wanted[0], track, room, 0, airspeed, airframe)
-
-    # A law turns some of an error along the track into a demand across it, where the track
-    # bends or its gains differ by axis. So as much as it asks in vain may go to hold the path.
-    in_vain = max(abs(wanted[0] - along), abs(unmet)) - SMALL_SHORTFALL
-    say = max(in_vain, 0.0) * _astray(abs(track.offset[0]), airframe)
+    """Rules 1 and 2."""
+    wanted, margins = into(error.axes, subtract(demand, error.acceleration)), aircraft.margins
+    along = _without_overshoot(wanted[_FORWARD], error, aircraft, _FORWARD, slot_airspeed)
+    # Where the track bends, or the gains differ by axis, a law turns some of an error along the
+    # track into a demand across it. That leak is no larger than the unmet demand.
+    unmet = max(abs(wanted[_FORWARD] - along), abs(beyond_thrust)) - _TOLERATED_EXCESS
+    leak = max(unmet, 0.0) * _blend_weight(abs(error.offset[_FORWARD]), aircraft.airframe)
     _, right, down = wanted
-    if say > 0.0:  # In the slot the clamps would tie, and pass on the wrong derivative.
-        right = clamp(_approach(track, room, 1, airspeed, _GENTLY), right - say, right + say)
-        down = clamp(_approach(track, room, 2, airspeed, _GENTLY), down - say, down + say)
-    right = _stoppable(right, track, room, 1, airspeed, airframe)
-    down = _stoppable(down, track, room, 2, airspeed, airframe)
-    return add(demand, out_of(track.axes, subtract((along, right, down), wanted)))
+    if leak > 0.0:  # In the slot the clamps would tie, and pass on the wrong derivative.
+        to_right = braking_curve_bound(error, margins, _RIGHT, slot_airspeed, _OUTER_LOOP_DELAYS)
+        to_down = braking_curve_bound(error, margins, _DOWN, slot_airspeed, _OUTER_LOOP_DELAYS)
+        right = clamp(to_right, right - leak, right + leak)
+        down = clamp(to_down, down - leak, down + leak)
+    right = _without_overshoot(right, error, aircraft, _RIGHT, slot_airspeed)
+    down = _without_overshoot(down, error, aircraft, _DOWN, slot_airspeed)
+    return add(demand, out_of(error.axes, subtract((along, right, down), wanted)))
 
 
-def _thrust_needed(
-    demand: Triple, axes: Frame, qs: float, airframe: Airframe, limits: ActuatorLimits
-) -> float:
-    along, right, up = force_for(demand, axes, airframe)
-    lift = min(length(right, max(up, 0.0)), max_lift(qs, airframe, limits))
-    return along + drag(airframe, qs, lift)
+def _drag_at(lift: float, aircraft: _Aircraft) -> float:
+    """With as much of ``lift`` as the wing can give."""
+    most = max_lift(aircraft.qs, aircraft.airframe, aircraft.limits)
+    return drag(aircraft.airframe, aircraft.qs, min(lift, most))
 
 
-def _beyond_thrust(thrust: float, airframe: Airframe, limits: ActuatorLimits) -> float:
+def _beyond_thrust(acceleration: Triple, more: float, aircraft: _Aircraft) -> float:
+    """By how many m/s² ``acceleration``, and ``more`` along the path, exceed the thrust's limits."""
+    airframe, limits = aircraft.airframe, aircraft.limits
+    along, right, up = force_for(acceleration, aircraft.axes, airframe)
+    thrust = along + _drag_at(length(right, max(up, 0.0)), aircraft) + airframe.mass * more
     return (thrust - clamp(thrust, limits.min_thrust, limits.max_thrust)) / airframe.mass
 
 
-def _steady_lift(
-    disturbance: Triple,
-    track: Track,
-    room: Room,
-    axes: Frame,
-    airframe: Airframe,
-    limits: ActuatorLimits,
-) -> float:
+def _steady_lift(disturbance: Triple, error: PathError, aircraft: _Aircraft) -> float:
     """The lift that the path calls for, as far as the load and bank limits allow."""
-    # Gusts come and go, so lost lift counts only as it costs one to four spans of height.
-    low = track.offset[2] + 2.0 * _GENTLY * room.delay[0] * track.drift[2]
-    heeded = clamp((low / airframe.span - 1.0) / 3.0, 0.0, 1.0)
-    _, right, up = force_for(track.acceleration, axes, airframe)
-    up += heeded * airframe.mass * max(dot(disturbance, axes.down), 0.0)
+    airframe, limits, axes = aircraft.airframe, aircraft.limits, aircraft.axes
+    # A gust soon passes, and a fault does not. So a downward disturbance counts only as the
+    # aircraft, looking ahead, sinks from one to four spans below its path.
+    lookahead = 2.0 * _OUTER_LOOP_DELAYS * aircraft.margins.delay[_FORWARD]
+    below = error.offset[_DOWN] + lookahead * error.rate[_DOWN]
+    counted = clamp((below / airframe.span - 1.0) / 3.0, 0.0, 1.0)
+    _, right, up = force_for(error.acceleration, axes, airframe)
+    up += counted * airframe.mass * max(dot(disturbance, axes.down), 0.0)
     strongest = limits.max_load_factor * weight(airframe)
     up = clamp(up, 0.0, strongest)
     return length(min(abs(right), max_side_force(up, strongest, limits)), up)
+
+
+def _with_forward_change(
+    demand: Triple, change: float, error: PathError, aircraft: _Aircraft
+) -> Triple:
+    """``demand`` with ``change`` more along the aircraft's path.
+
+    Away from the slot it is made along the track, since the aircraft's own path would leak it
+    into the cross-track axes.
+    """
+    forward, track = aircraft.axes.forward, error.axes.forward
+    blend, alignment = (
+        _blend_weight(abs(error.offset[_FORWARD]), aircraft.airframe),
+        dot(track, forward),
+    )
+    along_track = blend * change * alignment / max(alignment**2, _LEAST_ALIGNMENT**2)
+    demand = add(demand, scale(along_track, track))
+    return add(demand, scale(change - along_track * alignment, forward))
 
 
 def _slope(axes: Frame) -> float:
@@ -134,22 +195,24 @@ def _slope(axes: Frame) -> float:
     return slope
 
 
-def _steered(
-    demand: Triple, air: Triple, slot_air: Triple, steepest: float, track: Track, room: Room
+def _within_course_and_slope(
+    demand: Triple, slot_axes: Frame, steepest: float, error: PathError, aircraft: _Aircraft
 ) -> Triple:
-    """``demand``, kept from turning far off the slot's course or climbing past ``steepest``."""
-    axes, slot_axes = path_frame(air), path_frame(slot_air)
-    _, right, down = into(axes, subtract(demand, track.acceleration))
-    turning, pitching = norm(air) / (2.0 * room.delay[1]), norm(air) / (2.0 * room.delay[2])
+    """Rule 5."""
+    axes, delay = aircraft.axes, aircraft.margins.delay
+    _, right, down = into(axes, subtract(demand, error.acceleration))
+    # An angle closes on its bound with a time constant of twice the delay.
+    turn_gain = aircraft.airspeed / (2.0 * delay[_RIGHT])
+    pitch_gain = aircraft.airspeed / (2.0 * delay[_DOWN])
 
     to_course = np.arctan2(-dot(slot_axes.right, axes.forward), dot(slot_axes.right, axes.right))
     least, most = to_course - _MOST_OFF_HEADING, to_course + _MOST_OFF_HEADING
-    new_right = clamp(right, turning * least, turning * most)
+    new_right = clamp(right, turn_gain * least, turn_gain * most)
 
     slope, slot_slope = _slope(axes), _slope(slot_axes)
     lowest = min(slot_slope, 0.0) - _MOST_OFF_SLOPE
     highest = clamp(steepest, lowest, max(slot_slope, 0.0) + _MOST_OFF_SLOPE)
-    new_down = clamp(down, pitching * (slope - highest), pitching * (slope - lowest))
+    new_down = clamp(down, pitch_gain * (slope - highest), pitch_gain * (slope - lowest))
     return add(demand, out_of(axes, (0.0, new_right - right, new_down - down)))
 
 
@@ -162,33 +225,28 @@ def protect(
     airframe: Airframe,
     limits: ActuatorLimits,
 ) -> tuple[Triple, float]:
-    """The acceleration to fly for a law's ``demand``, and how much more it wanted of the thrust."""
-    track, z = track_abreast(state, reference), state[2]
-    air, slot_air = subtract(triple(state[VELOCITY]), wind), subtract(track.velocity, wind)
-    axes, qs = path_frame(air), force_scale(airframe, z, air)
-    room = room_around(track.acceleration, slot_air, z, airframe, limits)
+    """The acceleration to fly for a law's ``demand``, and the m/s² that thrust could not give."""
+    error, z = path_error(state, reference), state[_DOWN]
+    air, slot_air = subtract(triple(state[VELOCITY]), wind), subtract(error.velocity, wind)
+    margins = acceleration_margins(error.acceleration, slot_air, z, airframe, limits)
+    axes, airspeed, slot_airspeed = path_frame(air), norm(air), norm(slot_air)
+    aircraft = _Aircraft(airframe, limits, axes, airspeed, force_scale(airframe, z, air), margins)
 
-    thrust = _thrust_needed(subtract(demand, disturbance), axes, qs, airframe, limits)
-    unmet = _beyond_thrust(thrust, airframe, limits)
-    demand = _rejoining(demand, unmet, track, room, norm(slot_air), airframe)
+    beyond_thrust = _beyond_thrust(subtract(demand, disturbance), 0.0, aircraft)
+    demand = _rejoining(demand, beyond_thrust, error, aircraft, slot_airspeed)
 
-    lift = _steady_lift(disturbance, track, room, axes, airframe, limits)
-    most_thrust = min(limits.max_thrust, 10.0 * weight(airframe))  # Finite, for autodiff.
+    # Rules 3 and 4.
+    lift = _steady_lift(disturbance, error, aircraft)
+    most_thrust = min(limits.max_thrust, _MOST_THRUST * weight(airframe))
     most_thrust += airframe.mass * dot(disturbance, axes.forward)
-    spare_speed = norm(air) - flying_speed(lift, most_thrust, norm(slot_air), z, airframe, limits)
+    spare_speed = airspeed - flying_speed(lift, most_thrust, slot_airspeed, z, airframe, limits)
+    least_forward = -_SPEED_GAIN * spare_speed / margins.delay[_FORWARD]
+    for_speed = max(least_forward - dot(demand, axes.forward), 0.0)
+    shortfall = _beyond_thrust(subtract(demand, disturbance), for_speed, aircraft)
+    demand = _with_forward_change(demand, for_speed - shortfall, error, aircraft)
 
-    # What thrust cannot give, or flying speed cannot spare, is taken off along the track and
-    # not along the aircraft's own path, where it would leak into lift.
-    speeding = max(-1.5 * spare_speed / room.delay[0] - dot(demand, axes.forward), 0.0)
-    thrust = _thrust_needed(subtract(demand, disturbance), axes, qs, airframe, limits)
-    shortfall = _beyond_thrust(thrust + airframe.mass * speeding, airframe, limits)
-    change, aligned = speeding - shortfall, dot(track.axes.forward, axes.forward)
-    along_track = _astray(abs(track.offset[0]), airframe) * change * aligned / max(aligned**2, 0.25)
-    demand = add(demand, scale(along_track, track.axes.forward))
-    demand = add(demand, scale(change - along_track * aligned, axes.forward))
-
-    # With full thrust, this slope brings the airspeed gently down to flying speed.
-    excess = most_thrust - drag(airframe, qs, min(lift, max_lift(qs, airframe, limits)))
-    climb = excess / airframe.mass + spare_speed / (2.0 * _GENTLY * room.delay[2])
+    climb = (most_thrust - _drag_at(lift, aircraft)) / airframe.mass
+    climb += spare_speed / (2.0 * _OUTER_LOOP_DELAYS * margins.delay[_DOWN])
     steepest = np.arcsin(clamp(climb / GRAVITY, -0.9999, 0.9999))
-    return _steered(demand, air, slot_air, steepest, track, room), shortfall
+    demand = _within_course_and_slope(demand, path_frame(slot_air), steepest, error, aircraft)
+    return demand, shortfall

@@ -1,9 +1,27 @@
-"""Keeps an aircraft clear of the others."""
+"""Keeps an aircraft clear of the others: a safety filter, with no state.
+
+**One constraint for each pair.** With the relative position p and velocity v, the closest point of
+approach comes after τ, and has the miss vector m:
+
+    τ = -p·v / v·v,  between 0 and a horizon        m = p + τ v
+
+A constant acceleration Δu moves that point by ½ τ² Δu. So for a unit vector n near m, the pair
+stays D apart if
+
+    n·Δu ≥ 2 (D - n·m) / τ²
+
+This is the linear constraint of a predictive control barrier function. Δu is the aircraft's
+acceleration less its slot's, and the other aircraft is taken to fly on with its own slot.
+
+**The filter** looks for the Δu nearest to the law's that meets every constraint and lies in the box
+of acceleration margins. It approximates that quadratic program by alternating projections. The box
+comes last, so the result can be flown even where the constraints conflict.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..aircraft.actuators import ActuatorLimits
+from ..aircraft.limits import ActuatorLimits
 from ..framework.block import Block
 from ..numerics.geometry import (
     Triple,
@@ -19,59 +37,75 @@ from ..numerics.geometry import (
     triple,
     unit,
 )
+from ..numerics.layout import part
 from ..physics.airframe import Airframe
 from ..physics.atmosphere import GRAVITY
 from ..signals import ACCELERATION, POSITION, STATE_SIZE, VELOCITY, Vector
-from .performance import Room, room_around
+from .performance import Margins, acceleration_margins
 from .protection import protect
 
 _CLEAR = 1.5
-"""A pair that will miss by this many times its separation is left alone."""
-_MARGIN = 0.15
-"""A pair in motion aims wider by up to this share, since the escape comes late."""
+"""A pair that will miss by this many times its separation has no constraint."""
+_WIDENING = 0.15
+"""A pair in motion aims wider by up to this share of its separation, since the escape lags."""
 _TILT = 0.3
-"""Tips each escape up or down, so that a pair in line slides past and does not just stop."""
+"""In separations. It tips n up or down, so that a pair in line slides past and does not stop."""
+_SIDESTEPS = 3.0
+"""The horizon, beyond two delays, in the times that a sidestep of one separation takes."""
+_LEAST_CLOSING = 0.1
+"""In separations per horizon. It regularises τ for a pair with almost no relative velocity."""
 _THRUST_WEIGHT = 0.1
-"""Thrust is slow and weak, so an escape is mostly across the path."""
+"""Of the forward axis in a projection. Thrust is slow and weak, so an escape is mostly across."""
 _SWEEPS = 8
-_BOUNDLESS = (np.inf, np.inf, np.inf)
+"""Of the projections. One would leave the first constraints broken by the later ones."""
+_UNBOUNDED = (np.inf, np.inf, np.inf)
 _FULLY_EVADING = 0.05 * GRAVITY
+"""m/s². A smaller correction is blended in, so that the output is continuous."""
 
 
-def _escape(
-    own: Vector, other: Vector, separation: float, upper: bool, room: Room
+def pair_constraint(
+    own: Vector, other: Vector, separation: float, goes_above: bool, margins: Margins
 ) -> tuple[Triple, float]:
-    """A direction n and a bound b: the pair stays apart if each keeps n·(u - r̈) ≥ b."""
+    """n and b of the constraint n·Δu ≥ b, from two states. b is -∞ if there is none."""
     offset = subtract(triple(own[POSITION]), triple(other[POSITION]))
-    drift = subtract(triple(own[VELOCITY]), triple(other[VELOCITY]))
-    delay = max(room.delay[1], room.delay[2])
-    horizon = 2.0 * delay + 3.0 * (separation / (room.less[2] + room.more[2])) ** 0.5
-    creep = 0.1 * separation / horizon
-    nearest = clamp(-dot(offset, drift) / (dot(drift, drift) + creep * creep), 0.0, horizon)
-    miss = add(offset, scale(nearest, drift))
-    doubt = (_CLEAR * separation - norm(miss)) / ((_CLEAR - 1.0) * separation)
-    if doubt <= 0.0:
+    velocity = subtract(triple(own[VELOCITY]), triple(other[VELOCITY]))
+    delay = max(margins.delay[1], margins.delay[2])
+    horizon = 2.0 * delay + _SIDESTEPS * (separation / (margins.less[2] + margins.more[2])) ** 0.5
+    least = _LEAST_CLOSING * separation / horizon
+    until = clamp(-dot(offset, velocity) / (dot(velocity, velocity) + least * least), 0.0, horizon)
+    miss = add(offset, scale(until, velocity))
+    # It rises from 0 at `_CLEAR` separations to 1 at one, and brings the bound in from -∞.
+    activation = (_CLEAR * separation - norm(miss)) / ((_CLEAR - 1.0) * separation)
+    if activation <= 0.0:
         return miss, -np.inf
-    direction = unit(add(miss, (0.0, 0.0, (-_TILT if upper else _TILT) * separation)))
-    time = max(nearest - delay, 2.0 * delay)
-    aim = separation + min(norm(drift) * delay, _MARGIN * separation)
-    bound = 2.0 * (aim - dot(direction, miss)) / (time * time)
-    return direction, bound - GRAVITY * max(1.0 / doubt - 1.0, 0.0)
+
+    normal = unit(add(miss, (0.0, 0.0, (-_TILT if goes_above else _TILT) * separation)))
+    time = max(until - delay, 2.0 * delay)
+    wanted = separation + min(norm(velocity) * delay, _WIDENING * separation)
+    bound = 2.0 * (wanted - dot(normal, miss)) / (time * time)
+    return normal, bound - GRAVITY * max(1.0 / activation - 1.0, 0.0)
 
 
-def _within(change: Triple, room: Room) -> Triple:
+def _into_box(change: Triple, margins: Margins) -> Triple:
     return (
-        clamp(change[0], -room.less[0], room.more[0]),
-        clamp(change[1], -room.less[1], room.more[1]),
-        clamp(change[2], -room.less[2], room.more[2]),
+        clamp(change[0], -margins.less[0], margins.more[0]),
+        clamp(change[1], -margins.less[1], margins.more[1]),
+        clamp(change[2], -margins.less[2], margins.more[2]),
     )
 
 
-def _nudged(change: Triple, direction: Triple, bound: float, room: Room) -> Triple:
-    """One step of alternating projections: onto the half space, and then into the room."""
-    way = (_THRUST_WEIGHT * direction[0], direction[1], direction[2])
-    lacking = max(bound - dot(direction, change), 0.0)
-    return _within(add(change, scale(lacking / dot(direction, way), way)), room)
+def _into_half_space(change: Triple, normal: Triple, bound: float) -> Triple:
+    way = (_THRUST_WEIGHT * normal[0], normal[1], normal[2])
+    lacking = max(bound - dot(normal, change), 0.0)
+    return add(change, scale(lacking / dot(normal, way), way))
+
+
+def projected(change: Triple, constraints: list[tuple[Triple, float]], margins: Margins) -> Triple:
+    """``change``, moved towards meeting all the ``constraints``. All is in the path's axes."""
+    for _ in range(_SWEEPS):
+        for normal, bound in constraints:
+            change = _into_box(_into_half_space(change, normal, bound), margins)
+    return change
 
 
 def _evasion(
@@ -88,16 +122,15 @@ def _evasion(
     index: int,
 ) -> Triple:
     planned, air = triple(reference[ACCELERATION]), subtract(triple(state[VELOCITY]), triple(wind))
-    room = room_around(planned, air, state[2], airframe, limits)
-    own = states[index * STATE_SIZE : (index + 1) * STATE_SIZE]
-    escapes = []
-    for other in range(len(separations)):
-        if other != index:
-            theirs = states[other * STATE_SIZE : (other + 1) * STATE_SIZE]
-            direction, bound = _escape(own, theirs, separations[other], index < other, room)
+    margins = acceleration_margins(planned, air, state[2], airframe, limits)
+    own, axes, constraints = part(states, index, STATE_SIZE), path_frame(air), []
+    for j in range(len(separations)):
+        if j != index:
+            other = part(states, j, STATE_SIZE)
+            normal, bound = pair_constraint(own, other, separations[j], index < j, margins)
             if bound > -np.inf:
-                escapes.append((direction, bound))
-    if not escapes:
+                constraints.append((into(axes, normal), bound))
+    if not constraints:
         return 0.0, 0.0, 0.0
 
     flyable = wanted = triple(acceleration)
@@ -105,15 +138,12 @@ def _evasion(
         disturbance = triple(disturbance_estimate)
         flyable, _ = protect(wanted, disturbance, state, reference, triple(wind), airframe, limits)
     else:
-        room = Room(_BOUNDLESS, _BOUNDLESS, room.delay)
-    axes = path_frame(air)
-    safe = unsafe = _within(into(axes, subtract(flyable, planned)), room)
-    for _ in range(_SWEEPS):
-        for direction, bound in escapes:
-            safe = _nudged(safe, into(axes, direction), bound, room)
-    # What the law asks in vain goes too, or the allocation would spend it on holding the path.
-    needed = subtract(safe, unsafe)
-    share = min(dot(needed, needed) / _FULLY_EVADING**2, 1.0)
+        margins = Margins(_UNBOUNDED, _UNBOUNDED, margins.delay)
+    nominal = _into_box(into(axes, subtract(flyable, planned)), margins)
+    safe = projected(nominal, constraints, margins)
+    # The law's unmet demand is removed too. The allocation would spend it on following the path.
+    correction = subtract(safe, nominal)
+    share = min(dot(correction, correction) / _FULLY_EVADING**2, 1.0)
     return scale(share, subtract(add(planned, out_of(axes, safe)), wanted))
 
 

@@ -10,8 +10,8 @@ from ..signals import VELOCITY, Vector
 
 def estimate(x: Vector, state: Vector, time_constant: Vector) -> Vector:
     """d̂, where x is v(0) plus the integral: the velocity that the model expects."""
-    surprise: Vector = (state[VELOCITY] - x) / time_constant
-    return surprise
+    filtered: Vector = (state[VELOCITY] - x) / time_constant
+    return filtered
 
 
 def _derivative(applied_acceleration: Vector, disturbance_estimate: Vector) -> Vector:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..signals import SIGNALS, Vector, signal_size
+from .build_context import surroundings
 from .equations import (
     RESERVED,
     Argument,
@@ -18,7 +19,6 @@ from .equations import (
     signature_of,
 )
 from .parameters import frozen
-from .surroundings import surroundings
 
 
 class Bound(NamedTuple):

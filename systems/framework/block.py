@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .additions import NotesAdditions
 from .binding import Binder, Bound
+from .declarations import NotesAdditions
 from .equation_system import Block_
 from .equations import Equations, Function, Origin, Trigger, is_ours
 from .parameters import Tunable, is_numeric

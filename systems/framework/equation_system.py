@@ -10,10 +10,10 @@ from pydrake.systems.framework import BasicVector_, EventStatus, LeafSystem_, Va
 from pydrake.systems.scalar_conversion import TemplateSystem
 
 from ..signals import SIGNALS, Vector
+from .build_context import surroundings
 from .equations import Argument, Equation, Equations, Origin, flattened, whole_state
 from .lifetime import make_collectable, weak_callback
 from .parameters import Shared
-from .surroundings import surroundings
 
 _Reader = Callable[[Any], Any]
 _DERIVATIVE, _UPDATE = 0, 1

@@ -146,7 +146,7 @@ class JsbsimF16:
         fdm["fcs/rudder-cmd-norm"] = rudder / _RUDDER_PER_PEDAL
         fdm["fcs/yaw-trim-cmd-norm"] = -rudder / _RUDDER_PER_PEDAL
 
-    def set_surroundings(self, wind: Triple, force: Triple, moment: Triple) -> None:
+    def set_air_and_loads(self, wind: Triple, force: Triple, moment: Triple) -> None:
         """The air's velocity, and loads from outside. The moment's pitching part is left out."""
         body = self.body()
         at_arm = cross(into(body, moment), _ARM)

@@ -48,7 +48,7 @@ _MAX_BANK_ERROR = 0.4
 """Keeps the roll slow enough for the ailerons to stop it."""
 
 
-class _Tuning(NamedTuple):
+class _LoopGains(NamedTuple):
     bank_frequency: float
     lift_frequency: float
     sideslip_frequency: float
@@ -95,20 +95,20 @@ def _limited(wanted: float, middle: float, reach: float, which: int) -> tuple[fl
 
 
 def _step(
-    controls: Vector, flight_data: Vector, wake: Vector, tuning: _Tuning
+    controls: Vector, flight_data: Vector, wake: Vector, gains: _LoopGains
 ) -> tuple[tuple[float, float, float, float], Triple]:
     """The ``pilot_inputs`` and the ``saturation``."""
     thrust, lift, _, _ = _delivered(flight_data, wake)
-    errors, on_alpha, on_bank = _errors(controls, lift, flight_data, tuning.max_bank)
+    errors, on_alpha, on_bank = _errors(controls, lift, flight_data, gains.max_bank)
     rates = triple(flight_data[ANGLE_RATES])
     p_dot, q_dot, r_dot = triple(flight_data[ANGULAR_ACCELERATION])
     cos, sin = np.cos(flight_data[ANGLES][1]), np.sin(flight_data[ANGLES][1])
     p_dot, r_dot = p_dot * cos + r_dot * sin, r_dot * cos - p_dot * sin
 
     # The angular accelerations that are missing, about the stability axes.
-    roll = _second_order(errors[0], rates[0], tuning.bank_frequency) - p_dot
-    pitch = _second_order(errors[1], rates[1], tuning.lift_frequency) - q_dot
-    yaw = -_second_order(errors[2], rates[2], tuning.sideslip_frequency) - r_dot
+    roll = _second_order(errors[0], rates[0], gains.bank_frequency) - p_dot
+    pitch = _second_order(errors[1], rates[1], gains.lift_frequency) - q_dot
+    yaw = -_second_order(errors[2], rates[2], gains.sideslip_frequency) - r_dot
 
     throttle, elevator, aileron, rudder = scalars(flight_data[HELD_INPUTS])
     pressure = flight_data[DYNAMIC_PRESSURE]
@@ -131,13 +131,13 @@ def _step(
 
 
 def _pilot_inputs(
-    controls: Vector, flight_data: Vector, wake: Vector, tuning: _Tuning
+    controls: Vector, flight_data: Vector, wake: Vector, gains: _LoopGains
 ) -> tuple[float, float, float, float]:
-    return _step(controls, flight_data, wake, tuning)[0]
+    return _step(controls, flight_data, wake, gains)[0]
 
 
-def _saturation(controls: Vector, flight_data: Vector, wake: Vector, tuning: _Tuning) -> Triple:
-    return _step(controls, flight_data, wake, tuning)[1]
+def _saturation(controls: Vector, flight_data: Vector, wake: Vector, gains: _LoopGains) -> Triple:
+    return _step(controls, flight_data, wake, gains)[1]
 
 
 class F16InnerLoop(Block):
@@ -170,9 +170,9 @@ class F16InnerLoop(Block):
         sideslip_frequency: float = defaults.SIDESLIP_FREQUENCY,
         max_bank: float = math.radians(defaults.MAX_BANK_DEG),
     ) -> None:
-        tuning = _Tuning(bank_frequency, lift_frequency, sideslip_frequency, max_bank)
+        gains = _LoopGains(bank_frequency, lift_frequency, sideslip_frequency, max_bank)
         super().__init__(
             {"delivered": _delivered, "pilot_inputs": _pilot_inputs, "saturation": _saturation},
-            parameters={"tuning": tuning},
+            parameters={"gains": gains},
             sizes={"flight_data": FLIGHT_DATA.size()},
         )

@@ -101,10 +101,10 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
         output.SetFromVector(segment[_END] + (context.get_time() - segment[_TIME]) * segment[_RATE])
 
     def _update(self, context: Any, discrete_state: Any) -> Any:
-        self._catch_up_with(context)
+        self._synchronize_with(context)
         pilot_inputs = self._ports["pilot_inputs"].Eval(context)
         self._f16.set_pilot_inputs(np.clip(pilot_inputs, LOWEST_INPUTS, HIGHEST_INPUTS).tolist())
-        self._f16.set_surroundings(*self._surroundings(context))
+        self._f16.set_air_and_loads(*self._air_and_loads(context))
         self._f16.advance()
 
         before = self._latest[_SEGMENT][_END]
@@ -117,7 +117,7 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
             discrete_state.set_value(group, values)
         return EventStatus.Succeeded()
 
-    def _catch_up_with(self, context: Any) -> None:
+    def _synchronize_with(self, context: Any) -> None:
         """Makes sure that JSBSim is where ``context`` says, by starting again if that will do."""
         segment = context.get_discrete_state(_SEGMENT).value()
         if segment.tobytes() == self._first[_SEGMENT].tobytes():
@@ -133,7 +133,7 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
                 " Start from a default context, or build a Diagram for each flight"
             )
 
-    def _surroundings(self, context: Any) -> tuple[Triple, Triple, Triple]:
+    def _air_and_loads(self, context: Any) -> tuple[Triple, Triple, Triple]:
         """The air's velocity in JSBSim's frame, and the force and the moment from outside."""
         wind, gust, wake, disturbance = (self._or_zeros(name, context) for name in _INPUTS[1:])
         loads = wake_loads(wake)

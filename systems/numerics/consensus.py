@@ -35,7 +35,7 @@ def consensus_feedback(
         feedback = -kp[axis] * ep - kv[axis] * ev
         for j in range(len(a)):
             at = j * STATE_SIZE + axis
-            apart, parting = ep - others[at], ev - others[at + VELOCITY.start]
-            feedback -= a[j] * (cp[axis] * apart + cv[axis] * parting)
+            position_gap, velocity_gap = ep - others[at], ev - others[at + VELOCITY.start]
+            feedback -= a[j] * (cp[axis] * position_gap + cv[axis] * velocity_gap)
         x, y, z = y, z, feedback
     return x, y, z

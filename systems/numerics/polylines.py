@@ -12,15 +12,15 @@ def offsets_from(starts: Vector, ends: Vector, points: Vector) -> Vector:
     return np.asarray(offsets - np.clip(shares, 0.0, 1.0)[:, None] * steps)
 
 
-def telling_points(points: Vector, tolerance: float) -> Vector:
+def simplified(points: Vector, tolerance: float) -> Vector:
     """The indices of the ends, and of the points that give the line its shape."""
     kept = np.arange(len(points))
-    # The least telling go first, or a corner would look slight between its close neighbors.
+    # The tolerance grows in stages. At once, a corner between close neighbors would be dropped.
     for limit in tolerance * 4.0 ** np.arange(-6, 1):
         while True:
             offsets = offsets_from(points[kept[:-2]], points[kept[2:]], points[kept[1:-1]])
-            idle = np.flatnonzero(np.linalg.norm(offsets, axis=1) < limit)
-            if not len(idle):
+            redundant = np.flatnonzero(np.linalg.norm(offsets, axis=1) < limit)
+            if not len(redundant):
                 break
-            kept = np.delete(kept, idle[::2] + 1)  # Never two neighbors at once.
+            kept = np.delete(kept, redundant[::2] + 1)  # Never two neighbors at once.
     return kept

@@ -21,7 +21,7 @@ def _closest(times: Vector, offsets: Vector) -> tuple[Vector, Vector]:
     return np.sqrt(distances[at, pair]), times[at] + shares[at, pair] * gaps[at]
 
 
-def _may_matter(paths: Vector, within: float) -> Vector:
+def _candidate_pairs(paths: Vector, within: float) -> Vector:
     """Which pairs could come ``within`` a distance, or be the nearest of either.
 
     A formation turns as a whole. With that taken out each point stays near its start, and
@@ -53,7 +53,7 @@ def closest_approaches(
     count = paths.shape[1]
     distance, when = np.full((count, count), np.inf), np.zeros((count, count))
     is_worth_it = count > _FEW and within < np.inf and (np.abs(paths) < 1e12).all()
-    wanted = _may_matter(paths, within) if is_worth_it else np.ones((count, count), bool)
+    wanted = _candidate_pairs(paths, within) if is_worth_it else np.ones((count, count), bool)
     pairs = np.argwhere(np.triu(wanted, 1))
     for chunk in np.array_split(pairs, len(pairs) * len(times) // _CHUNK + 1):
         i, j = chunk.T

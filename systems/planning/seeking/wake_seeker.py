@@ -2,61 +2,136 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...air.wings import WingConstants, part, wing_constants
+from ...air.wings import WingConstants, wing_constants
 from ...framework.binding import Bound
 from ...framework.block import Block
-from ...numerics.geometry import (
-    Triple,
-    add,
-    clamp,
-    length,
-    norm,
-    subtract,
-    triple,
-    wrapped,
-)
+from ...framework.records import with_records
+from ...numerics.geometry import Triple, add, clamp, length, norm, subtract, triple, wrapped
+from ...numerics.layout import ArrayLayout, fill, part
 from ...physics.airframe import Airframe, force_scale, max_rolling_moment
 from ...physics.atmosphere import air_density
-from ...signals import CONTROLS_SIZE, HEADING, POSITION, STATE_SIZE, VELOCITY, Vector
-from .feeling import GAUGES_SIZE, feel, felt_flow
-from .listening import Message, listen, planned_motion
-from .model import WAKE_MODELS, Pair, WakeModel
-from .pursuit import PROBE, REACH, ROLL_SHARE, SPEED, Pursuit, pursuit_at, pursuit_table, slot_at
-from .search import PERIOD, SEARCH_SIZE, Own, Seen, Settings, estimate_in, pause, search
-from .track import FLOWN, PLANNED, ROW, gust_at, passing
+from ...signals import (
+    ACCELERATION,
+    BANK,
+    CONTROLS_SIZE,
+    HEADING,
+    POSITION,
+    STATE_SIZE,
+    VELOCITY,
+    Vector,
+)
+from .assignment import Assignment, assignment_at, assignment_table, progress_at, slot_between
+from .constants import (
+    ALIGNED_SLEW,
+    LEAST_LINK_SHARE,
+    OFFSET_LAG,
+    PERIOD,
+    PROBE,
+    REACH,
+    REPORT_GAIN,
+    RIGID_SLEW,
+    ROLL_SHARE,
+    SPEED,
+    WARM_UP_SAMPLES,
+)
+from .leader_history import FLOWN, PLANNED, ROW_SIZE, gust_at, pose_in_wake, record
+from .leader_tracking import (
+    IS_GUST_REMOVED,
+    REPORT_SIZE,
+    REPORTED_FLOW,
+    Message,
+    heard_leader,
+    leaders_gust,
+    planned_leader,
+    unheard_leader,
+)
+from .measurement import MEASUREMENT_STATE_SIZE, FlowMeasurement, measure, measured_flow
+from .search import (
+    SEARCH_STATE_SIZE,
+    OwnFlight,
+    SearchOptions,
+    Situation,
+    estimate_in,
+    pause,
+    search,
+)
+from .wake_model import WAKE_MODELS, Pair, WakeModel
 
-_SMOOTHING = 0.6
-"""τ, in seconds."""
-_WARM_UP = 10.0
-"""How many samples gauge the noise before the first fit."""
-_RELAY = 0.6
-"""The share of the flow that one sample brings into the report."""
-_HASTE, _RIGID_HASTE = 2.0, 6.0
-"""The offset's top speed over the search's. A rigid slot must also keep up with a banking wake."""
+# The continuous state: the offset in metres, right and down, and its two derivatives.
+_x = ArrayLayout()
+_OFFSET, _OFFSET_RATE, _OFFSET_ACCELERATION = _x.vector(2), _x.vector(2), _x.vector(2)
 
-# The memory. From _CLAIM to _GAUGES it is cleared for each new leader or side.
-_GOAL, _REPORT = slice(0, 2), slice(2, 5)
-_LAST_BANK, _CLAIM, _TRACKED, _GAUGED = range(5, 9)
-_DEPARTURE = slice(9, 12)
-_GAUGES = slice(_DEPARTURE.stop, _DEPARTURE.stop + GAUGES_SIZE)
-_SEARCH = slice(_GAUGES.stop, _GAUGES.stop + SEARCH_SIZE)
-_TRACK = _SEARCH.stop
+_memory = ArrayLayout()
+_GOAL = _memory.vector(2)
+"""The input of the offset's filter."""
+_REPORT = _memory.vector(REPORT_SIZE)
+_LAST_BANK = _memory.scalar()
+_ASSIGNED = _memory.scalar()
+"""The side times one more than the leader's number. A change clears the next three."""
+_HISTORY_ROWS, _MEASURED_SAMPLES, _PLAN_ERROR = (
+    _memory.scalar(),
+    _memory.scalar(),
+    _memory.vector(3),
+)
+_MEASUREMENT = _memory.vector(MEASUREMENT_STATE_SIZE)
+_SEARCH = _memory.vector(SEARCH_STATE_SIZE)
+_HISTORY = slice(_memory.size, None)
+
+
+class _Own(NamedTuple):
+    """The follower's input ports of these names."""
+
+    center: Vector
+    slot: Vector
+    wind: Vector
+    reference: Vector
+    state: Vector
+    controls: Vector
+    disturbance_estimate: Vector
+
+
+class _Heard(NamedTuple):
+    """Its input ports from the network."""
+
+    link_weights: Vector
+    neighbor_states: Vector
+    neighbor_errors: Vector
+    neighbor_filter_errors: Vector
+    neighbor_controls: Vector
+    neighbor_disturbance_estimate: Vector
+    neighbor_seeking_report: Vector
+
+
+class _Setup(NamedTuple):
+    """Its parameters."""
+
+    assignments: Vector
+    airframe: Airframe
+    wing: WingConstants
+    model: WakeModel
+    wind_error: Vector
+    options: SearchOptions
+
+
+def _moved(motion: Vector, offset: Vector) -> Triple:
+    return add(triple(motion), (0.0, offset[0], offset[1]))
 
 
 def _slot(x: Vector, slot: Vector) -> tuple[Triple, ...]:
     return (
-        add(triple(slot[:3]), (0.0, x[0], x[1])),
-        add(triple(slot[3:6]), (0.0, x[2], x[3])),
-        add(triple(slot[6:]), (0.0, x[4], x[5])),
+        _moved(slot[POSITION], x[_OFFSET]),
+        _moved(slot[VELOCITY], x[_OFFSET_RATE]),
+        _moved(slot[ACCELERATION], x[_OFFSET_ACCELERATION]),
     )
 
 
 def _offset(x: Vector) -> Vector:
-    return x[:2]
+    return x[_OFFSET]
 
 
 def _estimate(memory: Vector) -> Vector:
@@ -68,100 +143,128 @@ def _report(memory: Vector) -> Vector:
 
 
 def _derivative(x: Vector, memory: Vector) -> Vector:
-    rates, pole = np.empty_like(x), 1.0 / _SMOOTHING
+    rates, pole = np.empty_like(x), 1.0 / OFFSET_LAG
     for axis in range(2):
-        offset, rate, change = x[axis], x[2 + axis], x[4 + axis]
-        pull = pole * (memory[_GOAL][axis] - offset) - 3.0 * rate
-        rates[axis], rates[2 + axis] = rate, change
-        rates[4 + axis] = pole * (pole * pull - 3.0 * change)
+        rate, acceleration = x[_OFFSET_RATE][axis], x[_OFFSET_ACCELERATION][axis]
+        pull = pole * (memory[_GOAL][axis] - x[_OFFSET][axis]) - 3.0 * rate
+        rates[_OFFSET][axis], rates[_OFFSET_RATE][axis] = rate, acceleration
+        rates[_OFFSET_ACCELERATION][axis] = pole * (pole * pull - 3.0 * acceleration)
     return rates
 
 
-def _approach(goal: Vector, wanted: Pair, most: float) -> None:
+def _slew(goal: Vector, wanted: Pair, most: float) -> None:
+    """Moves ``goal`` towards ``wanted``, by up to ``most``."""
     right, down = wanted[0] - goal[0], wanted[1] - goal[1]
     share = clamp(most / length(right, down), 0.0, 1.0)
     goal[0], goal[1] = goal[0] + share * right, goal[1] + share * down
 
 
-def _update(
-    time: float,
-    x: Vector,
-    memory: Vector,
-    center: Vector,
-    slot: Vector,
-    wind: Vector,
-    reference: Vector,
-    state: Vector,
-    controls: Vector,
-    disturbance_estimate: Vector,
-    link_weights: Vector,
-    neighbor_states: Vector,
-    neighbor_errors: Vector,
-    neighbor_filter_errors: Vector,
-    neighbor_controls: Vector,
-    neighbor_disturbance_estimate: Vector,
-    neighbor_seeking_report: Vector,
-    pursuits: Vector,
-    airframe: Airframe,
-    wing: WingConstants,
-    model: WakeModel,
-    wind_error: Vector,
-    settings: Settings,
-) -> Vector:
-    memory, pursuit = memory.copy(), pursuit_at(pursuits, time)
-    track, report, leader = memory[_TRACK:], memory[_REPORT], pursuit.wing
-    if memory[_CLAIM] != pursuit.side * (1 + pursuit.leader):
-        for at in range(_CLAIM, _GAUGES.start):
-            memory[at] = 0.0
-        memory[_CLAIM] = pursuit.side * (1 + pursuit.leader)
-    air = add(triple(wind), triple(wind_error))
-    air_velocity, bank = subtract(triple(state[VELOCITY]), air), controls[2]
+def _believed_wind(own: _Own, setup: _Setup) -> Triple:
+    return add(triple(own.wind), triple(setup.wind_error))
+
+
+def _own_flight(memory: Vector, own: _Own, setup: _Setup) -> tuple[OwnFlight, Pair]:
+    """The follower's flight condition, and the flow that it measures."""
+    air_velocity = subtract(triple(own.state[VELOCITY]), _believed_wind(own, setup))
+    bank, z, airframe = own.controls[BANK], own.state[POSITION][2], setup.airframe
     roll_rate, memory[_LAST_BANK] = wrapped(bank - memory[_LAST_BANK]) / PERIOD, bank
-    most_moment = max_rolling_moment(airframe, force_scale(airframe, state[2], air_velocity))
-    own = Own(wing, air_density(-state[2]), norm(air_velocity), bank, roll_rate, most_moment)
-    wanted, haste, is_seeking, report[2] = (0.0, 0.0), _HASTE, False, 0.0
+    most_moment = max_rolling_moment(airframe, force_scale(airframe, z, air_velocity))
+    density, estimate = air_density(-z), triple(own.disturbance_estimate)
+    flight = OwnFlight(setup.wing, density, norm(air_velocity), bank, roll_rate, most_moment)
+    return flight, measured_flow(setup.wing, density, air_velocity, bank, estimate)
 
-    if pursuit.side != 0.0:
-        j = pursuit.neighbor
-        message = Message(
-            part(neighbor_states, j, STATE_SIZE),
-            part(neighbor_errors, j, STATE_SIZE),
-            part(neighbor_filter_errors, j, STATE_SIZE),
-            part(neighbor_controls, j, CONTROLS_SIZE),
-            part(neighbor_disturbance_estimate, j, 3),
-            part(neighbor_seeking_report, j, len(report)),
-        )
-        hears = j >= 0 and link_weights[j] > 0.9 * pursuit.link_weight
-        motion, late = planned_motion(pursuit, time, center, wind), settings.staleness
-        is_told = listen(
-            track, memory[_DEPARTURE], pursuit, motion, center, air, message, hears, late
-        )
-        memory[_TRACKED] = min(memory[_TRACKED] + 1.0, len(track) // ROW)
-        here = passing(track, FLOWN, triple(state[POSITION]), air, PERIOD)
 
-        # Another block may have sent the slot somewhere that the plan does not know of.
-        _, right, down = subtract(triple(slot[POSITION]), slot_at(pursuit, pursuit.own_slots, time))
-        is_as_planned = length(right, down) < settings.reach * leader.span
-        if is_as_planned and 0.0 < here.age < PERIOD * (memory[_TRACKED] - 2.0):
-            felt = felt_flow(wing, own.density, air_velocity, bank, triple(disturbance_estimate))
-            gust = gust_at(track, (here.age - late) / PERIOD)
-            feeling = feel(memory[_GAUGES], memory[_GAUGED], felt, gust, is_told)
-            for c in range(2):
-                share = _RELAY if memory[_GAUGED] > 0.0 else 1.0
-                report[c] += share * (feeling.flow[c] - report[c])
-            report[2] = 1.0 if is_told else 0.0
-            memory[_GAUGED] += 1.0
-            is_seeking = time >= settings.start and memory[_GAUGED] > _WARM_UP
+def _message_from(heard: _Heard, j: int) -> Message:
+    return Message(
+        part(heard.neighbor_states, j, STATE_SIZE),
+        part(heard.neighbor_errors, j, STATE_SIZE),
+        part(heard.neighbor_filter_errors, j, STATE_SIZE),
+        part(heard.neighbor_controls, j, CONTROLS_SIZE),
+        part(heard.neighbor_disturbance_estimate, j, 3),
+        part(heard.neighbor_seeking_report, j, REPORT_SIZE),
+    )
 
+
+def _track_leader(
+    memory: Vector, time: float, assignment: Assignment, own: _Own, heard: _Heard, setup: _Setup
+) -> bool:
+    """Adds a row to the leader's history, and says whether that holds the leader's gust."""
+    wind, j, history = _believed_wind(own, setup), assignment.neighbor, memory[_HISTORY]
+    plan = planned_leader(assignment, time, own.center, own.wind, wind)
+    if j >= 0 and heard.link_weights[j] > LEAST_LINK_SHARE * assignment.link_weight:
+        message = _message_from(heard, j)
+        flown, planned = heard_leader(memory[_PLAN_ERROR], plan, message, setup.options.staleness)
+        gust, is_gust_known = leaders_gust(assignment, flown, message, wind)
+    else:
+        flown = planned = unheard_leader(memory[_PLAN_ERROR], plan)
+        gust, is_gust_known = (0.0, 0.0), False
+    record(history, flown, planned, gust)
+    memory[_HISTORY_ROWS] = min(memory[_HISTORY_ROWS] + 1.0, len(history) // ROW_SIZE)
+    return is_gust_known
+
+
+def _is_as_planned(slot: Vector, time: float, assignment: Assignment, reach: float) -> bool:
+    """Another block may have sent the slot somewhere that the plan does not know of."""
+    planned = slot_between(assignment.first.own, assignment.last.own, progress_at(assignment, time))
+    _, right, down = subtract(triple(slot[POSITION]), planned)
+    return length(right, down) < reach * assignment.wing.span
+
+
+def _measure_and_report(
+    memory: Vector, flow: Pair, gust: Pair, is_gust_known: bool
+) -> FlowMeasurement:
+    count, reported = memory[_MEASURED_SAMPLES], memory[_REPORT][REPORTED_FLOW]
+    measurement = measure(memory[_MEASUREMENT], count, flow, gust, is_gust_known)
+    for c in range(2):
+        reported[c] += (REPORT_GAIN if count > 0.0 else 1.0) * (measurement.flow[c] - reported[c])
+    memory[_REPORT][IS_GUST_REMOVED] = 1.0 if is_gust_known else 0.0
+    memory[_MEASURED_SAMPLES] += 1.0
+    return measurement
+
+
+@with_records(own=_Own, heard=_Heard, setup=_Setup)
+def _update(
+    time: float, x: Vector, memory: Vector, own: _Own, heard: _Heard, setup: _Setup
+) -> Vector:
+    memory, assignment = memory.copy(), assignment_at(setup.assignments, time)
+    history, options, wind = memory[_HISTORY], setup.options, _believed_wind(own, setup)
+    if memory[_ASSIGNED] != assignment.side * (1 + assignment.leader):
+        memory[_ASSIGNED] = assignment.side * (1 + assignment.leader)
+        memory[_HISTORY_ROWS] = memory[_MEASURED_SAMPLES] = 0.0
+        fill(memory[_PLAN_ERROR], 0.0)
+    flight, flow = _own_flight(memory, own, setup)
+    memory[_REPORT][IS_GUST_REMOVED] = 0.0
+
+    wanted, slew, is_seeking = (0.0, 0.0), ALIGNED_SLEW, False
+    if assignment.side != 0.0:
+        is_gust_known = _track_leader(memory, time, assignment, own, heard, setup)
+        pose = pose_in_wake(history, FLOWN, triple(own.state[POSITION]), wind)
+        is_in_history = 0.0 < pose.age < PERIOD * (memory[_HISTORY_ROWS] - 2.0)
+        if is_in_history and _is_as_planned(own.slot, time, assignment, options.reach):
+            gust = gust_at(history, pose.age - options.staleness)
+            measurement = _measure_and_report(memory, flow, gust, is_gust_known)
+            is_seeking = time >= options.start and memory[_MEASURED_SAMPLES] > WARM_UP_SAMPLES
             if is_seeking:
-                meant = passing(track, PLANNED, triple(reference[POSITION]), air, PERIOD)
-                seen = Seen(here, meant, feeling, (x[0], x[1]), triple(center[HEADING]))
-                wanted = search(memory[_SEARCH], time, pursuit, model, settings, own, seen)
-                haste = _HASTE if settings.is_aligned else _RIGID_HASTE
-
+                heading, heading_rate, _ = triple(own.center[HEADING])
+                now = Situation(
+                    time=time,
+                    assignment=assignment,
+                    own=flight,
+                    pose=pose,
+                    reference_pose=pose_in_wake(
+                        history, PLANNED, triple(own.reference[POSITION]), wind
+                    ),
+                    measurement=measurement,
+                    offset=(x[_OFFSET][0], x[_OFFSET][1]),
+                    heading=heading,
+                    heading_rate=heading_rate,
+                )
+                wanted = search(memory[_SEARCH], setup.model, options, now)
+                slew = ALIGNED_SLEW if options.is_aligned else RIGID_SLEW
     if not is_seeking:
         pause(memory[_SEARCH])
-    _approach(memory[_GOAL], wanted, haste * settings.speed * PERIOD * max(wing.span, leader.span))
+    span = max(setup.wing.span, assignment.wing.span)
+    _slew(memory[_GOAL], wanted, slew * options.speed * PERIOD * span)
     return memory
 
 
@@ -180,13 +283,13 @@ class WakeSeeker(Block):
     ``seeking_report``.
 
     Args:
-        pursuits: Whose wake to seek, and when. At other times the offset returns to zero.
+        assignments: Whose wake to seek, and when. At other times the offset returns to zero.
         longest_gap: How many seconds it may fall behind a leader, and still seek.
         speed: Of the search, in spans a second.
         probe: The least radius of the circle, in spans.
         roll_share: Of the roll authority, that the aim may need.
         closest: The least distance to the side of the wake. Tips touch at 1.
-        reach: How many spans ``slot`` may differ from that of the pursuit.
+        reach: How many spans ``slot`` may differ from that of the assignment.
         model: The wake that it expects.
         staleness: The usual age of a message, in seconds.
         is_aligned: Whether the slot's axes bank with the wake.
@@ -197,7 +300,7 @@ class WakeSeeker(Block):
     def __init__(
         self,
         airframe: Airframe,
-        pursuits: Sequence[Pursuit],
+        assignments: Sequence[Assignment],
         num_neighbors: int,
         *,
         longest_gap: float,
@@ -213,7 +316,7 @@ class WakeSeeker(Block):
         wind_error: ArrayLike = (0.0, 0.0, 0.0),
         hears_reports: bool = True,
     ) -> None:
-        settings = (start, speed, probe, roll_share, closest, reach, staleness, is_aligned)
+        options = (start, speed, probe, roll_share, closest, reach, staleness, is_aligned)
         super().__init__(
             {
                 "slot": _slot,
@@ -222,17 +325,17 @@ class WakeSeeker(Block):
                 "seeking_report": _report,
             },
             parameters={
-                "pursuits": pursuit_table(pursuits),
+                "assignments": assignment_table(assignments),
                 "airframe": airframe,
                 "wing": wing_constants(airframe),
                 "model": WAKE_MODELS[model],
                 "wind_error": np.asarray(wind_error),
-                "settings": Settings(*map(float, settings)),
-                "silence": np.zeros(num_neighbors * (_REPORT.stop - _REPORT.start)),
+                "options": SearchOptions(*map(float, options)),
+                "silence": np.zeros(num_neighbors * REPORT_SIZE),
             },
-            state=np.zeros(6),
+            state=np.zeros(_x.size),
             derivative=_derivative,
-            memory=np.zeros(_TRACK + ROW * (math.ceil(longest_gap / PERIOD) + 3)),
+            memory=np.zeros(_memory.size + ROW_SIZE * (math.ceil(longest_gap / PERIOD) + 3)),
             update=Bound(_update, {} if hears_reports else {"neighbor_seeking_report": "silence"}),
             triggers=[(PERIOD, 0.0)],
             count=num_neighbors,

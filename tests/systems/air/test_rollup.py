@@ -6,7 +6,7 @@ from wake_checks import axis_misses, lattice_cases, scales, table
 
 from upwash.diagrams import load_scenario
 from upwash.systems import Airframe, LiftingLineWake, RollupWake
-from upwash.systems.air import rollup
+from upwash.systems.air.rollup import vortices
 from upwash.systems.air.steady import steady_loads
 from upwash.systems.air.vortex import vortex_on_wing
 from upwash.systems.physics.airframe import trim_drag_factor
@@ -29,7 +29,7 @@ def test_a_vortex_on_a_wing_is_the_integral_across_its_span():
 
 
 def test_a_small_follower_meets_the_flow_of_two_vortices():
-    upwash, sidewash, _ = rollup.wake_on_wing(1.0, (1e4, 1.0, 0.3), (1e-3, 1, 0), 0.02, 12)
+    upwash, sidewash, _ = vortices.wake_on_wing(1.0, (1e4, 1.0, 0.3), (1e-3, 1, 0), 0.02, 12)
     place, arm = 1.0 + 1j * (0.3 - np.pi / 4), np.pi / 8
     flow = (1 / (place - arm) - 1 / (place + arm)) / (4 * np.pi * arm)
     assert upwash - 1j * sidewash == pytest.approx(flow, rel=0.02)
@@ -50,8 +50,8 @@ def test_between_the_tables_rows_it_is_the_inviscid_roll_up():
 
 def test_it_keeps_its_strength_to_an_age_of_one_and_then_decays_as_it_slows():
     def saving(age):
-        place = (1e4, 0.87, rollup.tip_vortices(age).down)
-        return np.pi / 2 * rollup.wake_on_wing(age, place, (0.5, 1, 0), 0.02, 12)[0]
+        place = (1e4, 0.87, vortices.tip_vortices(age).down)
+        return np.pi / 2 * vortices.wake_on_wing(age, place, (0.5, 1, 0), 0.02, 12)[0]
 
     ages = np.linspace(1, 9, 33)
     shares = np.array([saving(age) for age in ages]) / saving(1)
@@ -59,7 +59,7 @@ def test_it_keeps_its_strength_to_an_age_of_one_and_then_decays_as_it_slows():
     assert (np.diff(shares) <= 0).all()
     assert shares[-1] == 0
     assert shares[ages <= 4] == pytest.approx(np.exp(-0.55 * (ages[ages <= 4] - 1) / 4), abs=0.1)
-    sinking = np.gradient([rollup.tip_vortices(age).down for age in ages], ages)
+    sinking = np.gradient([vortices.tip_vortices(age).down for age in ages], ages)
     assert sinking == pytest.approx(np.pi / 4 * shares, abs=0.025)
 
 
@@ -107,5 +107,5 @@ def test_pairs_are_skipped_only_where_they_feel_nothing(monkeypatch):
     states[:, 3:] += random.normal(0, 3, (60, 3))  # So each has just swerved.
     inputs = {"states": states, "gusts": random.normal(0, 3, (60, 3))}
     skipping = output_of(wake, "wakes", **inputs)
-    monkeypatch.setattr("upwash.systems.air.meetings.UNFELT", 1e4)
+    monkeypatch.setattr("upwash.systems.air.rollup.interactions.FADE_END", 1e4)
     np.testing.assert_array_equal(skipping, output_of(wake, "wakes", **inputs))

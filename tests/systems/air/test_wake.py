@@ -3,8 +3,10 @@ import pytest
 from scipy import integrate, optimize
 
 from upwash.systems import SIGNALS, Airframe, LiftingLineWake, RollupWake, VortexPairWake
-from upwash.systems.air import encounter, rollup
-from upwash.systems.air.cross_flows import pair_flow, sheet_flow
+from upwash.systems.air.fixed_shape import induced_flow
+from upwash.systems.air.fixed_shape.cross_flows import pair_flow, sheet_flow
+from upwash.systems.air.rollup import vortices
+from upwash.systems.air.rollup import vortices as rollup
 
 from support import DATA, G, level, output_of
 
@@ -105,7 +107,12 @@ def test_the_field_is_finite_and_continuous_wherever_it_might_not_be(model):
         (5, 1, 0),
         (5, np.pi / 8, 0.13),
     ]
-    places += [(5, encounter.NEAR, 0), (5, encounter.FAR, 0), (-encounter.FAR, 0, 0), (900, 0, 0)]
+    places += [
+        (5, induced_flow.NEAR, 0),
+        (5, induced_flow.FAR, 0),
+        (-induced_flow.FAR, 0, 0),
+        (900, 0, 0),
+    ]
     for place in np.array(places):
         here = loads(place, model=model)
         assert np.isfinite(here).all()
@@ -119,7 +126,7 @@ def test_nothing_is_felt_far_ahead():
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_far_field_has_its_stated_error(model, monkeypatch):
-    module = rollup if model is RollupWake else encounter
+    module = vortices if model is RollupWake else induced_flow
     places = [(20, y, z) for y in np.arange(1.5, 6, 0.1) for z in (0, 0.5, 2)]
     blended = np.array([follower(*place, model=model).drag for place in places])
     monkeypatch.setattr(module, "NEAR", 100.0)

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ..physics.airframe import Airframe
-from ..signals import Vector
-from . import defaults
+from ...physics.airframe import Airframe
+from ...signals import Vector
+from .. import defaults
 from .cross_flows import PAIR_SINKING, pair_flow
-from .wake import Wake, WakeSettings, fleet_wakes
+from .fixed_shape_wake import FixedShapeWake, WakeParameters, fleet_wakes
 
 
 def _wakes(
@@ -15,15 +15,16 @@ def _wakes(
     wind: Vector,
     gusts: Vector,
     airframes: Vector,
-    settings: WakeSettings,
+    constants: WakeParameters,
     stations: Vector,
 ) -> Vector:
-    return fleet_wakes(pair_flow, x, states, wind, gusts, airframes, settings, stations)
+    return fleet_wakes(pair_flow, x, states, wind, gusts, airframes, constants, stations)
 
 
-class VortexPairWake(Wake):
-    """A `Wake` of vortex pairs, b' = π b / 4 apart, with Γ = L / (ρ V b'), sinking at Γ / 2π b'.
+class VortexPairWake(FixedShapeWake):
+    """A `FixedShapeWake` of vortex pairs.
 
+    They are b' = π b / 4 apart, have Γ = L / (ρ V b'), and sink at Γ / 2π b'.
     ``core`` is in spans, and ``stations`` is the number of points across a follower's span.
     """
 
@@ -36,5 +37,5 @@ class VortexPairWake(Wake):
         stations: int = defaults.PAIR_STATIONS,
         lag: float = defaults.WAKE_LAG,
     ) -> None:
-        settings = WakeSettings(core, lag, PAIR_SINKING)
-        super().__init__(_wakes, airframes, initial_states, settings, stations)
+        constants = WakeParameters(core, lag, PAIR_SINKING)
+        super().__init__(_wakes, airframes, initial_states, constants, stations)

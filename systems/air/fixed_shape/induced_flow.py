@@ -1,4 +1,4 @@
-"""What each wing meets in the wakes of the others.
+"""The flow that the wakes of the others induce across each wing.
 
 A wake model is its cross flow far behind the wing: a function of (y, z, half-span, core), with
 y to the right of and z below the wake's axis. It gives the stream function ψ, whose slope along
@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.geometry import Frame, Triple, dot, length, scalars, smooth_step, subtract
-from ..signals import Vector
-from .rollup import FAR, NEAR
+from ...numerics.geometry import Frame, Triple, dot, length, scalars, smooth_step, subtract
+from ...signals import Vector
+from ..vortex import FAR, NEAR
 
 CrossFlow = Callable[[float, float, float, float], Triple]
 
@@ -51,7 +51,7 @@ def _place_in_wake(leader: Wing, position: Triple, gust: Triple) -> Triple:
     # The air here passed the leader `age` ago. Its path has curved since, and the wake has
     # drifted with the gust and sunk.
     age = max(behind, 0.0) * (1.0 / leader.speed)
-    # An old wake follows the mean bend, or every twitch would whip it across the formation.
+    # An old wake follows the mean bend. Extrapolating the present one would amplify its noise.
     curve, oldness = 0.5 * age * age, age * age * (1.0 / (_YOUNG * _YOUNG))
     now = curve / (1.0 + oldness * oldness)
     bend, mean = leader.bend, leader.mean_bend
@@ -77,18 +77,21 @@ def _near_field(
         dot(follower.axes.right, leader.axes.right),
         dot(follower.axes.right, leader.axes.down),
     )
-    reach, half_span = follower.half_span, leader.half_span
+    own_half_span, half_span = follower.half_span, leader.half_span
     upwash, sidewash, moment = 0.0, 0.0, 0.0
     for eta in scalars(stations):
         stream, right, down = cross_flow(
-            y + eta * reach * cos, z + eta * reach * sin, half_span, 2.0 * half_span * core
+            y + eta * own_half_span * cos,
+            z + eta * own_half_span * sin,
+            half_span,
+            2.0 * half_span * core,
         )
         upwash += stream * eta
         moment += stream * (2.0 * eta * eta - 1.0)
         sidewash += (right * cos + down * sin) * (1.0 - eta * eta)
     # A trailing vortex's field builds from nothing far ahead, through a half abreast.
     weight = (1.0 + behind / length(behind, length(y, z), half_span)) / len(stations)
-    return weight * upwash / reach, weight * sidewash, weight * moment / reach
+    return weight * upwash / own_half_span, weight * sidewash, weight * moment / own_half_span
 
 
 def _far_field(

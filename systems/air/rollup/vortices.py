@@ -8,26 +8,22 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..numerics.geometry import TINY, Triple, add, clamp, cos_sin, scale
-from ..signals import Vector
-from .vortex import vortex_on_wing
+from ...numerics.geometry import TINY, Triple, add, clamp, cos_sin, scale
+from ...signals import Vector
+from ..vortex import FAR, NEAR, SPACING, vortex_on_wing
 
 _Number = TypeVar("_Number", float, Vector)
 
-SPACING = np.pi / 4
-"""b₀, in spans."""
 ROLLING_UP, DECAYING, GONE = 0.02, 1.0, 8.0
 """The ages by which the flat sheet has given way, at which decay begins, and at which it ends."""
-NEAR, FAR = 2.0, 3.0
-"""Between these distances from a wake, in spans, it blends into its far field."""
-FAINT, UNFELT = 10.0, 20.0
-"""Between these it is faded out, so that a large fleet's cost grows only with its size."""
-_BLUR = 0.01
+FADE_START, FADE_END = 10.0, 20.0
+"""Between these distances in spans a wake is faded out, so a fleet's cost is linear in its size."""
+_DIPOLE_CORE = 0.01
 """Keeps the dipole finite on its axis, in spans²."""
 
 
-class Pair(NamedTuple):
-    """Two opposite vortices, ``arm`` to either side."""
+class VortexPair(NamedTuple):
+    """Two opposite vortices, ``arm`` to either side of the path and ``down`` below it."""
 
     share: float
     """Of the wake's strength."""
@@ -41,14 +37,14 @@ class Pair(NamedTuple):
 # points. benchmarks/inviscid.py fits them to an inviscid roll-up of the elliptic sheet.
 _HALF_WAY = 0.099
 _TIP = (
-    Pair(0.762, 0.490, 0.0, 0.009),
-    Pair(0.801, 0.377, -0.092, 0.038),
-    Pair(0.929, SPACING / 2, 0.010, 0.054),
+    VortexPair(0.762, 0.490, 0.0, 0.009),
+    VortexPair(0.801, 0.377, -0.092, 0.038),
+    VortexPair(0.929, SPACING / 2, 0.010, 0.054),
 )
 _INNER = (
-    Pair(0.238, 0.258, 0.0, 0.015),
-    Pair(0.199, 0.453, 0.214, 0.016),
-    Pair(0.071, SPACING / 2, 0.010, 0.211),
+    VortexPair(0.238, 0.258, 0.0, 0.015),
+    VortexPair(0.199, 0.453, 0.214, 0.016),
+    VortexPair(0.071, SPACING / 2, 0.010, 0.211),
 )
 
 
@@ -63,39 +59,40 @@ def fade(value: float, start: float, end: float) -> float:
     return 1.0 - u * u * (3.0 - 2.0 * u)
 
 
-def _sunk(age: float) -> float:
-    """A wake sinks at the speed that its decay leaves it, so this is the integral of that."""
+def _descent(age: float) -> float:
+    """The descent in spans: the integral of the sink rate, which decays with the circulation."""
     spent = clamp((age - DECAYING) * (1.0 / (GONE - DECAYING)), 0.0, 1.0)
     lost = (GONE - DECAYING) * spent * spent * spent * (1.0 - 0.5 * spent)
     return SPACING * (min(age, GONE) - lost)
 
 
-def _aged(points: tuple[Pair, Pair, Pair], age: float) -> Pair:
+def _pair_at(points: tuple[VortexPair, VortexPair, VortexPair], age: float) -> VortexPair:
     u = age / (age + _HALF_WAY)
     a, b, c = (1.0 - u) * (1.0 - u), 2.0 * u * (1.0 - u), u * u
     first, middle, last = points
-    return Pair(
+    return VortexPair(
         a * first.share + b * middle.share + c * last.share,
         a * first.arm + b * middle.arm + c * last.arm,
-        a * first.down + b * middle.down + c * last.down + _sunk(age),
+        a * first.down + b * middle.down + c * last.down + _descent(age),
         a * first.core + b * middle.core + c * last.core,
     )
 
 
-def tip_vortices(age: float) -> Pair:
+def tip_vortices(age: float) -> VortexPair:
     """The strong pair. Its ``down`` is the wake's descent."""
-    return _aged(_TIP, age)
+    return _pair_at(_TIP, age)
 
 
 def near_field(
     age: float, right: float, below: float, wing: Triple, core: float, stations: int
 ) -> Triple:
+    """`wake_on_wing` from each vortex: the two pairs, and while it lasts the flat sheet."""
     half_span, cos, sin = wing
     sheet, per_length = fade(age, 0.0, ROLLING_UP), 1.0 / half_span
     upwash, sidewash, moment = 0.0, 0.0, 0.0
     for k in range(2 + stations // 2 if sheet > 0.0 else 2):
         if k < 2:
-            share, arm, down, own_core = _aged(_INNER if k else _TIP, age)
+            share, arm, down, own_core = _pair_at(_INNER if k else _TIP, age)
             share *= 1.0 - sheet
         else:  # Chebyshev stations suit the elliptic loading.
             arm, down, own_core = 0.5 * cos_sin((k - 1.5) * np.pi / stations)[0], 0.0, 0.0
@@ -115,16 +112,16 @@ def far_field(age: float, place: Triple, wing: Triple) -> Triple:
     """The dipole's part of the upwash and the sidewash, and the weight of the `near_field`."""
     behind, right, below = place
     half_span, cos, sin = wing
-    depth, ahead = below - _sunk(age), min(behind, 0.0)
+    depth, ahead = below - _descent(age), min(behind, 0.0)
     square = right * right + depth * depth
     gap = (ahead * ahead + square + TINY) ** 0.5 * min(1.0, 0.5 / half_span)
     near = fade(gap, NEAR, FAR)
     # A trailing vortex's field builds from nothing far ahead, through a half abreast.
     built = 0.5 + 0.5 * behind / (behind * behind + square + 0.25) ** 0.5
-    felt = built * fade(age, DECAYING, GONE) * fade(gap, FAINT, UNFELT)
+    felt = built * fade(age, DECAYING, GONE) * fade(gap, FADE_START, FADE_END)
     # From afar both wings are points, and the wake is a dipole.
     y, z = right * cos + depth * sin, depth * cos - right * sin
-    dipole = felt * (1.0 - near) / (2.0 * np.pi * (square + _BLUR) * (square + _BLUR))
+    dipole = felt * (1.0 - near) / (2.0 * np.pi * (square + _DIPOLE_CORE) * (square + _DIPOLE_CORE))
     even, odd = dipole * (y * y - z * z), dipole * 2.0 * y * z
     return even * cos - odd * sin, odd * cos + even * sin, felt * near
 
@@ -139,8 +136,15 @@ def wake_on_wing(age: float, place: Triple, wing: Triple, core: float, stations:
         core: The least core of a vortex.
         stations: How many vortices stand for the flat sheet.
     """
-    upwash, sidewash, near = far_field(age, place, wing)
+    return blended_flow(far_field(age, place, wing), age, place[1:], wing, core, stations)
+
+
+def blended_flow(
+    far: Triple, age: float, place: tuple[float, float], wing: Triple, core: float, stations: int
+) -> Triple:
+    """What `far_field` gave, plus the `near_field` at ``place`` with the weight that it gave."""
+    upwash, sidewash, near = far
     flow = (upwash, sidewash, 0.0)
     if near > 0.0:
-        flow = add(flow, scale(near, near_field(age, place[1], place[2], wing, core, stations)))
+        flow = add(flow, scale(near, near_field(age, place[0], place[1], wing, core, stations)))
     return flow

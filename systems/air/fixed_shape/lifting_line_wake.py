@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ..physics.airframe import Airframe
-from ..signals import Vector
-from . import defaults
+from ...physics.airframe import Airframe
+from ...signals import Vector
+from .. import defaults
 from .cross_flows import sheet_flow
-from .wake import Wake, WakeSettings, fleet_wakes
+from .fixed_shape_wake import FixedShapeWake, WakeParameters, fleet_wakes
 
 
 def _wakes(
@@ -15,14 +15,14 @@ def _wakes(
     wind: Vector,
     gusts: Vector,
     airframes: Vector,
-    settings: WakeSettings,
+    constants: WakeParameters,
     stations: Vector,
 ) -> Vector:
-    return fleet_wakes(sheet_flow, x, states, wind, gusts, airframes, settings, stations)
+    return fleet_wakes(sheet_flow, x, states, wind, gusts, airframes, constants, stations)
 
 
-class LiftingLineWake(Wake):
-    """A `Wake` of flat sheets. Far behind a wing of half-span s, the upwash is
+class LiftingLineWake(FixedShapeWake):
+    """A `FixedShapeWake` of flat sheets. Far behind a wing of half-span s, the upwash is
 
         w = w₀ Re(1 / √(1 - s²/ζ²) - 1),    w₀ = 2 C_L V / (π AR).
 
@@ -38,4 +38,6 @@ class LiftingLineWake(Wake):
         stations: int = defaults.SHEET_STATIONS,
         lag: float = defaults.WAKE_LAG,
     ) -> None:
-        super().__init__(_wakes, airframes, initial_states, WakeSettings(core, lag, 0.0), stations)
+        super().__init__(
+            _wakes, airframes, initial_states, WakeParameters(core, lag, 0.0), stations
+        )

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..physics.airframe import Airframe, weight
-from ..physics.atmosphere import air_density
-from ..signals import Vector
-from .rollup import GONE, UNFELT, ageing_rate
+from ...physics.airframe import Airframe, weight
+from ...physics.atmosphere import air_density
+from ...signals import Vector
+from .vortices import FADE_END, GONE, ageing_rate
 
 CLOSE = 12.0
-"""The spans behind that one flowing knot can remember."""
+"""The longest gap, in spans, for which one continuous knot is history enough."""
 
 
 def memory_needed(airframes: Sequence[Airframe], layouts: Vector, speed: float, z: float) -> float:
@@ -30,9 +30,9 @@ def memory_needed(airframes: Sequence[Airframe], layouts: Vector, speed: float, 
     for layout in layouts:
         behind = layout[:, 0] - layout[:, None, 0]  # By follower, and then by leader.
         across = np.abs(layout[:, 1] - layout[:, None, 1]) / size
-        felt = (behind > 0) & (behind < lengths) & (across < UNFELT)
-        gaps = np.where(felt, behind / (CLOSE * spans) - 1e-6, np.nan)
+        in_range = (behind > 0) & (behind < lengths) & (across < FADE_END)
+        gaps = np.where(in_range, behind / (CLOSE * spans) - 1e-6, np.nan)
         close &= not (gaps > np.maximum(across, 1.0)).any()
         close &= not (np.fmin.reduce(gaps, axis=1) > 1.0).any()
-        longest = max(longest, behind.max(where=felt, initial=0.0))
+        longest = max(longest, behind.max(where=in_range, initial=0.0))
     return 0.0 if close else float(1.5 * longest / speed)  # With room to slow down or fall back.

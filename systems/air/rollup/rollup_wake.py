@@ -6,35 +6,36 @@ from typing import Any
 
 import numpy as np
 
-from ..framework.block import Block
-from ..numerics.geometry import (
+from ...framework.block import Block
+from ...numerics.geometry import (
     clamp,
     norm,
     path_frame,
     scalars,
     triple,
 )
-from ..physics.airframe import Airframe
-from ..signals import POSITION, STATE_SIZE, VELOCITY, Vector
-from . import defaults
-from .gaps import CLOSE, memory_needed
-from .meetings import HERE, LOAD_SIZE, fleet_wakes
-from .trail import CHANNELS, KNOT_SIZE, LOAD, Past, flow, present_knot
-from .wings import part, total_load, wing_constants
+from ...numerics.layout import part
+from ...physics.airframe import Airframe
+from ...signals import POSITION, STATE_SIZE, VELOCITY, Vector
+from .. import defaults
+from ..wings import total_load, wing_constants
+from .history_length import CLOSE, memory_needed
+from .interactions import LOAD_SIZE, ORIGIN, fleet_wakes
+from .path_history import CHANNELS, KNOT_SIZE, LOAD, PathHistory, present_knot, write_knot_rates
 
 _SAMPLE_STEP, _MOST_SAMPLES = 0.1, 200
-_FLOWING_STEP, _MOST_FLOWING = 0.5, 16
+_CONTINUOUS_STEP, _MOST_CONTINUOUS = 0.5, 16
 
 
-# With flowing knots, the state is the lagged loads and then the knots.
+# With continuous knots, the state is the lagged loads and then the knots.
 
 
-def _flowing_past(x: Vector, count: int, step: float) -> Past:
+def _continuous_history(x: Vector, count: int, step: float) -> PathHistory:
     knots = scalars(x[LOAD_SIZE * count :])
-    return Past(knots, len(knots) // (count * KNOT_SIZE), count, step, 0.0)
+    return PathHistory(knots, len(knots) // (count * KNOT_SIZE), count, step, 0.0)
 
 
-def _flowing_wakes(
+def _continuous_wakes(
     x: Vector,
     states: Vector,
     wind: Vector,
@@ -44,8 +45,8 @@ def _flowing_wakes(
     core: float,
     stations: int,
 ) -> Vector:
-    past = _flowing_past(x, len(airframes), step)
-    return fleet_wakes(x, past, False, states, triple(wind), gusts, airframes, core, stations)
+    history = _continuous_history(x, len(airframes), step)
+    return fleet_wakes(x, history, False, states, triple(wind), gusts, airframes, core, stations)
 
 
 def _close_wakes(
@@ -60,8 +61,8 @@ def _close_wakes(
 ) -> Vector:
     """Told that there is one row, the compiler leaves out the search along the path."""
     count = len(airframes)
-    past = Past(scalars(x[LOAD_SIZE * count :]), 1, count, step, 0.0)
-    return fleet_wakes(x, past, False, states, triple(wind), gusts, airframes, core, stations)
+    history = PathHistory(scalars(x[LOAD_SIZE * count :]), 1, count, step, 0.0)
+    return fleet_wakes(x, history, False, states, triple(wind), gusts, airframes, core, stations)
 
 
 def _derivative(
@@ -73,19 +74,22 @@ def _derivative(
     step: float,
     lag: float,
 ) -> Vector:
-    rates, past = np.empty_like(x), _flowing_past(x, len(airframes), step)
-    for i in range(past.fleet_size):
+    rates, history = np.empty_like(x), _continuous_history(x, len(airframes), step)
+    for i in range(history.fleet_size):
         load = total_load(fleet_controls, wakes, airframes, i)
         for k in range(LOAD_SIZE):
             rates[LOAD_SIZE * i + k] = (load[k] - x[LOAD_SIZE * i + k]) / lag
-        if past.rows:
-            now = present_knot(HERE, triple(part(states, i, STATE_SIZE)[VELOCITY]), load, past, i)
-            flow(now, past, i, rates[LOAD_SIZE * past.fleet_size :])
+        if history.rows:
+            now = present_knot(
+                ORIGIN, triple(part(states, i, STATE_SIZE)[VELOCITY]), load, history, i
+            )
+            write_knot_rates(now, history, i, rates[LOAD_SIZE * history.fleet_size :])
     return rates
 
 
-# With samples, the memory is the time of the newest row, and then the rows. That row may be of
-# no age at all, so the past that is read begins with the next.
+# With samples, the memory is the time of the newest row, and then the rows. The newest row's age
+# can be zero, which would leave no interval to interpolate over, so reading starts at the second.
+_SAMPLED_AT, _ROWS = 0, slice(1, None)
 
 
 def _sampled_wakes(
@@ -101,9 +105,12 @@ def _sampled_wakes(
     stations: int,
 ) -> Vector:
     count = len(airframes)
-    knots, overdue = memory[1 + count * KNOT_SIZE :], clamp(time - memory[0], 0.0, step)
-    past = Past(knots, len(knots) // (count * KNOT_SIZE), count, step, overdue)
-    return fleet_wakes(x, past, True, states, triple(wind), gusts, airframes, core, stations)
+    knots, overdue = (
+        memory[_ROWS][count * KNOT_SIZE :],
+        clamp(time - memory[_SAMPLED_AT], 0.0, step),
+    )
+    history = PathHistory(knots, len(knots) // (count * KNOT_SIZE), count, step, overdue)
+    return fleet_wakes(x, history, True, states, triple(wind), gusts, airframes, core, stations)
 
 
 def _sample(
@@ -116,19 +123,19 @@ def _sample(
     step: float,
 ) -> Vector:
     count, shifted = len(airframes), np.empty_like(memory)
-    past, row_size = Past(memory[1:], 1, count, step, 0.0), count * KNOT_SIZE
-    shifted[0] = time
+    history, row_size = PathHistory(memory[_ROWS], 1, count, step, 0.0), count * KNOT_SIZE
+    shifted[_SAMPLED_AT] = time
     for i in range(count):
         state, load = part(states, i, STATE_SIZE), total_load(fleet_controls, wakes, airframes, i)
-        now = present_knot(triple(state[POSITION]), triple(state[VELOCITY]), load, past, i)
+        now = present_knot(triple(state[POSITION]), triple(state[VELOCITY]), load, history, i)
         for k in range(KNOT_SIZE):
-            shifted[1 + i * KNOT_SIZE + k] = now[k]
-    for at in range(1 + row_size, len(memory)):
+            shifted[_ROWS.start + i * KNOT_SIZE + k] = now[k]
+    for at in range(_ROWS.start + row_size, len(memory)):
         shifted[at] = memory[at - row_size]
     return shifted
 
 
-def _straight_past(positions: Vector, velocities: Vector, step: float, rows: int) -> Vector:
+def _straight_history(positions: Vector, velocities: Vector, step: float, rows: int) -> Vector:
     """The knots of aircraft that have flown straight at 1 g, from one step ago."""
     knots = np.zeros((rows, len(positions), 2, CHANNELS))
     ages = step * np.arange(1, rows + 1)[:, None, None]
@@ -148,6 +155,7 @@ class RollupWake(Block):
         ΔD = -(L + ΔL) w / V + q S (K - 1) 32 C_l² / π AR
 
     The loads come with the bank of its lagged lift. Before the start, all flew straight at 1 g.
+    `path_history` has the equations of the memory.
 
     Ports: ``states``, ``fleet_controls``, ``wind``, ``gusts`` → ``wakes``.
 
@@ -182,7 +190,7 @@ class RollupWake(Block):
         form: dict[str, Any]
         if memory and sampled:
             step = _SAMPLE_STEP * math.ceil(memory / (_SAMPLE_STEP * _MOST_SAMPLES))
-            knots = _straight_past(positions, velocities, step, math.ceil(memory / step) + 2)
+            knots = _straight_history(positions, velocities, step, math.ceil(memory / step) + 2)
             form = {
                 "outputs": {"wakes": _sampled_wakes},
                 "state": loads,
@@ -191,10 +199,10 @@ class RollupWake(Block):
                 "triggers": [(step, 0.0)],
             }
         else:
-            rows = int(clamp(math.ceil(memory / _FLOWING_STEP), 1, _MOST_FLOWING))
+            rows = int(clamp(math.ceil(memory / _CONTINUOUS_STEP), 1, _MOST_CONTINUOUS))
             step = memory / rows or CLOSE * max(each.span for each in airframes) / speed
-            knots = _straight_past(0.0 * positions, velocities, step, rows)
-            wakes = _close_wakes if rows == 1 else _flowing_wakes
+            knots = _straight_history(0.0 * positions, velocities, step, rows)
+            wakes = _close_wakes if rows == 1 else _continuous_wakes
             form = {"outputs": {"wakes": wakes}, "state": np.append(loads, knots)}
         super().__init__(
             parameters={

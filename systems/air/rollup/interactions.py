@@ -1,10 +1,10 @@
-"""What each wing feels of the rolled-up wakes that it meets."""
+"""The loads on each wing, summed over its pair interactions with the others' wakes."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.geometry import (
+from ...numerics.geometry import (
     Frame,
     Triple,
     add,
@@ -22,22 +22,23 @@ from ..numerics.geometry import (
     unsigned,
     whole_lanes,
 )
-from ..physics.atmosphere import air_density
-from ..signals import STATE_SIZE, WAKE_SIZE, Vector
-from .reach import Reach, extents_of, mark_outside, nearby
-from .rollup import GONE, UNFELT, ageing_rate, far_field, near_field
-from .trail import Knot, Past, present_knot, recall, swerve
-from .wings import WingConstants, constants_of, loads_on, part
+from ...numerics.layout import part
+from ...physics.atmosphere import air_density
+from ...signals import STATE_SIZE, WAKE_SIZE, Vector
+from ..wings import WingConstants, loads_on, wing_constants_at
+from .culling import WakeCone, candidates, extents_of, mark_outside
+from .path_history import Knot, PathHistory, deviation_rate, present_knot, state_at_age
+from .vortices import FADE_END, GONE, ageing_rate, blended_flow, far_field
 
-HERE = (0.0, 0.0, 0.0)
+ORIGIN = (0.0, 0.0, 0.0)
 LOAD_SIZE = 2
-_SPARE = 1.5
-"""Wakes are looked for this many times as far back as one lasts at 1 g and the present speed."""
+_LENGTH_MARGIN = 1.5
+"""A cone is this many times as long as a wake lasts at 1 g and the present speed."""
 _BATCH = 32
-"""A leader's pairs are laid out in columns this long, so that several are worked at a time."""
+"""A leader's pairs are worked in batches of this many, field by field, so that they vectorise."""
 
 
-class _Wing(NamedTuple):
+class _AircraftNow(NamedTuple):
     """An aircraft at this instant."""
 
     position: Triple
@@ -53,15 +54,15 @@ class _Wing(NamedTuple):
     constants: WingConstants
 
 
-def _wing(
+def _aircraft_now(
     x: Vector, states: Vector, wind: Triple, gusts: Vector, airframes: Vector, i: int
-) -> _Wing:
+) -> _AircraftNow:
     north, east, down, v_north, v_east, v_down = scalars(part(states, i, STATE_SIZE))
     up, right = scalars(part(x, i, LOAD_SIZE))
     velocity, load = (v_north, v_east, v_down), length(up, right)
     air_velocity = subtract(velocity, wind)
     path = path_frame(air_velocity)
-    return _Wing(
+    return _AircraftNow(
         (north, east, down),
         velocity,
         (up, right),
@@ -70,12 +71,12 @@ def _wing(
         path,
         out_of(path, (0.0, up / load, right / load)),
         air_density(-down),
-        constants_of(airframes, i),
+        wing_constants_at(airframes, i),
     )
 
 
 class _Follower(NamedTuple):
-    """What a meeting needs of the wing behind."""
+    """What an interaction needs of the wing behind. It is flat, to be a column of a batch."""
 
     north: float
     east: float
@@ -90,7 +91,7 @@ class _Follower(NamedTuple):
     density: float
 
 
-class _Meeting(NamedTuple):
+class _Interaction(NamedTuple):
     """A wing in a wake: the far field in m/s, and what the near field needs."""
 
     upwash: float
@@ -105,7 +106,7 @@ class _Meeting(NamedTuple):
     sin: float
 
 
-_FOLLOWER_SIZE = len(_Follower._fields)
+_FOLLOWER_SIZE, _INTERACTION_SIZE = len(_Follower._fields), len(_Interaction._fields)
 
 
 def _at(column: int, k: int) -> int:
@@ -119,25 +120,30 @@ def _read(batch: Vector, k: int) -> tuple[float, ...]:
     return first + (b[_at(6, k)], b[_at(7, k)], b[_at(8, k)], b[_at(9, k)], b[_at(10, k)])  # noqa: RUF005
 
 
-def _write(batch: Vector, k: int, met: _Meeting) -> None:
+def _write(batch: Vector, k: int, pair: _Interaction) -> None:
     b = batch
-    b[_at(0, k)], b[_at(1, k)], b[_at(2, k)], b[_at(3, k)], b[_at(4, k)] = met[:5]
-    b[_at(5, k)], b[_at(6, k)], b[_at(7, k)], b[_at(8, k)] = met[5:]
+    b[_at(0, k)], b[_at(1, k)], b[_at(2, k)], b[_at(3, k)], b[_at(4, k)] = pair[:5]
+    b[_at(5, k)], b[_at(6, k)], b[_at(7, k)], b[_at(8, k)] = pair[5:]
 
 
-def _meeting(
-    leader: _Wing, follower: _Follower, now: Knot, past: Past, index: int, wind: Triple
-) -> _Meeting:
+def _interaction(
+    leader: _AircraftNow,
+    follower: _Follower,
+    now: Knot,
+    history: PathHistory,
+    index: int,
+    wind: Triple,
+) -> _Interaction:
     offset = subtract((follower.north, follower.east, follower.down), leader.position)
     drift = follower.drift_north, follower.drift_east, follower.drift_down
     path, speed, span = leader.path, leader.speed, leader.constants.span
-    behind, is_long = -dot(offset, path.forward), past.rows > 1
+    behind, is_long = -dot(offset, path.forward), history.rows > 1
     if is_long:
-        behind = 0.5 * (behind + norm(offset))  # A guess that survives half a circle.
+        behind = 0.5 * (behind + norm(offset))  # A first guess that holds up to half a circle.
     # When did the leader pass the air that is here now? On a long path Newton's method finds it.
     for _ in range(3 if is_long else 1):
         age = max(behind, 0.0) * (1.0 / speed)
-        position, velocity, up, right = recall(now, past, index, age)
+        position, velocity, up, right = state_at_age(now, history, index, age)
         from_path = subtract(offset, add(position, scale(age, drift)))
         if is_long:
             air_velocity = subtract(velocity, wind)
@@ -157,23 +163,18 @@ def _meeting(
     age *= ageing_rate(load * per_load, span)
     unit = across * per_load * per_span * per_span
     upwash, sidewash, near = scale(unit, far_field(age, place, wing))
-    return _Meeting(upwash, sidewash, near, age, *(place[1:] + wing))
+    return _Interaction(upwash, sidewash, near, age, *(place[1:] + wing))
 
 
-def _flow(met: _Meeting, core: float, stations: int) -> Triple:
+def _flow(pair: _Interaction, core: float, stations: int) -> Triple:
     """The upwash, sidewash and η · upwash, m/s."""
-    far = (met.upwash, met.sidewash, 0.0)
-    if not met.near > 0.0:
-        return far
-    near = near_field(
-        met.age, met.right, met.below, (met.half_span, met.cos, met.sin), core, stations
-    )
-    return add(far, scale(met.near, near))
+    far, wing = (pair.upwash, pair.sidewash, pair.near), (pair.half_span, pair.cos, pair.sin)
+    return blended_flow(far, pair.age, (pair.right, pair.below), wing, core, stations)
 
 
 def fleet_wakes(
     x: Vector,
-    past: Past,
+    history: PathHistory,
     sampled: bool,
     states: Vector,
     wind: Triple,
@@ -183,8 +184,8 @@ def fleet_wakes(
     stations: int,
 ) -> Vector:
     """The ``wakes`` signal: on each aircraft, the sum of all the others' wakes."""
-    count = past.fleet_size
-    wings = [_wing(x, states, wind, gusts, airframes, i) for i in range(count)]
+    count = history.fleet_size
+    wings = [_aircraft_now(x, states, wind, gusts, airframes, i) for i in range(count)]
     strongest_gust, widest = 0.0, 0.0
     fleet = scratch((_FOLLOWER_SIZE, count))
     for i in range(count):
@@ -202,28 +203,34 @@ def fleet_wakes(
     batch, members = scratch(_FOLLOWER_SIZE * _BATCH), np.empty(_BATCH, np.int64)
     for j in range(count):
         leader = wings[j]
-        origin = leader.position if sampled else HERE
-        now = present_knot(origin, leader.velocity, leader.load, past, j)
-        spread = (swerve(now, past, j) + strongest_gust) / leader.speed
+        origin = leader.position if sampled else ORIGIN
+        now = present_knot(origin, leader.velocity, leader.load, history, j)
+        spread = (deviation_rate(now, history, j) + strongest_gust) / leader.speed
         strength = leader.constants.weight / (leader.density * leader.speed)
-        longest = _SPARE * GONE * leader.speed / ageing_rate(strength, leader.constants.span)
-        radius = longest if past.rows > 1 else UNFELT * widest
-        reach = Reach(leader.position, leader.path.forward, longest, radius, spread)
-        i, last = mark_outside(outside, fleet, nearby(extents, axis, j, reach), reach)
+        longest = (
+            _LENGTH_MARGIN * GONE * leader.speed / ageing_rate(strength, leader.constants.span)
+        )
+        radius = longest if history.rows > 1 else FADE_END * widest
+        cone = WakeCone(leader.position, leader.path.forward, longest, radius, spread)
+        i, last = mark_outside(outside, fleet, candidates(extents, axis, j, cone), cone)
         while i <= last:
             size = 0
             while i <= last and size < _BATCH:
                 members[size] = i
                 size += 1 if outside[i] < 0.0 and i != j else 0
                 i += 1
-            lanes = size if past.rows > 1 else whole_lanes(size)
+            lanes = size if history.rows > 1 else whole_lanes(size)
             for k in range(lanes):
                 for column in range(_FOLLOWER_SIZE):
                     batch[_at(column, k)] = fleet[column, members[min(k, size - 1)]]
             for k in range(lanes):
-                _write(batch, k, _meeting(leader, _Follower(*_read(batch, k)), now, past, j, wind))
+                _write(
+                    batch,
+                    k,
+                    _interaction(leader, _Follower(*_read(batch, k)), now, history, j, wind),
+                )
             for k in range(size):
-                flow = _flow(_Meeting(*_read(batch, k)[:9]), core, stations)
+                flow = _flow(_Interaction(*_read(batch, k)[:_INTERACTION_SIZE]), core, stations)
                 for kind in range(3):
                     flows[members[k], kind] += flow[kind]
 

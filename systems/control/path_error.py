@@ -1,4 +1,4 @@
-"""An aircraft's place against the path that its slot is flying."""
+"""An aircraft's along-track and cross-track errors, from the path that its slot is flying."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from ..numerics.geometry import (
 from ..signals import ACCELERATION, POSITION, VELOCITY, Vector
 
 
-class Track(NamedTuple):
+class PathError(NamedTuple):
     """The slot's path over the ground, at the point abreast of the aircraft."""
 
     axes: Frame
@@ -29,11 +29,11 @@ class Track(NamedTuple):
     """What it takes to stay on the path, at the aircraft's own speed."""
     offset: Triple
     """How far the aircraft is ahead of its slot, and right of and below the path."""
-    drift: Triple
+    rate: Triple
     """The rates of those three."""
 
 
-def track_abreast(state: Vector, reference: Vector) -> Track:
+def path_error(state: Vector, reference: Vector) -> PathError:
     """Takes the path for the helix that the slot is on now, or from far away for its tangent."""
     velocity, acceleration = triple(reference[VELOCITY]), triple(reference[ACCELERATION])
     offset = subtract(triple(state[POSITION]), triple(reference[POSITION]))
@@ -41,7 +41,8 @@ def track_abreast(state: Vector, reference: Vector) -> Track:
     sideways = dot(acceleration, axes.right)
     turn_rate = sideways / length(velocity[0], velocity[1])
 
-    # The slot is abreast after lead seconds. A turn says little of the path a radian away.
+    # The slot is abreast after `lead` seconds. More than a radian away the helix is a poor guess
+    # of the path, so `lead` fades to zero there, which leaves the tangent.
     lead = dot(offset, axes.forward) / speed
     lead /= 1.0 + (turn_rate * lead) ** 4
     turn = turn_rate * lead
@@ -51,7 +52,9 @@ def track_abreast(state: Vector, reference: Vector) -> Track:
     axes = path_frame(velocity)
 
     ahead, right, below = into(axes, subtract(offset, abreast))
-    drift = into(axes, subtract(triple(state[VELOCITY]), velocity))
-    pace = clamp(1.0 + drift[0] / speed, 0.0, 2.0)
-    acceleration = add(yawed(acceleration, turn), scale(sideways * (pace * pace - 1.0), axes.right))
-    return Track(axes, velocity, acceleration, (ahead + lead * speed, right, below), drift)
+    rate = into(axes, subtract(triple(state[VELOCITY]), velocity))
+    speed_ratio = clamp(1.0 + rate[0] / speed, 0.0, 2.0)
+    acceleration = add(
+        yawed(acceleration, turn), scale(sideways * (speed_ratio * speed_ratio - 1.0), axes.right)
+    )
+    return PathError(axes, velocity, acceleration, (ahead + lead * speed, right, below), rate)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..framework.block import Block
-from ..framework.equations import Function
-from ..numerics.geometry import (
+from ...framework.block import Block
+from ...framework.equations import Function
+from ...numerics.geometry import (
     Frame,
     Triple,
     banked,
@@ -21,33 +21,38 @@ from ..numerics.geometry import (
     subtract,
     triple,
 )
-from ..physics.airframe import Airframe
-from ..physics.atmosphere import air_density
-from ..signals import (
+from ...numerics.layout import ArrayLayout, part
+from ...physics.airframe import Airframe
+from ...physics.atmosphere import air_density
+from ...signals import (
     POSITION,
     STATE_SIZE,
     VELOCITY,
     WAKE_SIZE,
     Vector,
 )
-from .encounter import CrossFlow, Wing, induced_flows, station_table
-from .wings import (
+from ..wings import (
     WingConstants,
-    constants_of,
     ideally_trimmed,
     loads_on,
-    part,
     total_load,
+    wing_constants_at,
 )
+from .induced_flow import CrossFlow, Wing, induced_flows, station_table
 
-# Each aircraft's state here is lagged: its load factor, up and to the right of its path; its
-# velocity, whose lag gives its acceleration; and that acceleration, right of and below its path.
-_LOAD, _VELOCITY, _MEAN_BEND = slice(0, 2), slice(2, 5), slice(5, 7)
-_LAGGED_SIZE = _MEAN_BEND.stop
-_MEAN_BEND_LAG = 5.0
+# Each aircraft's part of the state. All of it is low-pass filtered.
+_layout = ArrayLayout()
+_LOAD = _layout.vector(2)
+"""The load factor, above and to the right of the path."""
+_VELOCITY = _layout.vector(3)
+"""Its lag behind the true velocity gives the acceleration."""
+_MEAN_BEND = _layout.vector(2)
+"""That acceleration, right of and below the path, with the lag `_MEAN_BEND_LAG`."""
+_LAGGED_SIZE = _layout.size
+_MEAN_BEND_LAG = 5.0  # s
 
 
-class WakeSettings(NamedTuple):
+class WakeParameters(NamedTuple):
     core: float
     """In spans."""
     lag: float
@@ -70,12 +75,12 @@ def _wing(
     wind: Vector,
     gust: Vector,
     airframe: WingConstants,
-    settings: WakeSettings,
+    constants: WakeParameters,
 ) -> Wing:
     up, right = scalars(lagged[_LOAD])
     load = length(up, right)
     position = triple(state[POSITION])
-    speed, path, (_, bend_right, bend_down) = _flight(lagged, state, wind, settings.lag)
+    speed, path, (_, bend_right, bend_down) = _flight(lagged, state, wind, constants.lag)
     mean_right, mean_down = scalars(lagged[_MEAN_BEND])
     strength = load * airframe.weight / (air_density(-position[2]) * speed + 1e-12)
     return Wing(
@@ -87,7 +92,7 @@ def _wing(
         speed,
         0.5 * airframe.span,
         strength,
-        settings.sinking * strength / (airframe.span * airframe.span),
+        constants.sinking * strength / (airframe.span * airframe.span),
     )
 
 
@@ -98,7 +103,7 @@ def fleet_wakes(
     wind: Vector,
     gusts: Vector,
     airframes: Vector,
-    settings: WakeSettings,
+    constants: WakeParameters,
     stations: Vector,
 ) -> Vector:
     """The ``wakes`` signal: on each aircraft, the sum of all the others' wakes."""
@@ -109,17 +114,17 @@ def fleet_wakes(
             part(states, i, STATE_SIZE),
             wind,
             part(gusts, i, 3),
-            constants_of(airframes, i),
-            settings,
+            wing_constants_at(airframes, i),
+            constants,
         )
         for i in range(count)
     ]
-    upwash, sidewash, moment = induced_flows(cross_flow, wings, settings.core, stations, x)
+    upwash, sidewash, moment = induced_flows(cross_flow, wings, constants.core, stations, x)
     wakes = np.empty(count * WAKE_SIZE, x.dtype)
     for i in range(count):
         wing, (up, right) = wings[i], scalars(part(x, i, _LAGGED_SIZE)[_LOAD])
         loads = loads_on(
-            constants_of(airframes, i),
+            wing_constants_at(airframes, i),
             air_density(-wing.position[2]),
             wing.speed,
             wing.strength,
@@ -138,23 +143,23 @@ def _derivative(
     wakes: Vector,
     wind: Vector,
     airframes: Vector,
-    settings: WakeSettings,
+    constants: WakeParameters,
 ) -> Vector:
     rates = np.empty_like(x)
     for i in range(len(airframes)):
         load_up, load_right = total_load(fleet_controls, wakes, airframes, i)
         lagged, state = part(x, i, _LAGGED_SIZE), part(states, i, STATE_SIZE)
         vx, vy, vz = triple(state[VELOCITY])
-        _, right, down = _flight(lagged, state, wind, settings.lag)[2]
+        _, right, down = _flight(lagged, state, wind, constants.lag)[2]
         now = (load_up, load_right, vx, vy, vz, right, down)
         before = scalars(lagged)
         for k in range(_LAGGED_SIZE):
-            lag = settings.lag if k < _MEAN_BEND.start else _MEAN_BEND_LAG
+            lag = constants.lag if k < _MEAN_BEND.start else _MEAN_BEND_LAG
             rates[i * _LAGGED_SIZE + k] = (now[k] - before[k]) / lag
     return rates
 
 
-class Wake(Block):
+class FixedShapeWake(Block):
     """Each aircraft's wake, banked with its wing, bent along its turn and carried by the wind.
 
     A follower averages the others' upwash w and sidewash v across its own banked span, with
@@ -174,7 +179,7 @@ class Wake(Block):
         wakes: Function,
         airframes: Sequence[Airframe],
         initial_states: Sequence[Vector],
-        settings: WakeSettings,
+        constants: WakeParameters,
         stations: int,
     ) -> None:
         table = [ideally_trimmed(airframe) for airframe in airframes]
@@ -182,7 +187,7 @@ class Wake(Block):
             {"wakes": wakes},
             parameters={
                 "airframes": table,
-                "settings": settings,
+                "constants": constants,
                 "stations": station_table(stations),
             },
             state=[[1.0, 0.0, *np.asarray(state)[VELOCITY], 0.0, 0.0] for state in initial_states],

@@ -1,10 +1,9 @@
-"""The cross flows that do not change with age, in the form that `encounter` takes."""
+"""The cross flows that do not change with age, in the form that `induced_flow` takes."""
 
 import numpy as np
 
-from ..numerics.geometry import Triple
-from .rollup import SPACING
-from .vortex import span_root
+from ...numerics.geometry import Triple
+from ..vortex import SPACING, span_root
 
 PAIR_SINKING = 1.0 / (2.0 * np.pi * SPACING**2)
 """Γ / 2π b₀, in units of strength / span²."""
