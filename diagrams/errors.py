@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 MOST_NAMED = 5
 """How many aircraft or cases a message names before it only counts the rest."""
-JIT_IS_OFF = "NUMBA_DISABLE_JIT is set"
-"""The reason that is given for every block, when nothing could be compiled."""
+NO_COMPILER = "there is no compiler: "
+"""Begins the reason that is given for every block, when nothing could be compiled."""
 
 
 class InputError(ValueError):

@@ -11,9 +11,9 @@ from ..errors import InputError, WiringError
 from ..results.tables import html_table
 from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
+from ..wiring.factories import check_swaps
 from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation
-from ..wiring.making import check_swaps
 from .linearization import Linearization
 from .linearization import linearize as _linearize
 from .modes import (

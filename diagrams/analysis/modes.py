@@ -12,8 +12,8 @@ from ...systems.physics.airframe import drag, force_scale, weight
 from ...systems.signals import Vector
 from ..scenario.choices import Choice
 from ..scenario.model import Scenario
+from ..wiring.factories import make_system
 from ..wiring.fleet import Fleet
-from ..wiring.making import make_system
 
 AXES = ("north", "east", "down")
 

@@ -12,8 +12,8 @@ from ..errors import InputError
 from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
 from ..scenario.places import Cruise, Loads
+from ..wiring.factories import make_system
 from ..wiring.fleet import Fleet
-from ..wiring.making import make_system
 from ..wiring.ports import input_names
 
 

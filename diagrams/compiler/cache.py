@@ -13,22 +13,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
 import numba
 import numpy as np
 import platformdirs
-from numba.core.registry import cpu_target
 
-from .privacy import private_folder
+from .cache_permissions import private_folder
 
 _log = logging.getLogger("upwash")
-
-
-@cache
-def jit_is_off() -> bool:
-    """Whether the user has turned numba off. If so, the first call says what follows."""
-    if numba.config.DISABLE_JIT:
-        _log.warning("NUMBA_DISABLE_JIT is set, so the blocks fly uncompiled, and far more slowly.")
-    return bool(numba.config.DISABLE_JIT)
 
 
 def _candidates() -> Iterator[Path]:
@@ -59,7 +51,8 @@ def cache_folder() -> Path:
 def _toolchain() -> str:
     """A digest of what all machine code depends on. Unlike machines may share a home folder."""
     compiler = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
-    processor = cpu_target.target_context.codegen().magic_tuple()
+    host = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
+    processor = (host, numba.config.CPU_NAME, numba.config.CPU_FEATURES)
     return _digest((sys.version, numba.__version__, np.__version__, processor, compiler))
 
 

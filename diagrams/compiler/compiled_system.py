@@ -9,10 +9,11 @@ from pydrake.systems.framework import BasicVector_, EventStatus, LeafSystem_
 from pydrake.systems.scalar_conversion import TemplateSystem
 
 from ...systems.framework.equation_system import declare_parameters
-from ...systems.framework.equations import Equations
+from ...systems.framework.interface import InnerBlock
 from ...systems.framework.lifetime import make_collectable, weak_callback
 from ...systems.signals import Vector
-from .machines import Interpreter, Machine
+from .evaluators import KernelEvaluator, PythonEvaluator
+from .interface import RunsKernels
 from .program import DERIVATIVES, Program
 
 
@@ -24,7 +25,7 @@ def CompiledSystem_(T: type) -> type:
     wired around it without a false algebraic loop. Converted to AutoDiffXd, it runs in Python.
     """
 
-    class CompiledSystem(LeafSystem_[T]):  # type: ignore[misc]
+    class CompiledSystem(RunsKernels, LeafSystem_[T]):  # type: ignore[misc]
         def _construct(
             self,
             program: Program,
@@ -35,10 +36,10 @@ def CompiledSystem_(T: type) -> type:
             LeafSystem_[T].__init__(self, converter)
             make_collectable(self)
             self._program, self._names = program, (inputs, outputs)
-            self._usual: Machine | None = None
+            self._default: KernelEvaluator | None = None
             self._attached: tuple[Any, Any] = (None, None)
             self._ports = [self.DeclareVectorInputPort(name, size) for name, size in inputs.items()]
-            self._machine = declare_parameters(self, T, program.parameters, self._prepare)
+            self._evaluator = declare_parameters(self, T, program.parameters, self._prepare)
             self.DeclareContinuousState(BasicVector_[T](program.memory[program.state]))
             self._has_memory = bool(program.memory[program.discrete].size)
             if self._has_memory:
@@ -61,20 +62,22 @@ def CompiledSystem_(T: type) -> type:
             inputs, outputs = other._names
             CompiledSystem._construct(self, other._program, inputs, outputs, converter)
 
-        def _stand_in(self) -> Program:
+        def _definition(self) -> Program:
             return self._program
 
-        def _tunables(self) -> list[tuple[tuple[str, ...], Equations, int]]:
-            return [member[:3] for member in self._program.members]
+        def _inner_blocks(self) -> list[InnerBlock]:
+            return [
+                InnerBlock(m.path, m.equations, m.first_parameter) for m in self._program.members
+            ]
 
-        def _prepare(self, stand_in: Program | None, numbers: Vector) -> Interpreter:
-            program = stand_in or self._program
+        def _prepare(self, definition: Program | None, numbers: Vector) -> PythonEvaluator:
+            program = definition or self._program
             if T is not float:
-                return Interpreter(program, numbers)
-            if stand_in or not np.array_equal(numbers, program.parameters):
-                return Machine(program, numbers)
-            self._usual = self._usual or Machine(program, numbers)
-            return self._usual
+                return PythonEvaluator(program, numbers)
+            if definition or not np.array_equal(numbers, program.parameters):
+                return KernelEvaluator(program, numbers)
+            self._default = self._default or KernelEvaluator(program, numbers)
+            return self._default
 
         def DoCalcTimeDerivatives(self, context: Any, derivatives: Any) -> None:
             derivatives.SetFromVector(self._evaluate(DERIVATIVES, context))
@@ -92,13 +95,9 @@ def CompiledSystem_(T: type) -> type:
                 memory.set_value(whole)
             return EventStatus.Succeeded()
 
-        def _attach(self, context: Any) -> tuple[Machine, Callable[[Hashable], Vector]]:
-            """Makes evaluation quicker in one root Context, whose parameters must then stay.
-
-            It is for a system with no inputs, and lasts until `_detach`.
-            """
-            machine = self.get_cache_entry(self._machine).Eval(context).value
-            program, point, get_time = machine.program, machine.point, context.get_time
+        def attach(self, context: Any) -> tuple[KernelEvaluator, Callable[[Hashable], Vector]]:
+            evaluator = self.get_cache_entry(self._evaluator).Eval(context).value
+            program, point, get_time = evaluator.program, evaluator.point, context.get_time
             # These are views of the Context's own numbers.
             pairs = [(point[program.state], context.get_continuous_state_vector().value())]
             if self._has_memory:
@@ -108,19 +107,19 @@ def CompiledSystem_(T: type) -> type:
                 point[0] = get_time()
                 for target, source in pairs:
                     target[...] = source
-                return machine.evaluate(key)  # type: ignore[no-any-return]
+                return evaluator.evaluate(key)  # type: ignore[no-any-return]
 
             self._attached = context, evaluate
-            return machine, evaluate
+            return evaluator, evaluate
 
-        def _detach(self) -> None:
+        def detach(self) -> None:
             self._attached = None, None
 
         def _evaluate(self, key: Hashable, context: Any) -> Vector:
             if context is self._attached[0]:
                 return self._attached[1](key)  # type: ignore[no-any-return]
-            machine: Interpreter = self.get_cache_entry(self._machine).Eval(context).value
-            program, point = machine.program, machine.point
+            evaluator: PythonEvaluator = self.get_cache_entry(self._evaluator).Eval(context).value
+            program, point = evaluator.program, evaluator.point
             # Evaluating an input can call back into this system, so they are read first.
             for index in program.schedules[key].inputs:
                 point[program.inputs[index]] = self._ports[index].Eval(context)
@@ -128,6 +127,6 @@ def CompiledSystem_(T: type) -> type:
             point[program.state] = context.get_continuous_state_vector().CopyToVector()
             if self._has_memory:
                 point[program.discrete] = context.get_discrete_state_vector().CopyToVector()
-            return machine.evaluate(key)
+            return evaluator.evaluate(key)
 
     return CompiledSystem

@@ -13,7 +13,7 @@ from .cache import cached
 
 COPY, PYTHON = 0, 1
 """In place of a kernel's address: the step joins its other slots in its first, or is Python's."""
-ADDRESS, FIRST_SLOT, WATCHED, DONE = range(4)
+ADDRESS, FIRST_SLOT, CHECKED, DONE = range(4)
 """The columns of ``status``."""
 
 # C's FE_INVALID, FE_DIVBYZERO and FE_OVERFLOW. Python's `math` raises where these are flagged.
@@ -47,13 +47,13 @@ def ENTRY(points, results, memory, steps, slots, status, resume):
                         memory[target + i] = memory[source + i]
                     target += size
             else:
-                watched = status[step, {WATCHED}]
-                if watched and test_flags({_FLOAT_FAULTS}):
+                checked = status[step, {CHECKED}]
+                if checked and test_flags({_FLOAT_FAULTS}):
                     clear_flags({_FLOAT_FAULTS})
                 if (
                     address == {PYTHON}
                     or call(address, memory.ctypes.data, slots.ctypes.data + 8 * first)
-                    or (watched and test_flags({_FLOAT_FAULTS}))
+                    or (checked and test_flags({_FLOAT_FAULTS}))
                 ):
                     return row * count + index
             status[step, {DONE}] = now

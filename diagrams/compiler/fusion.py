@@ -1,29 +1,22 @@
 """Replaces the parts of a netlist that can be compiled by one system."""
 
-import logging
 from collections.abc import Callable
 
 from ...systems.framework.block import Block
 from ...systems.framework.equations import whole_state
 from ...systems.signals import SIGNALS
-from ..errors import JIT_IS_OFF
 from ..netlist.parts import Netlist, Part, Source
 from ..netlist.plumbing import Plumbing, as_plumbing
-from .cache import cache_folder, jit_is_off
 from .compiled_system import CompiledSystem_
-from .driver import driver
 from .kernels import kernel_address
 from .program import Program
 from .translation import NotCompilable
 
 
 def fuse(
-    netlist: Netlist, on_compile: Callable[[str], None] | None, is_notable: Callable[[Part], bool]
+    netlist: Netlist, on_miss: Callable[[], None], is_notable: Callable[[Part], bool]
 ) -> tuple[Netlist, dict[str, str]]:
-    """The same flight with fewer parts, and why each notable part that is left was left."""
-    if jit_is_off():
-        return netlist, {p.label(): JIT_IS_OFF for p in netlist.parts if is_notable(p)}
-    on_miss = _once(on_compile or logging.getLogger("upwash").warning)
+    """As `compiled_netlist`. ``on_miss`` is called before each kernel that is not in the cache."""
     addresses: dict[int, int] = {}
     inside: dict[Part, None] = {}
     reasons: dict[str, str] = {}
@@ -47,7 +40,6 @@ def fuse(
     outputs = crossing([*wanted_by(outside), *netlist.outputs.values()], from_inside=True)
     program = Program([*inside], addresses, [*inputs], [*outputs])
     sizes = dict(zip(_distinct(inputs), (source.size() for source in inputs), strict=True))
-    driver(on_miss)
     system = CompiledSystem_[float](program, sizes, _distinct(outputs))
 
     compiled = Part(system, "compiled", None)
@@ -65,11 +57,6 @@ def _distinct(names: dict[Source, str]) -> list[str]:
     for source, name in names.items():
         unique[f"{name}.{source.port}" if name in unique else name] = None
     return list(unique)
-
-
-def _once(report: Callable[[str], None]) -> Callable[[], None]:
-    messages = [f"Compiling blocks to machine code, once. The result is kept in {cache_folder()}."]
-    return lambda: report(messages.pop()) if messages else None
 
 
 def _kernels(part: Part, on_miss: Callable[[], None]) -> dict[int, int]:

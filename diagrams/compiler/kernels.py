@@ -18,9 +18,9 @@ from numba.core.errors import NumbaError, NumbaWarning
 
 from ...systems.framework.equations import Equation, Equations, Origin
 from .cache import cached
-from .calling import caller_of, type_of
+from .cross_check import agrees_on_random_inputs
+from .kernel_call import caller_of, type_of
 from .translation import NotCompilable, fingerprint, translated
-from .trial import passes_trials
 
 SIGNATURE = types.int64(types.CPointer(types.float64), types.CPointer(types.int64))
 
@@ -53,7 +53,8 @@ def kernel_address(
     ``parameters`` stand for the block's own, and may be of other types.
     """
     function, parameters = equation.function, parameters or equations.parameters
-    # A user's function gets copies and bounds checks, so a slip cannot corrupt other signals.
+    # A user's function gets copies and bounds checks, so a wrong index cannot corrupt other
+    # signals.
     trusted = equation.is_built_in
     identity = _built_in_fingerprint(function) if trusted else fingerprint(function)
     kinds = tuple(
@@ -71,7 +72,7 @@ def kernel_address(
     if isinstance(_kernels[key], str):
         raise NotCompilable(_kernels[key])
     address = int(_kernels[key].address)
-    if not trusted and not passes_trials(equations, equation, parameters, address):
+    if not trusted and not agrees_on_random_inputs(equations, equation, parameters, address):
         raise NotCompilable("numba gives other numbers than Python does")
     return address
 
@@ -81,7 +82,7 @@ def _compile(
 ) -> Any:
     argument_types = [type_of(kind, is_parameter=fixed) for kind, fixed in kinds]
     equation = translated(function, checked=not trusted)
-    scope = {"call": caller_of(equation, argument_types, watched=not trusted)}
+    scope = {"call": caller_of(equation, argument_types, checked=not trusted)}
     identity += repr([(str(each), getattr(each, "fields", ())) for each in argument_types])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NumbaWarning)
@@ -91,7 +92,7 @@ def _compile(
 
 
 def _reason(error: Exception) -> str:
-    """The most telling line of an error, which for numba is the innermost."""
+    """The most useful line of an error, which for numba is the innermost."""
     if not isinstance(error, NumbaError):
         return (
             f"numba cannot compile it: {str(error).splitlines()[0] if str(error) else repr(error)}"

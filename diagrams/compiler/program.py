@@ -17,7 +17,7 @@ from ...systems.signals import Vector
 from ..netlist.parts import Part, Source
 from ..netlist.plumbing import Join, Split
 from .driver import COPY
-from .strictness import MARKS
+from .runtime_checks import FLAGS_SIZE
 
 DERIVATIVES = "derivatives"
 """With the outputs' indices and the triggers, this picks a schedule."""
@@ -35,7 +35,7 @@ class Region(NamedTuple):
         return slice(self.offset, self.offset + self.rows * self.columns)
 
 
-class Member(NamedTuple):
+class ProgramBlock(NamedTuple):
     """One of the program's blocks."""
 
     path: tuple[str, ...]
@@ -50,11 +50,11 @@ class Step(NamedTuple):
 
     address: int
     slots: list[Region]
-    """The arguments, the result, and for a user's kernel its marks and spare room. A copy has its
+    """The arguments, the result, and for a user's kernel its flags and spare room. A copy has its
     target, and then the pieces that fill it."""
     needs: list[int]
     """Earlier steps, and as -1 - index the inputs from outside."""
-    member: Member | None = None
+    member: ProgramBlock | None = None
     equation: Equation | None = None
 
 
@@ -99,7 +99,7 @@ class Program:
         self._members, first = {}, 0
         for part, own in blocks.items():
             path = (part.owner, part.name) if part.owner else (part.name,)
-            self._members[part] = Member(path, own, first, {})
+            self._members[part] = ProgramBlock(path, own, first, {})
             first += own.tunable.size
         self.members = list(self._members.values())
         self.parameters = np.concatenate([[], *(own.tunable.packed() for own in blocks.values())])
@@ -156,7 +156,7 @@ class Program:
         slots += (
             []
             if equation.is_built_in
-            else [self._reserve(MARKS + sum(each.rows for each in slots))]
+            else [self._reserve(FLAGS_SIZE + sum(each.rows for each in slots))]
         )
         needs = [need for value in values for need in value.needs]
         address = self._addresses[id(equation)]

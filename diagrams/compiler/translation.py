@@ -5,12 +5,22 @@ import types
 from collections.abc import Iterator
 from typing import Any
 
+import numba
 import numpy as np
 
 from ...systems.numerics import geometry
-from .subroutines import Subroutine
+from .runtime_checks import CheckedCompiler
 
 _LIBRARIES = ("builtins", "cmath", "math", "numba", "numpy", "operator", "random")
+
+
+Dispatcher = Any
+"""What ``numba.njit`` returns."""
+
+_ONLY_CALLED = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+"""Only kernels call these functions, so they need no entry points of their own."""
+_TRUSTED = {"boundscheck": False, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
+_CHECKED = {"boundscheck": True, "error_model": "python", "pipeline_class": CheckedCompiler}
 
 
 class NotCompilable(Exception):
@@ -42,7 +52,7 @@ def _unsigned(index: int) -> Any:
 
 
 # Compiled code has no Python numbers and no AutoDiffXd to convert.
-_STAND_INS = {
+_COMPILED_VERSIONS = {
     geometry.scalars: _same,
     geometry.scratch: _scratch,
     geometry.value_of: _same,
@@ -51,7 +61,7 @@ _STAND_INS = {
     geometry.unsigned: _unsigned,
     geometry.triple: _triple,
 }
-_translated: dict[str, Subroutine] = {}
+_translated: dict[str, Dispatcher] = {}
 
 
 def _is_library(value: Any) -> bool:
@@ -85,7 +95,7 @@ def _globals(function: types.FunctionType) -> dict[str, Any]:
 
 def fingerprint(function: Any, callers: tuple[Any, ...] = ()) -> str:
     """A digest of all that numba would freeze: the code, and every outside value that it reads."""
-    function = _STAND_INS.get(function, getattr(function, "py_func", function))
+    function = _COMPILED_VERSIONS.get(function, getattr(function, "py_func", function))
     if not isinstance(function, types.FunctionType):
         raise NotCompilable("it is not a plain function")
     if function in callers:
@@ -131,18 +141,18 @@ def _described(value: Any, names: list[str], callers: tuple[Any, ...]) -> Any:
     raise NotCompilable(f"it reads a {type(value).__name__} from outside, which numba cannot")
 
 
-def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -> Subroutine:
+def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -> Dispatcher:
     """A copy of ``function`` that compiled code can call. The original is left untouched.
 
     ``checked`` is for a user's function, which must fail wherever Python would.
     """
-    function = _STAND_INS.get(function, getattr(function, "py_func", function))
+    function = _COMPILED_VERSIONS.get(function, getattr(function, "py_func", function))
     key = f"{fingerprint(function, callers)}{int(checked)}"
     if key not in _translated:
 
         def inner(value: Any) -> Any:
             if _is_source(value):
-                return translated(value, checked=checked, callers=(function,)).callable
+                return translated(value, checked=checked, callers=(function,))
             return value
 
         scope = {name: inner(value) for name, value in _globals(function).items()}
@@ -156,5 +166,5 @@ def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -
         copy = types.FunctionType(code, scope | {"__name__": __name__}, None, defaults, cells)
         # Cached libraries are linked by symbol, so two versions must not share a name.
         copy.__qualname__ = f"{function.__name__.strip('<>')}_{key}"
-        _translated[key] = Subroutine(copy, strict=checked)
+        _translated[key] = numba.njit(copy, **_ONLY_CALLED, **_CHECKED if checked else _TRUSTED)
     return _translated[key]

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydrake.systems import primitives
 
-from ...systems.framework.block import equations_of
+from ...systems.framework.interface import RunsEquations
+from ..compiler.interface import RunsKernels
 from ..errors import InputError
 from ..netlist.reading import leaves
 from ..results.log import BY_HAND
@@ -108,11 +109,9 @@ def is_smooth(diagram: Any) -> bool:
     for _, leaf in leaves(diagram):
         if type(leaf) in _SMOOTH:
             continue
-        if not hasattr(leaf, "_tunables") or (
-            hasattr(leaf, "equations") and not equations_of(leaf)
-        ):
+        if not (isinstance(leaf, RunsEquations) and leaf._is_only_equations()):
             return False
-        equations = (each for _, own, _ in leaf._tunables() for each in own.all())
+        equations = (each for block in leaf._inner_blocks() for each in block.equations.all())
         if any(not each.is_built_in and each.uses_time for each in equations):
             return False
     return True
@@ -121,7 +120,7 @@ def is_smooth(diagram: Any) -> bool:
 def all_compiled(diagram: Any, logger: Logger) -> tuple[Any, int] | None:
     """The compiled system and its output to ``logger``, if those two are the whole flight."""
     others = [each for each in diagram.GetSystems() if each is not logger and not is_draw(each)]
-    if len(others) != 1 or not hasattr(others[0], "_attach") or others[0].num_input_ports():
+    if len(others) != 1 or others[0].num_input_ports() or not isinstance(others[0], RunsKernels):
         return None
     ((system, output),) = diagram.connection_map().values()
     return system, int(output)

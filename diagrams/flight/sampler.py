@@ -15,7 +15,7 @@ from ...systems.signals import Vector
 from .recording import SAME_TIME
 
 
-class Knot(NamedTuple):
+class StepEnd(NamedTuple):
     """One end of a step."""
 
     time: float
@@ -43,7 +43,7 @@ class Sampler(ABC):
         self._times = [*times.tolist(), math.inf]
         self._next = 0
         self._updates = 0
-        self._start: Knot | None = None
+        self._start: StepEnd | None = None
         self.complete_until = self._times[0]
         """No log time before this is missing, even if Ctrl-C cut a step's samples short."""
         self.waiting = 0
@@ -66,9 +66,9 @@ class Sampler(ABC):
             if times[self._next] < time - SAME_TIME:
                 inside.append(times[self._next])
             self._next += 1
-        updates, end = self._simulator.get_num_discrete_updates(), Knot(time, state, None)
+        updates, end = self._simulator.get_num_discrete_updates(), StepEnd(time, state, None)
         if inside and start:
-            end = Knot(time, state, slope := self._slope())
+            end = StepEnd(time, state, slope := self._slope())
             if not _is_finite(slope):
                 return False
             # A discrete update at the start of the step changes the slope there.
@@ -93,7 +93,7 @@ class Sampler(ABC):
     def _log_end(self) -> None: ...
 
     @abstractmethod
-    def _log_inside(self, times: list[float], start: Knot, end: Knot, is_stale: bool) -> None:
+    def _log_inside(self, times: list[float], start: StepEnd, end: StepEnd, is_stale: bool) -> None:
         """``is_stale`` says that the slope at ``start`` must be worked out."""
 
 
@@ -121,7 +121,7 @@ class LoggerSampler(Sampler):
     def _log_end(self) -> None:
         """The logger does that itself."""
 
-    def _log_inside(self, times: list[float], start: Knot, end: Knot, is_stale: bool) -> None:
+    def _log_inside(self, times: list[float], start: StepEnd, end: StepEnd, is_stale: bool) -> None:
         if is_stale:
             self._context.SetTimeAndContinuousState(start.time, start.state)
             start = start._replace(slope=self._slope())

@@ -90,7 +90,7 @@ def _sampled_simulator(flight: Flight, times: Vector, cleanup: ExitStack) -> tup
         diagram.ExecuteInitializationEvents(context)
         own = system.GetMyContextFromRoot(context)
         simulator.get_mutable_context().SetTimeStateAndParametersFrom(own)
-    cleanup.callback(system._detach)
+    cleanup.callback(system.detach)
     return simulator, SweepSampler(simulator, times, output)
 
 

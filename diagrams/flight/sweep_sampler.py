@@ -6,7 +6,7 @@ import numpy as np
 
 from ...systems.signals import Vector
 from ..compiler.program import DERIVATIVES
-from .sampler import Knot, Sampler, between
+from .sampler import Sampler, StepEnd, between
 
 
 class SweepSampler(Sampler):
@@ -18,19 +18,19 @@ class SweepSampler(Sampler):
     def __init__(self, simulator: Any, times: Vector, output: int) -> None:
         super().__init__(simulator, times)
         self._output = output
-        self._machine, self._evaluate = simulator.get_system()._attach(self._context)
+        self._evaluator, self._evaluate = simulator.get_system().attach(self._context)
         self._ends: list[tuple[float, Vector]] = []
         self._inside: list[float] = []
-        self._steps: list[tuple[int, Knot, Knot, Vector]] = []
+        self._steps: list[tuple[int, StepEnd, StepEnd, Vector]] = []
 
     def take(self) -> tuple[Vector, Vector]:
-        times, program = [time for time, _ in self._ends], self._machine.program
+        times, program = [time for time, _ in self._ends], self._evaluator.program
         size = program.schedules[self._output].size
         samples = np.empty((len(times) + len(self._inside), size))
         if times:
             np.stack([sample for _, sample in self._ends], out=samples[: len(times)])
         if self._inside:
-            self._machine.sweep(self._output, self._points(), samples[len(times) :])
+            self._evaluator.sweep(self._output, self._points(), samples[len(times) :])
         found = np.array(times + self._inside), samples
         self._ends, self._inside, self._steps, self.waiting = [], [], [], 0
         return found
@@ -39,21 +39,21 @@ class SweepSampler(Sampler):
         return np.array(self._evaluate(self._output))
 
     def _slope(self) -> Vector:
-        return np.array(self._machine.evaluate(DERIVATIVES))  # `_log_end` has set the point.
+        return np.array(self._evaluator.evaluate(DERIVATIVES))  # `_log_end` has set the point.
 
     def _log_end(self) -> None:
         self._ends.append((self._context.get_time(), self.read()))
 
-    def _log_inside(self, times: list[float], start: Knot, end: Knot, is_stale: bool) -> None:
-        program, point = self._machine.program, self._machine.point
+    def _log_inside(self, times: list[float], start: StepEnd, end: StepEnd, is_stale: bool) -> None:
+        program, point = self._evaluator.program, self._evaluator.point
         if is_stale:
             point[0], point[program.state] = start.time, start.state
-            start = Knot(start.time, start.state, self._slope())
+            start = StepEnd(start.time, start.state, self._slope())
         self._steps.append((len(times), start, end, point[program.discrete].copy()))
         self._inside += times
 
     def _points(self) -> Vector:
-        program = self._machine.program
+        program = self._evaluator.program
         counts, starts, ends, memories = zip(*self._steps, strict=True)
         rows = np.repeat(np.arange(len(counts)), counts)
         (t0, x0, slope0), (t1, x1, slope1) = (

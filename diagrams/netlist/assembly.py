@@ -12,7 +12,7 @@ _PUBLIC = ("reference", "virtual_leader", "error", "acceleration", "command", "c
 """An aircraft exports these even if nothing outside it listens."""
 
 
-class _Box:
+class _SubDiagram:
     """The builder of one aircraft's sub-Diagram, and the ports that it exports."""
 
     def __init__(self, owner: str) -> None:
@@ -49,7 +49,7 @@ def _built(part: Part) -> Any:
     if isinstance(part.system, Plumbing):
         part.system = part.system.built()
     elif part.equations:
-        part.system._finish()
+        part.system._declare()
     return part.system
 
 
@@ -64,41 +64,45 @@ def _public_outputs(part: Part) -> list[Source]:
 def assemble(netlist: Netlist, diagram: Any) -> None:
     """Builds ``netlist`` into the empty ``diagram``."""
     top = DiagramBuilder()
-    boxes = {owner: _Box(owner) for owner in dict.fromkeys(p.owner for p in netlist.parts) if owner}
+    inner = {
+        owner: _SubDiagram(owner)
+        for owner in dict.fromkeys(p.owner for p in netlist.parts)
+        if owner
+    }
     # The aircraft keep their names, and a shared part with the same one gives way.
-    names: dict[str | None, set[str]] = defaultdict(set, {None: set(boxes)})
+    names: dict[str | None, set[str]] = defaultdict(set, {None: set(inner)})
     for part in netlist.parts:
-        builder = boxes[part.owner].builder if part.owner else top
+        builder = inner[part.owner].builder if part.owner else top
         builder.AddNamedSystem(_unused(part.name, names[part.owner]), _built(part))
     # Of two outputs on one wire, the later part's is the signal.
     public = {(p.owner, s.signal): s for p in netlist.parts if p.owner for s in _public_outputs(p)}
     for source in public.values():
-        boxes[str(source.part.owner)].send(source)
+        inner[str(source.part.owner)].send(source)
 
     for part in netlist.parts:
         for index, source in part.inputs.items():
             sender = source.part.owner
             if sender and sender != part.owner:
-                boxes[sender].send(source)
+                inner[sender].send(source)
             if part.owner and sender == part.owner:
-                boxes[sender].builder.Connect(_own_port(source), part.system.get_input_port(index))
+                inner[sender].builder.Connect(_own_port(source), part.system.get_input_port(index))
             elif part.owner:
-                boxes[part.owner].receive(source, part.system.get_input_port(index))
+                inner[part.owner].receive(source, part.system.get_input_port(index))
     for source in netlist.outputs.values():
         if source.part.owner:
-            boxes[source.part.owner].send(source)
-    for box in boxes.values():
-        box.diagram = top.AddNamedSystem(box.owner, box.builder.Build())
+            inner[source.part.owner].send(source)
+    for sub in inner.values():
+        sub.diagram = top.AddNamedSystem(sub.owner, sub.builder.Build())
 
     def outer_port(source: Source) -> Any:
         if source.part.owner is None:
             return _own_port(source)
-        box = boxes[source.part.owner]
-        return box.diagram.get_output_port(box.outputs[source])
+        sub = inner[source.part.owner]
+        return sub.diagram.get_output_port(sub.outputs[source])
 
-    for box in boxes.values():
-        for source, index in box.inputs.items():
-            top.Connect(outer_port(source), box.diagram.get_input_port(index))
+    for sub in inner.values():
+        for source, index in sub.inputs.items():
+            top.Connect(outer_port(source), sub.diagram.get_input_port(index))
     for part in netlist.parts:
         for index, source in part.inputs.items() if part.owner is None else ():
             top.Connect(outer_port(source), part.system.get_input_port(index))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pydrake.systems.framework import PortDataType
 from pydrake.systems.primitives import Demultiplexer, Multiplexer
 
-from ...systems.framework.block import equations_of
+from ...systems.framework.interface import equations_of
 from .plumbing import Plumbing
 
 

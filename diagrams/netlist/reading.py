@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from pydrake.systems.framework import Diagram, Diagram_
+from pydrake.systems.framework import Diagram, Diagram_, DiagramBuilder
 from pydrake.systems.primitives import PassThrough
 
 from .parts import Netlist, Part, Source, ports_of
 
-_DIAGRAMS = tuple(Diagram_[types] for types in Diagram_.param_list)
+_DIAGRAMS: tuple[Any, ...] = tuple(Diagram_[types] for types in Diagram_.param_list)
 
 
 def name_of(system: Any) -> str:
@@ -21,7 +21,7 @@ def leaves(
     system: Any, opens: Callable[[Any], bool] = lambda _: True, path: tuple[str, ...] = ()
 ) -> Iterator[tuple[tuple[str, ...], Any]]:
     """Every system inside ``system`` that is no Diagram, with the names that lead to it."""
-    for inner in system.GetSystems() if hasattr(system, "GetSystems") else ():
+    for inner in system.GetSystems() if isinstance(system, (*_DIAGRAMS, DiagramBuilder)) else ():
         if isinstance(inner, _DIAGRAMS) and opens(inner):
             yield from leaves(inner, opens, (*path, name_of(inner)))
         else:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import JIT_IS_OFF, MOST_NAMED, some_of
+from ..errors import MOST_NAMED, NO_COMPILER, some_of
 from ..scenario.cautions import cautions
 from .fuel import empty_tanks
 from .log import BY_HAND, Log
@@ -51,7 +51,8 @@ def summarize(log: Log) -> dict[str, Any]:
         "near_collisions": near,
         "lost_slots": [loss._asdict() for loss in losses],
         "join_up": measures.joined_from if measures else None,
-        "compiled": log.scenario.simulation.compiled and JIT_IS_OFF not in log.uncompiled.values(),
+        "compiled": log.scenario.simulation.compiled
+        and not any(reason.startswith(NO_COMPILER) for reason in log.uncompiled.values()),
         "uncompiled": dict(log.uncompiled),
         "swapped": list(log.swapped),
         "fleet": fleet,

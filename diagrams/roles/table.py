@@ -1,4 +1,4 @@
-"""The roles that a system can fill: the signals on offer to each, and what it owes."""
+"""The roles that a system can fill: the inputs that each may take, and the outputs it must give."""
 
 from dataclasses import dataclass
 
@@ -29,8 +29,8 @@ class Role:
     """A place in the diagram. Any Drake system whose ports have these names can fill it."""
 
     name: str
-    owes: tuple[str, ...]
-    offers: tuple[str, ...]
+    required_outputs: tuple[str, ...]
+    available_inputs: tuple[str, ...]
     """The inputs that it may declare, beside users' own signals and those made from them."""
     default: str
     """The ``type`` of a section that gives none."""
@@ -43,16 +43,26 @@ class Role:
     """Off, unless the scenario has its section."""
     may_be_empty: bool = False
 
+    # The names that these two fields were first released under.
+
+    @property
+    def owes(self) -> tuple[str, ...]:
+        return self.required_outputs
+
+    @property
+    def offers(self) -> tuple[str, ...]:
+        return self.available_inputs
+
 
 def _on_board(name: str, output: str, default: str, *, may_be_empty: bool = False) -> Role:
-    offers = tuple(signal for signal in ON_BOARD if signal != output)
-    return Role(name, (output,), offers, default, on_board=True, may_be_empty=may_be_empty)
+    inputs = tuple(signal for signal in ON_BOARD if signal != output)
+    return Role(name, (output,), inputs, default, on_board=True, may_be_empty=may_be_empty)
 
 
 def _on_wire(name: str, signal: str, default: str, *more: str) -> Role:
     """A role that takes a signal and gives it on."""
-    offers = (*ON_BOARD, *more)
-    return Role(name, (signal,), offers, default, on_board=True, opt_in=True, may_be_empty=True)
+    inputs = (*ON_BOARD, *more)
+    return Role(name, (signal,), inputs, default, on_board=True, opt_in=True, may_be_empty=True)
 
 
 ROLES = {
@@ -137,7 +147,8 @@ ROLES = {
         ),
     )
 }
-"""By name, each place in the diagram: what it ``owes``, ``may_give`` and ``offers``."""
+"""By name, each place in the diagram: its ``required_outputs``, the further ones that it
+``may_give``, and its ``available_inputs``."""
 
 SHARED = ("center", "wind", *FLEET_WIDE)
 """The signals that belong to the whole fleet."""

@@ -8,10 +8,11 @@ import numpy as np
 from pydrake.systems.framework import Diagram, DiagramBuilder, OutputPort
 from pydrake.systems.primitives import Multiplexer, PassThrough, VectorLogSink
 
-from ...systems.framework.block import equations_of
 from ...systems.framework.equation_system import Block_
+from ...systems.framework.interface import equations_of
 from ...systems.numerics.geometry import yawed
 from ...systems.signals import SIGNALS
+from ..compiler.entry import compiled_netlist
 from ..errors import InputError, WiringError
 from ..netlist.assembly import assemble, rebuilt
 from ..netlist.parts import Part
@@ -123,8 +124,6 @@ def compile_diagram(diagram: Any, *, on_compile: Callable[[str], None] | None = 
     Raises:
         WiringError: If a system can be neither compiled nor copied.
     """
-    from ..compiler.fusion import fuse  # Only compiled mode pays for importing numba.
-
     is_builder = isinstance(diagram, DiagramBuilder)
     if is_builder and (diagram.num_input_ports() or diagram.num_output_ports()):
         diagram, is_builder = diagram.Build(), False  # A builder cannot say what it exports.
@@ -146,7 +145,7 @@ def compile_diagram(diagram: Any, *, on_compile: Callable[[str], None] | None = 
 
     netlist = read(diagram, opens)
     originals = {id(part.system) for part in netlist.parts}
-    netlist, reasons = fuse(netlist, on_compile, is_notable)
+    netlist, reasons = compiled_netlist(netlist, on_compile, is_notable)
     for part in netlist.parts:
         if isinstance(part.system, Plumbing) or id(part.system) not in originals:
             continue

@@ -7,9 +7,10 @@ from typing import Any
 
 from pydrake.systems.framework import Diagram
 
-from ...systems.framework.build_context import Surroundings, within
+from ...systems.framework.build_context import BuildContext, building_in
 from ...systems.framework.lifetime import collector_paused, make_collectable
 from ...systems.signals import SIGNALS, heard_as, message_in
+from ..compiler.entry import compiled_netlist
 from ..errors import ScenarioWarning, WiringError, no_such
 from ..netlist.assembly import assemble
 from ..netlist.parts import Source
@@ -17,12 +18,12 @@ from ..roles.table import SHARED
 from ..scenario.cautions import cautions
 from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
-from .casting import cast
+from .factories import holds_systems
 from .fleet import Fleet
+from .instantiation import instantiate
 from .logger import LOGGED, SHARED_LOGGED, Logger, Telemetry
-from .making import holds_systems
 from .seeding import Seed, may_be_random
-from .switchboard import Switchboard
+from .signal_routing import SignalRouter
 
 
 class Formation(Diagram):  # type: ignore[misc]
@@ -48,23 +49,23 @@ class Formation(Diagram):  # type: ignore[misc]
         self.scenario, self.fleet, self.swaps = fleet.scenario, fleet, dict(swaps)
         self.uncompiled: dict[str, str] = {}
         compiled = self.scenario.simulation.compiled
-        netlist = cast(fleet, swaps, draft=compiled)
+        netlist = instantiate(fleet, swaps, draft=compiled)
         telemetry = Telemetry(self.scenario, tuple(swaps), self.uncompiled)
-        with within(Surroundings(draft=compiled)):
-            board = Switchboard(netlist, fleet, swaps.get("inputs", ()))
-            board.connect_all()
+        with building_in(BuildContext(draft=compiled)):
+            router = SignalRouter(netlist, fleet, swaps.get("inputs", ()))
+            router.connect_all()
             for name in ("center", "states", "fleet_controls"):
-                source = board.true(None, name)
+                source = router.true(None, name)
                 assert source
                 netlist.outputs[name] = source
-            netlist.outputs["telemetry"] = _gather(board, telemetry)
+            netlist.outputs["telemetry"] = _gather(router, telemetry)
         self.logger = Logger(telemetry)
         netlist.add(self.logger, "logger", None).inputs[0] = netlist.outputs["telemetry"]
-        board.check_loops()
+        router.check_loops()
         if compiled:
-            from ..compiler.fusion import fuse  # Only compiled mode pays for importing numba.
-
-            netlist, reasons = fuse(netlist, on_compile, lambda part: part.role is not None)
+            netlist, reasons = compiled_netlist(
+                netlist, on_compile, lambda part: part.role is not None
+            )
             self.uncompiled |= reasons
         self._seed = None
         if may_be_random(self.scenario, swaps):
@@ -88,38 +89,41 @@ def _reseeded(scenario: Scenario, swaps: Mapping[str, Any], seed: int) -> Format
     return Formation(Fleet(scenario.model_copy(update={"seed": seed})), swaps, None)
 
 
-def _gather(board: Switchboard, telemetry: Telemetry) -> Source:
+def _gather(router: SignalRouter, telemetry: Telemetry) -> Source:
     """Joins all that is logged, and notes it in ``telemetry``."""
     scenario, pieces = telemetry.scenario, []
     for owner in (None, *scenario.names):
-        fixed = [(name, board.true(owner, name)) for name in (LOGGED if owner else SHARED_LOGGED)]
+        fixed = [(name, router.true(owner, name)) for name in (LOGGED if owner else SHARED_LOGGED)]
         extra = {
-            name: source or board.on_board(owner, name) for name, source in board.own[owner].items()
+            name: source or router.on_board(owner, name)
+            for name, source in router.own[owner].items()
         }
         for name in scenario.log:
-            if name not in extra and (name in SHARED or name in board.own[None]) == (owner is None):
+            if name not in extra and (name in SHARED or name in router.own[None]) == (
+                owner is None
+            ):
                 on_board = (
                     name == "link_weights" or message_in(name) or name.startswith("received_")
                 )
-                source = (board.on_board if on_board else board.true)(owner, name)
-                extra[name] = source or board.if_off(owner, name)
+                source = (router.on_board if on_board else router.true)(owner, name)
+                extra[name] = source or router.if_off(owner, name)
         sources = []
         for signals, is_extra in ((fixed, False), (list(extra.items()), True)):
             for name, source in signals:
                 if source and source.size():
                     telemetry.append(owner, name, source.size(), is_extra=is_extra)
                     sources.append(source)
-        pieces += [board.join(owner, "telemetry", sources)] if owner else sources
+        pieces += [router.join(owner, "telemetry", sources)] if owner else sources
     logged = {entry.name for entry in telemetry.entries}
     for name in scenario.log:
         if name not in logged:
-            own = [each for names in board.own.values() for each in names]
+            own = [each for names in router.own.values() for each in names]
             known = dict.fromkeys([*SIGNALS, *own, *map(heard_as, own)])
             cause = f"nothing in this formation gives '{name}'"
             raise WiringError(
                 f"log: {cause if name in known else no_such('signal', name, known, listed=False)}"
             )
-    return board.join(None, "telemetry", pieces)
+    return router.join(None, "telemetry", pieces)
 
 
 def build_formation(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ... import systems
-from ...systems.framework.build_context import surroundings, within
+from ...systems.framework.build_context import build_context, building_in
 from ...systems.framework.equations import signature_of
 from ...systems.signals import SIGNALS
 from .fleet import Aircraft, Fleet, counts_of
@@ -37,16 +37,16 @@ class FunctionFactory:
             return self.function(*arguments, **defaults | named)
         if isinstance(subject, Aircraft) and "airframe" in signature_of(self.function):
             values.setdefault("airframe", subject.airframe)
-        with within(around := surroundings()._replace(counts=counts_of(subject))):
-            return systems.Block({around.output: self.function}, parameters=values)
+        with building_in(context := build_context()._replace(counts=counts_of(subject))):
+            return systems.Block({context.output: self.function}, parameters=values)
 
 
 def from_function(function: Callable[..., Any], /, **parameters: Any) -> FunctionFactory:
     """A factory for any role, from a function with no state. It also works as a decorator.
 
     The function names the signals that it wants, and perhaps ``time`` and ``airframe``, and
-    returns what the role owes. Its arguments with defaults are parameters, which ``parameters``
-    or a scenario can set. Compiled mode compiles it if numba can::
+    returns the role's required output. Its arguments with defaults are parameters, which
+    ``parameters`` or a scenario can set. Compiled mode compiles it if numba can::
 
         def law(reference, error, kp=0.5, kv=1.5):
             return reference[6:] - kp * error[:3] - kv * error[3:]

@@ -8,6 +8,7 @@ import numpy as np
 from pydrake.autodiffutils import AutoDiffXd
 
 from ...systems.framework.equations import Equations
+from ...systems.framework.interface import RunsEquations
 from ..errors import InputError, no_such
 from ..netlist.reading import leaves, name_of
 
@@ -41,7 +42,9 @@ def set_parameter(diagram: Any, context: Any, key: str, value: Any) -> None:
     listed: dict[str, None] = {}
     ours: set[str] = set()
     for path, leaf in [*leaves(diagram)] or [((name_of(diagram),), diagram)]:
-        for below, equations, first in getattr(leaf, "_tunables", list)():
+        for below, equations, first in (
+            leaf._inner_blocks() if isinstance(leaf, RunsEquations) else ()
+        ):
             for keys, place in _places((*path[: -1 if below else None], *below), equations):
                 listed[keys[0]] = None
                 if all(each.is_built_in for each in equations.all()):

@@ -15,6 +15,7 @@ import numpy as np
 from pydrake.systems.framework import EventStatus, LeafSystem
 from pydrake.systems.primitives import MultilayerPerceptron
 
+from ...systems.framework.interface import RunsEquations
 from ...systems.framework.parameters import Shared
 from ...systems.signals import Vector
 from ..netlist.parts import Netlist, Part
@@ -82,8 +83,8 @@ class Seed:
             now = own.CopyToVector()
             # What the user set, or what has been flown since, stays.
             own.SetFromVector(np.where(now == old.CopyToVector(), new.CopyToVector(), now))
-        if hasattr(twin, "_stand_in"):
-            context.get_mutable_abstract_parameter(0).set_value(Shared(twin._stand_in()))
+        if isinstance(twin, RunsEquations):
+            context.get_mutable_abstract_parameter(0).set_value(Shared(twin._definition()))
         self._adopted += 1
         if self._adopted == len(self._leaves):
             self._formation = self._twin = None

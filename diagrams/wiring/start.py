@@ -15,14 +15,14 @@ from .ports import check_size, role_of
 
 
 def first_output(part: Part, known: Mapping[str, Vector]) -> Vector:
-    """What a planner owes, at the start. Inputs that are not known yet read zero."""
+    """A planner's required output, at the start. Inputs that are not known yet read zero."""
     for port in part.takes:
         check_size(
             part, "input", port, len(known[port.name]) if port.name in known else port.size or 0
         )
     values = {port.name: known.get(port.name, np.zeros(port.size or 0)) for port in part.takes}
-    owed = role_of(part).owes[0]
-    index = [port.name for port in part.gives].index(owed)
+    signal = role_of(part).required_outputs[0]
+    index = [port.name for port in part.gives].index(signal)
     if part.equations:
         first = part.equations.first_output(list(part.equations.outputs)[index], values)
     else:
@@ -32,7 +32,7 @@ def first_output(part: Part, known: Mapping[str, Vector]) -> Vector:
         first = np.array(part.system.get_output_port(index).Eval(context))
     if not np.isfinite(first).all():
         raise WiringError(
-            f"{part.label()}: '{owed}' is not finite at the start. It is first evaluated to place"
+            f"{part.label()}: '{signal}' is not finite at the start. It is first evaluated to place"
             " the aircraft, with zeros for the controller's signals"
         )
     return first

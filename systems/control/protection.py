@@ -150,7 +150,7 @@ def _drag_at(lift: float, aircraft: _Aircraft) -> float:
 
 
 def _beyond_thrust(acceleration: Triple, more: float, aircraft: _Aircraft) -> float:
-    """By how many m/s² ``acceleration``, and ``more`` along the path, exceed the thrust's limits."""
+    """By how many m/s² ``acceleration`` plus ``more`` along the path exceeds what thrust gives."""
     airframe, limits = aircraft.airframe, aircraft.limits
     along, right, up = force_for(acceleration, aircraft.axes, airframe)
     thrust = along + _drag_at(length(right, max(up, 0.0)), aircraft) + airframe.mass * more

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..signals import SIGNALS, Vector, signal_size
-from .build_context import surroundings
+from .build_context import build_context
 from .equations import (
     RESERVED,
     Argument,
@@ -53,14 +53,14 @@ class Binder:
         self.inputs: dict[str, int] = {}
         self.outputs: dict[str, Equation] = {}
         self._given, self._own, self._sizes = set(parameters), own, dict(sizes)
-        self._around = surroundings()
-        counts = self._around.counts
+        self._context = build_context()
+        counts = self._context.counts
         self._counts = counts if count is None else dict.fromkeys(counts, count)
         self._wires: set[str] = set()
 
     def bind_outputs(self, outputs: Mapping[str, Function | Bound], takes: Iterable[str]) -> None:
         names = {name: self._names(function) for name, function in outputs.items()}
-        self._wires = {n for n in outputs if n in names[n] or n in self._around.arriving}
+        self._wires = {n for n in outputs if n in names[n] or n in self._context.arriving}
         self._wires.update(takes)
         unsized = [n for n in outputs if not (n in self._sizes or n in SIGNALS or n in self._wires)]
         while unsized:
@@ -71,7 +71,7 @@ class Binder:
             ready = min(unsized, key=lambda output: len(needed[output]))
             if needed[ready]:
                 raise UnknownSignalError(str(needed[ready][0]), self._sizes)
-            self._sizes[ready] = self._tried(ready, outputs[ready], names[ready])
+            self._sizes[ready] = self._measured_size(ready, outputs[ready], names[ready])
             unsized.remove(ready)
         for name, function in outputs.items():
             self.outputs[name] = self.bind(function, self._size(name))
@@ -115,14 +115,14 @@ class Binder:
     def _size_if_known(self, name: str) -> int | None:
         if name in self._sizes:
             return self._sizes[name]
-        return signal_size(name, self._counts, ChainMap(self._sizes, self._around.sizes))  # type: ignore[arg-type]
+        return signal_size(name, self._counts, ChainMap(self._sizes, self._context.sizes))  # type: ignore[arg-type]
 
     def _size(self, name: str) -> int:
         if (size := self._size_if_known(name)) is None:
             raise UnknownSignalError(name, self._sizes)
         return size
 
-    def _tried(self, output: str, function: Function | Bound, names: list[Any]) -> int:
+    def _measured_size(self, output: str, function: Function | Bound, names: list[Any]) -> int:
         """How many numbers ``function`` gives, found by calling it once on made-up inputs."""
         arguments: list[Any] = []
         for name, origin, inputs in map(self._argument, names):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .binding import Binder, Bound
-from .declarations import NotesAdditions
+from .declarations import DeclarationTracker
 from .equation_system import Block_
 from .equations import Equations, Function, Origin, Trigger, is_ours
 from .parameters import Tunable, is_numeric
@@ -20,7 +20,7 @@ class _Default(int):
 _UNSAID = _Default(1)
 
 
-class Block(NotesAdditions, Block_[float]):  # type: ignore[misc, valid-type]
+class Block(DeclarationTracker, Block_[float]):  # type: ignore[misc, valid-type]
     """A Drake system made of pure functions, which converts to AutoDiffXd and can be compiled.
 
     Each function names what it needs in its arguments: ``time``, the continuous state ``x``,
@@ -93,11 +93,4 @@ class Block(NotesAdditions, Block_[float]):  # type: ignore[misc, valid-type]
         )
 
     def _is_only_equations(self) -> bool:
-        """False if it has ports, state, events or overrides that `equations` lacks."""
         return not self._has_additions(Block)
-
-
-def equations_of(system: Any) -> Equations | None:
-    """The equations of a `Block` or a conversion of one, if they are all that it is."""
-    check = getattr(system, "_is_only_equations", None)
-    return system.equations if check and check() else None

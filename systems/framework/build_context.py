@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from typing import NamedTuple
 
 
-class Surroundings(NamedTuple):
+class BuildContext(NamedTuple):
     counts: Mapping[str, int] = {"neighbor": 1, "aircraft": 1}
     """How often a signal of each ``per`` repeats."""
     sizes: Mapping[str, int] = {}
@@ -19,15 +19,15 @@ class Surroundings(NamedTuple):
     """Whether only the block's equations are wanted, so that it can spare making its ports."""
 
 
-_current: ContextVar[Surroundings | None] = ContextVar("surroundings", default=None)
+_current: ContextVar[BuildContext | None] = ContextVar("build_context", default=None)
 
 
-def surroundings() -> Surroundings:
-    return _current.get() or Surroundings()
+def build_context() -> BuildContext:
+    return _current.get() or BuildContext()
 
 
 @contextmanager
-def within(given: Surroundings) -> Iterator[None]:
+def building_in(given: BuildContext) -> Iterator[None]:
     token = _current.set(given)
     try:
         yield

@@ -1,7 +1,7 @@
 """Whether a system has become more than the equations that it was made from.
 
 Drake cannot list a system's events. So the only way to know that somebody has added one, which
-compiling or converting would lose, is to note the declaration.
+compiling or converting would lose, is to track the call that declares it.
 """
 
 from collections.abc import Callable
@@ -11,8 +11,8 @@ from typing import Any
 from pydrake.systems.framework import LeafSystem
 
 
-class NotesAdditions:
-    """A base, ahead of LeafSystem, whose ``Declare`` methods leave a note."""
+class DeclarationTracker:
+    """A base, ahead of LeafSystem, whose ``Declare`` methods record that they were called."""
 
     _has_declared = False
 
@@ -28,14 +28,14 @@ def _overrides(kind: type, base: type) -> bool:
     return any(name.startswith("Do") for each in subclasses for name in vars(each))
 
 
-def _noting(declare: Callable[..., Any]) -> Callable[..., Any]:
-    def noted(self: NotesAdditions, *args: Any, **kwargs: Any) -> Any:
+def _tracked(declare: Callable[..., Any]) -> Callable[..., Any]:
+    def tracked(self: DeclarationTracker, *args: Any, **kwargs: Any) -> Any:
         self._has_declared = True
         return declare(self, *args, **kwargs)
 
-    return noted
+    return tracked
 
 
 for _name in dir(LeafSystem):
     if _name.startswith("Declare"):
-        setattr(NotesAdditions, _name, _noting(getattr(LeafSystem, _name)))
+        setattr(DeclarationTracker, _name, _tracked(getattr(LeafSystem, _name)))

@@ -10,8 +10,9 @@ from pydrake.systems.framework import BasicVector_, EventStatus, LeafSystem_, Va
 from pydrake.systems.scalar_conversion import TemplateSystem
 
 from ..signals import SIGNALS, Vector
-from .build_context import surroundings
+from .build_context import build_context
 from .equations import Argument, Equation, Equations, Origin, flattened, whole_state
+from .interface import RunsOneBlock
 from .lifetime import make_collectable, weak_callback
 from .parameters import Shared
 
@@ -23,8 +24,8 @@ _DERIVATIVE, _UPDATE = 0, 1
 def declare_parameters(system: Any, T: type, numbers: Vector, prepare: Callable[..., Any]) -> Any:
     """Gives ``system`` its parameters, and the index of a cache entry for what they make.
 
-    The numeric parameter is ``numbers``. The abstract one can hold a stand-in for all that is
-    constant, which is how a Context gets another seed. ``prepare(stand_in, numbers)`` is a
+    The numeric parameter is ``numbers``. The abstract one can hold another system's
+    `RunsEquations._definition`, to run in place of its own. ``prepare(definition, numbers)`` is a
     method of ``system``, whose result is cached until a parameter changes. The entry itself
     must not be kept, or its system is never freed.
     """
@@ -51,32 +52,20 @@ def _empty() -> Any:
 def Block_(T: type) -> type:
     leaf = LeafSystem_[T]
 
-    class Impl(leaf):  # type: ignore[misc, valid-type]
+    class Impl(RunsOneBlock, leaf):  # type: ignore[misc, valid-type]
         def _construct(self, equations: Equations, converter: Any = None) -> None:
             leaf.__init__(self, converter)
             make_collectable(self)
             self.equations, self._is_draft = equations, True
-            if not surroundings().draft:
-                self._finish()
+            if not build_context().draft:
+                self._declare()
 
         def _construct_copy(self, other: Any, converter: Any = None) -> None:
             if not other._is_only_equations():
                 raise TypeError(f"{type(other).__name__} adds to its equations, and cannot convert")
             Impl._construct(self, other.equations, converter=converter)
 
-        def _is_only_equations(self) -> bool:
-            return True
-
-        def _stand_in(self) -> Equations:
-            """What makes a twin's Context run as this system does."""
-            return self.equations
-
-        def _tunables(self) -> list[tuple[tuple[str, ...], Equations, int]]:
-            """For each block in this system: names below its own, equations, and first number."""
-            return [((), self.equations, 0)]
-
-        def _finish(self) -> None:
-            """Declares the ports, state, events and parameters, unless that is done."""
+        def _declare(self) -> None:
             if not self._is_draft:
                 return
             equations, self._is_draft = self.equations, False
@@ -119,9 +108,9 @@ def Block_(T: type) -> type:
                 tickets.update(self._inputs[each].ticket() for each in inputs)
             return tickets
 
-        def _prepare(self, stand_in: Equations | None, numbers: Vector) -> dict[Any, Any]:
+        def _prepare(self, definition: Equations | None, numbers: Vector) -> dict[Any, Any]:
             """Each equation, its arguments with parameters filled in, and how to read the rest."""
-            own = stand_in or self.equations
+            own = definition or self.equations
             values = {**own.parameters, **own.tunable.unpacked(numbers)}
             picked = [*own.outputs.items(), (_DERIVATIVE, own.derivative), (_UPDATE, own.update)]
             return {

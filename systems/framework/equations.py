@@ -44,7 +44,7 @@ class Argument(NamedTuple):
 
 
 class Equation(NamedTuple):
-    """A function, where each argument comes from, and how many numbers it owes."""
+    """A function, where each argument comes from, and how many numbers it returns."""
 
     function: Function
     arguments: tuple[Argument, ...]
@@ -148,7 +148,7 @@ def as_vector(result: Any) -> Any:
 
 
 def flattened(result: Any, equation: Equation) -> Any:
-    """`as_vector`, which must be of the size that ``equation`` owes."""
+    """`as_vector`, which must be of ``equation``'s size."""
     if len(result := as_vector(result)) != equation.size:
         name = getattr(equation.function, "__name__", "the equation")
         raise ValueError(f"{name} must return {equation.size} numbers, not {len(result)}")

@@ -157,12 +157,12 @@ def test_the_page_stands_alone_and_names_stay_text(page):
 def test_the_server_is_on_loopback_quiet_and_gone_afterwards(turn, monkeypatch, caplog):
     servers, meshcat = [], replay.Meshcat
 
-    def watched(settings):
+    def checked(settings):
         server = meshcat(settings)
         servers.append((settings.host, server.port()))
         return server
 
-    monkeypatch.setattr("upwash.apps.report.meshcat.Meshcat", watched)
+    monkeypatch.setattr("upwash.apps.report.meshcat.Meshcat", checked)
     with caplog.at_level(logging.INFO):
         replay.replay_page(turn)
     assert not caplog.records

@@ -10,7 +10,7 @@ from pydrake.systems.analysis import Simulator
 from upwash.diagrams import Fleet, build_formation, from_function, load_scenario
 from upwash.diagrams.compiler import kernels
 from upwash.diagrams.results.log import COLUMNS
-from upwash.diagrams.wiring.casting import cast
+from upwash.diagrams.wiring.instantiation import cast
 from upwash.systems import Block
 
 from support import fly

@@ -16,7 +16,7 @@ from upwash.diagrams import (
     load_scenario,
     register,
 )
-from upwash.diagrams.wiring.making import make_system
+from upwash.diagrams.wiring.factories import make_system
 from upwash.systems import Block
 
 from support import ACTUATORS, NETWORK, fly
@@ -168,13 +168,13 @@ def test_aircraft_may_have_different_airframes():
     [
         (
             {"law": lambda _: Ordinary({"eror": 6})},
-            "uav1's law: no signal 'eror'.*mean 'error'.*offered",
+            "uav1's law: no signal 'eror'.*mean 'error'.*may take",
         ),
-        ({"law": from_function(lambda eror: eror)}, "uav1's law: no signal 'eror'.*offered"),
-        ({"law": lambda _: Ordinary({"wake": 7})}, "no signal 'wake' is on offer"),
+        ({"law": from_function(lambda eror: eror)}, "uav1's law: no signal 'eror'.*may take"),
+        ({"law": lambda _: Ordinary({"wake": 7})}, "no signal 'wake' is available"),
         (
             {"law": lambda _: Ordinary({"error": 3})},
-            "law: the input 'error' has size 3.* of 6.*offered",
+            "law: the input 'error' has size 3.* of 6.*may take",
         ),
         ({"law": lambda _: Ordinary({"neighbor_errors": 12})}, "uav2's law: .* of 18"),
         ({"law": lambda _: Ordinary({}, output=("u", 3))}, "'acceleration' is missing; it has 'u'"),
@@ -185,7 +185,7 @@ def test_aircraft_may_have_different_airframes():
         ),
         (
             {"law": lambda _: Ordinary({"command": 4})},
-            "algebraic loop: .*law needs 'command'.*offered",
+            "algebraic loop: .*law needs 'command'.*may take",
         ),
         ({"lwa": as_system}, "no role named 'lwa'. Did you mean 'law'"),
         ({"law": {"uav9": as_system}}, "no aircraft named 'uav9'"),

@@ -8,8 +8,8 @@ from pydrake.systems.analysis import Simulator
 
 from upwash import systems
 from upwash.diagrams import build_formation, load_scenario, simulate
-from upwash.diagrams.wiring.casting import cast
 from upwash.diagrams.wiring.fleet import Fleet
+from upwash.diagrams.wiring.instantiation import cast
 from upwash.systems import SIGNALS, Block
 
 from support import ACTUATORS, NETWORK, context_with, level, output_of

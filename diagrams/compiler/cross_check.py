@@ -11,7 +11,7 @@ import numpy as np
 
 from ...systems.framework.equations import Argument, Equation, Equations, Origin, flattened
 from ...systems.signals import Vector
-from .strictness import MARKS
+from .runtime_checks import FLAGS_SIZE
 
 _TRIALS = 3
 _KERNEL = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p)
@@ -29,12 +29,12 @@ def in_python(equation: Equation, arguments: list[Any]) -> Vector:
 
 def agrees(address: int, arguments: list[Any], expected: Vector) -> bool:
     """Whether a kernel gives ``expected``, which Python has made of ``arguments``."""
-    own = (np.zeros(len(expected)), np.zeros(MARKS + sum(map(np.size, arguments))))
+    own = (np.zeros(len(expected)), np.zeros(FLAGS_SIZE + sum(map(np.size, arguments))))
     arrays = [np.array(each, float, ndmin=1) for each in (*arguments, *own)]
     offsets = np.cumsum([0, *(array.size for array in arrays)])
     slots = np.array([(at, *a.shape, 1)[:3] for at, a in zip(offsets, arrays, strict=False)])
     memory = np.concatenate([array.ravel() for array in arrays])
-    for _ in range(2):  # The first call doubts every branch.
+    for _ in range(2):  # The first call defers, since every branch is new.
         failed = _KERNEL(address)(memory.ctypes.data, slots.ctypes.data)
     found = memory[offsets[-3] : offsets[-2]]
     if failed:
@@ -42,7 +42,7 @@ def agrees(address: int, arguments: list[Any], expected: Vector) -> bool:
     return np.allclose(found, expected.astype(float), rtol=1e-7, equal_nan=True)
 
 
-def passes_trials(
+def agrees_on_random_inputs(
     equations: Equations, equation: Equation, parameters: Mapping[str, Any], address: int
 ) -> bool:
     """False if the kernel misses Python's result for any random inputs that Python accepts."""

@@ -1,7 +1,7 @@
 """Makes a user's compiled function notice whatever Python might raise for.
 
-Numba checks less than NumPy does. It need not give Python's error, though: when a kernel has a
-doubt, that call is made again in Python, which decides. A kernel doubts the first time that it
+Numba checks less than NumPy does. It need not give Python's error, though: a kernel can
+defer a call to Python, which makes it again. It defers the first time that it
 takes each branch, and wherever a shape or an index does not fit. What numba could do out of
 bounds with no way to notice is not compiled.
 """
@@ -24,8 +24,8 @@ from numba.core.errors import TypingError
 from numba.core.untyped_passes import InlineClosureLikes
 from numba.extending import intrinsic, overload, register_jitable
 
-MARKS = 128
-"""Numbers that a kernel keeps for itself: whether it doubts, and the branches that it has taken."""
+FLAGS_SIZE = 128
+"""A kernel's flags: first whether it defers this call, and then the branches that it has taken."""
 
 _CHECKED_BY_NUMBA = """
     T abs all any arange argmax argmin argsort array asarray ascontiguousarray astype bool_
@@ -39,9 +39,9 @@ _BEFORE_OUT = {np.clip: 3, np.outer: 2, np.round: 2, np.dot: 2}
 """How many arguments come before an ``out``."""
 
 
-def marks_pointer(builder: Any) -> Any:
-    """The global variable by which a kernel tells the functions inside it of its marks."""
-    name, kind = "upwash_marks", llvm.DoubleType().as_pointer()
+def flags_pointer(builder: Any) -> Any:
+    """The global variable by which a kernel tells the functions inside it of its flags."""
+    name, kind = "upwash_flags", llvm.DoubleType().as_pointer()
     if name not in builder.module.globals:
         variable = llvm.GlobalVariable(builder.module, kind, name)
         variable.linkage, variable.initializer = "common", kind(None)
@@ -49,22 +49,22 @@ def marks_pointer(builder: Any) -> Any:
 
 
 @intrinsic
-def _marks(_):
+def _flags(_):
     return types.CPointer(types.float64)(), lambda _, builder, *__: builder.load(
-        marks_pointer(builder)
+        flags_pointer(builder)
     )
 
 
 @register_jitable
 def _take_branch(branch):
-    marks = _marks()
-    for at in range(1, MARKS):
-        if marks[at] == branch:
+    flags = _flags()
+    for at in range(1, FLAGS_SIZE):
+        if flags[at] == branch:
             return
-        if marks[at] == 0.0:
-            marks[at] = branch
+        if flags[at] == 0.0:
+            flags[at] = branch
             break
-    marks[0] = 1.0
+    flags[0] = 1.0
 
 
 @register_jitable
@@ -132,7 +132,7 @@ def _check_index_by_type(target, index):
     return mask if index.ndim == 1 else None
 
 
-def _vet(function: Any, value: Any) -> None:
+def _refuse_unchecked(function: Any, value: Any) -> None:
     """Refuses the parts of NumPy that are not known to check their arguments in numba."""
     name = None
     if isinstance(value, ir.Global | ir.FreeVar) and not isinstance(value.value, np.ufunc):
@@ -200,7 +200,7 @@ class _AddChecks(FunctionPass):
                 body.append(ir.Assign(ir.Const(False, block.loc), flag, block.loc))
             for statement in block.body:
                 is_assignment = isinstance(statement, ir.Assign)
-                _vet(function, statement.value if is_assignment else None)
+                _refuse_unchecked(function, statement.value if is_assignment else None)
                 for read in flags.keys() & _read_by(statement):
                     call(_check_assigned, [flags[read]])
                 for check, arguments in _checks(statement):
@@ -213,7 +213,7 @@ class _AddChecks(FunctionPass):
         return True
 
 
-class StrictCompiler(CompilerBase):
+class CheckedCompiler(CompilerBase):
     def define_pipelines(self) -> list[Any]:
         passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_AddChecks, InlineClosureLikes)

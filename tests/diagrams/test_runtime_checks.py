@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from upwash.diagrams import from_function
-from upwash.diagrams.compiler import machines
+from upwash.diagrams.compiler import evaluators as machines
 
 from support import fly
 

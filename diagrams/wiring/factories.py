@@ -6,7 +6,7 @@ from typing import Any
 
 from pydrake.systems.framework import System
 
-from ...systems.framework.build_context import Surroundings, within
+from ...systems.framework.build_context import BuildContext, building_in
 from ..errors import InputError, WiringError, no_such
 from ..roles.registry import registered
 from ..roles.table import ADDED, KINDS, ROLES, Role
@@ -54,11 +54,13 @@ def label_of(name: str, subject: Aircraft | Fleet) -> str:
 
 def make_system(name: str, subject: Aircraft | Fleet) -> Any:
     """The scenario's system for one role. None if it is off."""
-    around = Surroundings(counts_of(subject), output=ROLES[name].owes[0])
-    return make(ROLES[name], name, subject, choice_for(name, subject), around)
+    context = BuildContext(counts_of(subject), output=ROLES[name].required_outputs[0])
+    return make(ROLES[name], name, subject, choice_for(name, subject), context)
 
 
-def make(role: Role, name: str, subject: Aircraft | Fleet, maker: Any, around: Surroundings) -> Any:
+def make(
+    role: Role, name: str, subject: Aircraft | Fleet, maker: Any, context: BuildContext
+) -> Any:
     """The system that ``maker`` gives: a section, a factory, or a system itself."""
     label, parameters, is_built_in = label_of(name, subject), {}, False
     if isinstance(maker, Choice):
@@ -68,7 +70,7 @@ def make(role: Role, name: str, subject: Aircraft | Fleet, maker: Any, around: S
     else:
         _check_factory(maker, role, label)
     # A user's factory may go on to use the ports of a block that it makes.
-    with within(around._replace(draft=around.draft and is_built_in)):
+    with building_in(context._replace(draft=context.draft and is_built_in)):
         system = maker if isinstance(maker, System) else maker(subject, **parameters)
         if isinstance(system, FunctionFactory):
             system = system(subject)
@@ -86,7 +88,7 @@ def _check_factory(swap: Any, role: Role, label: str) -> None:
         return  # A built-in with no signature to read.
     except TypeError:
         subject = None
-    if subject in (None, "time", *role.offers):
+    if subject in (None, "time", *role.available_inputs):
         argument = "fleet" if role.shared else "aircraft"
         raise WiringError(
             f"{label}: expected a factory such as `lambda {argument}: MySystem()`."

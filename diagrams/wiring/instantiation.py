@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...systems.framework.binding import UnknownSignalError
-from ...systems.framework.build_context import Surroundings
+from ...systems.framework.build_context import BuildContext
 from ...systems.signals import ALWAYS_SENT, SIGNALS, message_in, signal_size
 from ..errors import WiringError
 from ..netlist.parts import Netlist, Part
@@ -16,9 +16,9 @@ from ..roles.table import ADDED, ROLES, Role
 from ..scenario.choices import Choice
 from ..scenario.model import AircraftEntry
 from ..scenario.tree import spelled_out
+from .factories import check_swaps, label_of, make
 from .fleet import Aircraft, Fleet, counts_of
-from .making import check_swaps, label_of, make
-from .ports import check_outputs, name_lone_ports, not_on_offer
+from .ports import check_outputs, name_lone_ports, not_available
 from .start import first_output, initial_state, place_by, planned_center
 
 _PLANNERS = ("navigation", "schedule", "structure")
@@ -27,7 +27,7 @@ _Sizes = dict[str | None, dict[str, int]]
 """Of users' own signals, by the aircraft that has them. The key "" is for any aircraft."""
 
 
-def cast(fleet: Fleet, swaps: Mapping[str, Any], *, draft: bool = False) -> Netlist:
+def instantiate(fleet: Fleet, swaps: Mapping[str, Any], *, draft: bool = False) -> Netlist:
     """The unconnected parts. Sets the fleet's initial states.
 
     A block can take a signal whose size only a later one tells. Then all are made again.
@@ -36,21 +36,21 @@ def cast(fleet: Fleet, swaps: Mapping[str, Any], *, draft: bool = False) -> Netl
     sizes: _Sizes = defaultdict(dict)
     while True:
         known = sum(map(len, sizes.values()))
-        casting = _Casting(fleet, swaps, sizes, draft)
-        casting.fill_all()
-        if not casting.waiting:
-            return casting.netlist
+        attempt = _Instantiation(fleet, swaps, sizes, draft)
+        attempt.fill_all()
+        if not attempt.unsized:
+            return attempt.netlist
         if sum(map(len, sizes.values())) == known:
-            label, role, error = casting.waiting[0]
-            refusal = not_on_offer(label, role, error.name, sizes[""])
+            label, role, error = attempt.unsized[0]
+            refusal = not_available(label, role, error.name, sizes[""])
             fix = f" If it comes from outside, give its size, as in sizes={{'{error.name}': 3}}."
             raise WiringError(f"{refusal}{fix if 'inputs' in swaps else ''}") from error
 
 
-class _Casting:
+class _Instantiation:
     def __init__(self, fleet: Fleet, swaps: Mapping[str, Any], sizes: _Sizes, draft: bool) -> None:
         self.netlist = Netlist()
-        self.waiting: list[tuple[str, Role, UnknownSignalError]] = []
+        self.unsized: list[tuple[str, Role, UnknownSignalError]] = []
         self._fleet, self._swaps, self._sizes, self._draft = fleet, swaps, sizes, draft
         self._scenario = fleet.scenario
         self._used: set[int] = set()
@@ -130,16 +130,19 @@ class _Casting:
     ) -> Part | None:
         """``own`` is the aircraft's own section for this block, if it has one."""
         owner = subject.name if isinstance(subject, Aircraft) else None
-        counts, signal = counts_of(subject), role.owes[0] if role.owes else name
+        counts, signal = (
+            counts_of(subject),
+            role.required_outputs[0] if role.required_outputs else name,
+        )
         sizes = ChainMap(self._sizes[owner], self._sizes[None], self._sizes[""])
         arriving = [signal] if name in _LAST_ON_WIRE else []
-        if not role.owes:
+        if not role.required_outputs:
             arriving = [*SIGNALS, *self._given[owner], *self._given[None]]
-        around = Surroundings(counts, sizes, arriving, signal, self._draft)
+        context = BuildContext(counts, sizes, arriving, signal, self._draft)
         try:
-            system = make(role, name, subject, maker, around)
+            system = make(role, name, subject, maker, context)
         except UnknownSignalError as error:
-            self.waiting.append((label_of(name, subject), role, error))
+            self.unsized.append((label_of(name, subject), role, error))
             self._note_sizes(owner, error.inferred)
             return None
         if system is None:
@@ -151,9 +154,11 @@ class _Casting:
         name_lone_ports(part, signal)
         # A lone source for the wind has no gusts to give.
         is_source = not part.takes and len(part.gives) == 1 and name == "wind"
-        check_outputs(part, counts, role.owes[:1] if is_source else role.owes)
+        check_outputs(
+            part, counts, role.required_outputs[:1] if is_source else role.required_outputs
+        )
         if part.equations:
-            section = name if role.owes else f"{role.name}.{name}"
+            section = name if role.required_outputs else f"{role.name}.{name}"
             names = (subject.name, subject.index, "*") if isinstance(subject, Aircraft) else ()
             part.equations.keys_of = partial(_keys_of, section, names, set(own or ()))
         self._note_ports(part, subject)

@@ -10,14 +10,14 @@ from pydrake.autodiffutils import AutoDiffXd
 from ...systems.framework.equations import Origin
 from ...systems.numerics.geometry import value_of
 from ...systems.signals import Vector
-from .driver import ADDRESS, DONE, FIRST_SLOT, PYTHON, WATCHED, driver
+from .cross_check import agrees, in_python
+from .driver import ADDRESS, CHECKED, DONE, FIRST_SLOT, PYTHON, driver
 from .kernels import kernel_address
 from .program import Program, Region, Step
 from .translation import NotCompilable
-from .trial import agrees, in_python
 
 
-class Interpreter:
+class PythonEvaluator:
     """Makes every step's call in Python, on AutoDiffXd.
 
     Attributes:
@@ -71,8 +71,8 @@ class Interpreter:
         return arguments
 
 
-class Machine(Interpreter):
-    """Runs the kernels. A user's is tried in Python first, and again whenever it has a doubt."""
+class KernelEvaluator(PythonEvaluator):
+    """Runs the kernels. A user's is tried in Python first, and again whenever it defers."""
 
     def __init__(self, program: Program, numbers: Vector) -> None:
         super().__init__(program, numbers)
@@ -94,11 +94,11 @@ class Machine(Interpreter):
             [len(Region._fields) * len(s.slots) for s in program.steps]
         )
         status[-1, DONE] = 1
-        self._untried: dict[int, int] = {}
+        self._unchecked: dict[int, int] = {}
         for index, step in enumerate(program.steps):
             if step.equation and not step.equation.is_built_in:
-                status[index, [ADDRESS, WATCHED]] = PYTHON, True
-                self._untried[index] = self._address_of(step)
+                status[index, [ADDRESS, CHECKED]] = PYTHON, True
+                self._unchecked[index] = self._address_of(step)
         for member in program.members:
             for name in member.equations.tunable.places if id(member) in self._parameters else ():
                 if region := member.parameters.get(name):
@@ -145,14 +145,14 @@ class Machine(Interpreter):
         step = self.program.steps[index]
         assert step.equation
         arguments = self._arguments(step)
-        place, *marks = (region.place for region in step.slots[len(arguments) :])
+        place, *flags = (region.place for region in step.slots[len(arguments) :])
         try:
             self._memory[place] = result = in_python(step.equation, arguments)
         except BaseException:
-            for each in marks:  # Those branches have not passed in Python after all.
+            for each in flags:  # Those branches have not passed in Python after all.
                 self._memory[each] = 0.0
             raise
         self._status[index, DONE] = self._status[-1, DONE]
-        address = self._untried.pop(index, PYTHON)
+        address = self._unchecked.pop(index, PYTHON)
         if address != PYTHON and agrees(address, arguments, result):
             self._status[index, ADDRESS] = address

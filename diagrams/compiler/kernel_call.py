@@ -15,8 +15,8 @@ from numba.cpython.listobj import ListInstance
 from numba.extending import intrinsic
 from numba.np.arrayobj import load_item, populate_array
 
-from .strictness import MARKS, marks_pointer
-from .subroutines import Subroutine
+from .runtime_checks import FLAGS_SIZE, flags_pointer
+from .translation import Dispatcher
 
 _WORD = ir.IntType(64)
 
@@ -30,19 +30,20 @@ def type_of(kind: Any, *, is_parameter: bool) -> Any:
     return numba.typeof(kind())
 
 
-def caller_of(equation: Subroutine, kinds: Sequence[Any], *, watched: bool) -> Any:
+def caller_of(equation: Dispatcher, kinds: Sequence[Any], *, checked: bool) -> Any:
     """``call(memory, slots)`` for compiled code, which gives zero unless ``equation`` fails.
 
-    A ``watched`` equation has one more slot, after the result's: its marks, and then room for
-    copies of its signals, so that a slip cannot harm other blocks.
+    A ``checked`` equation has one more slot, after the result's: its flags, and then room for
+    copies of its signals, so that a wrong write cannot harm other blocks.
     """
 
     def typed(_: Any, memory: Any, slots: Any) -> Any:
-        done = equation.compiled_for(*kinds)
+        equation.compile(tuple(kinds))
+        done = equation.overloads[tuple(kinds)]
 
         def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
             context.add_linking_libs([done.library])
-            return _Call(context, builder, *arguments).run(done, watched)
+            return _Call(context, builder, *arguments).run(done, checked)
 
         return types.int64(memory, slots), generate
 
@@ -55,26 +56,26 @@ class _Call:
         self._spare: Any = None
         self._written = cgutils.alloca_once_value(builder, _WORD(0))
 
-    def run(self, done: Any, watched: bool) -> Any:
+    def run(self, done: Any, checked: bool) -> Any:
         context, builder, signature = self._context, self._builder, done.signature
         self._result, self._size, _ = self._slot(len(signature.args))
-        if watched:
-            marks = self._slot(len(signature.args) + 1)[0]
-            builder.store(marks, marks_pointer(builder))
-            builder.store(ir.DoubleType()(0), marks)
-            self._spare = builder.gep(marks, [_WORD(MARKS)])
+        if checked:
+            flags = self._slot(len(signature.args) + 1)[0]
+            builder.store(flags, flags_pointer(builder))
+            builder.store(ir.DoubleType()(0), flags)
+            self._spare = builder.gep(flags, [_WORD(FLAGS_SIZE)])
         values = [self._argument(index, kind) for index, kind in enumerate(signature.args)]
         status, result = context.call_internal_no_propagate(builder, done.fndesc, signature, values)
         failed = cgutils.alloca_once_value(builder, cgutils.true_bit)
         with builder.if_then(status.is_ok, likely=True):
             self._store(result, signature.return_type)
             context.nrt.decref(builder, signature.return_type, result)
-            doubt = builder.icmp_signed("!=", builder.load(self._written), self._size)
-            if watched:
-                doubt = builder.or_(
-                    doubt, builder.not_(cgutils.is_scalar_zero(builder, builder.load(marks)))
+            defers = builder.icmp_signed("!=", builder.load(self._written), self._size)
+            if checked:
+                defers = builder.or_(
+                    defers, builder.not_(cgutils.is_scalar_zero(builder, builder.load(flags)))
                 )
-            builder.store(doubt, failed)
+            builder.store(defers, failed)
         return builder.zext(builder.load(failed), _WORD)
 
     def _slot(self, index: int) -> tuple[Any, Any, Any]:

@@ -14,15 +14,15 @@ from ..netlist.parts import Netlist, Part, Source
 from ..netlist.plumbing import Constant, Join, Split
 from ..roles.table import SHARED
 from .fleet import Fleet, counts_of
-from .ports import check_size, counts_as_signal, loop_error, not_on_offer, role_of
+from .ports import check_size, counts_as_signal, loop_error, not_available, role_of
 
 _Key = tuple[str | None, str]
 """An aircraft's name, or None for the fleet, and a signal."""
 
 _SPLIT_FROM = {"gust": "gusts", "wake": "wakes"}
-_ONLY_READ = {"states": "fleet_state", "fleet_controls": "fleet_command"}
+_READ_ONLY = {"states": "fleet_state", "fleet_controls": "fleet_command"}
 """Gathered from the aircraft for the air to read, and what to change in place of each."""
-_ELSE = {"measurement": "state", "controls": "command", "effective_controls": "controls"}
+_FALLBACKS = {"measurement": "state", "controls": "command", "effective_controls": "controls"}
 """What stands for a signal whose maker is off."""
 _ZERO_IF_OFF = {"saturation", *(name for name, signal in SIGNALS.items() if signal.optional)}
 _COMPUTED = {
@@ -30,10 +30,10 @@ _COMPUTED = {
     "filter_error": "filter_error",
     "applied_acceleration": "nominal_model",
 }
-"""Signals that no role owes, and the name of the part that gives each."""
+"""Signals that no role gives, and the name of the part that gives each."""
 
 
-class Switchboard:
+class SignalRouter:
     """Knows where each signal comes from, for each aircraft.
 
     A signal has one maker, and then perhaps some blocks that sit on its wire. Each of those
@@ -48,13 +48,13 @@ class Switchboard:
         self._constants: dict[_Key, Source] = {}
         self.own: dict[str | None, dict[str, Source | None]] = defaultdict(dict)
         """Signals with users' names. One has its source here if that name was taken."""
-        self._cast = list(netlist.parts)
-        for part in self._cast:
+        self._parts = list(netlist.parts)
+        for part in self._parts:
             for index, (name, size) in enumerate(part.gives):
                 if size is not None and counts_as_signal(role_of(part), name):
-                    self._enter(part, part.output(index))
+                    self._register_output(part, part.output(index))
         for name in dict.fromkeys(inputs):
-            self._open(name)
+            self._export_input(name)
         for aircraft in fleet:
             if both := self.own[None].keys() & self.own[aircraft.name].keys():
                 raise WiringError(
@@ -62,15 +62,15 @@ class Switchboard:
                 )
 
     def connect_all(self) -> None:
-        for part in self._cast:
+        for part in self._parts:
             for index, port in enumerate(part.takes):
-                if not self._is_offered(part, port.name):
+                if not self._is_available(part, port.name):
                     own = {**self.own[None], **self.own[part.owner]}
-                    raise not_on_offer(part.label(), role_of(part), port.name, own)
+                    raise not_available(part.label(), role_of(part), port.name, own)
                 source = self._as_seen_by(part, port.name)
                 is_optional = port.name in SIGNALS and SIGNALS[port.name].optional
                 if source or not (is_optional and part.equations):
-                    part.inputs[index] = source = source or self._constant(part, index)
+                    part.inputs[index] = source = source or self._zeros_for(part, index)
                     check_size(part, "input", port, source.size())
 
     def check_loops(self) -> None:
@@ -106,11 +106,11 @@ class Switchboard:
         part.inputs = dict(enumerate(sources))
         return Source(part, 0, name)
 
-    def _enter(self, part: Part, source: Source) -> None:
+    def _register_output(self, part: Part, source: Source) -> None:
         """Notes an output as a signal's maker, or as sitting on its wire."""
         name, role = source.signal, role_of(part)
         sits = self._sits_on(part, name)
-        if sits and not role.owes:
+        if sits and not role.required_outputs:
             _check_reaches_aircraft(part.label(), name)
         shares = {part.owner: source}
         if role.shared and _is_fleet_signal(name) and (sits or self._is_wanted(name)):
@@ -122,7 +122,7 @@ class Switchboard:
                 self._made[owner, name] = share
                 if name not in SIGNALS and not (part.role == "network" and "received_" in name):
                     self.own[owner][name] = None
-            elif not role.owes:
+            elif not role.required_outputs:
                 raise WiringError(
                     f"{part.label()}: '{source.signal}' has a maker already. Give the output"
                     " another name, or take the signal too, which puts this block on its wire"
@@ -135,12 +135,14 @@ class Switchboard:
     def _is_wanted(self, fleet_signal: str) -> bool:
         """Whether any aircraft takes its share of ``fleet_signal``."""
         share = fleet_signal.removeprefix("fleet_")
-        return share in SIGNALS or any(p.name == share for part in self._cast for p in part.takes)
+        return share in SIGNALS or any(p.name == share for part in self._parts for p in part.takes)
 
     def _is_implied(self, part: Part, name: str) -> bool:
         """Whether an added block gives a signal that is there even with no role to make it."""
-        always = (*_COMPUTED, *_ELSE, *_ONLY_READ, "center")
-        return not role_of(part).owes and (name in always or message_in(name) is not None)
+        always = (*_COMPUTED, *_FALLBACKS, *_READ_ONLY, "center")
+        return not role_of(part).required_outputs and (
+            name in always or message_in(name) is not None
+        )
 
     @staticmethod
     def _sits_on(part: Part, name: str) -> bool:
@@ -154,7 +156,7 @@ class Switchboard:
             heard_as(message, "received_") if message and (owner, name) not in self._made else name
         )
 
-    def _open(self, name: str) -> None:
+    def _export_input(self, name: str) -> None:
         """Makes an input port the maker of a signal."""
         whose, _, signal = name.rpartition(".")
         names = self._fleet.scenario.names
@@ -167,11 +169,11 @@ class Switchboard:
             )
         is_shared = signal in SHARED or _is_fleet_signal(signal) or (None, signal) in self._made
         owners = [whose] if whose else [None] if is_shared else [*names]
-        ports = [port for p in self._cast for port in (*p.gives, *p.takes) if p.owner in owners]
+        ports = [port for p in self._parts for port in (*p.gives, *p.takes) if p.owner in owners]
         own = {port.name: port.size for port in ports if port.size is not None}
         sizes = {self._size(owner, signal, own) for owner in owners}
         if sizes == {None}:  # Only a shared block may want it.
-            taken = (port for part in self._cast for port in part.takes if port.name == signal)
+            taken = (port for part in self._parts for port in part.takes if port.name == signal)
             owners, sizes = [None], {port.size for port in taken if not whose}
         if not sizes:
             raise WiringError(
@@ -196,13 +198,13 @@ class Switchboard:
         making = {source.part for source in self._made.values()}
         making |= {part for wire in self._on_wire.values() for part, _ in wire}
         making |= {source.part for part in self._netlist.parts for source in part.inputs.values()}
-        for part in [p for p in self._cast if p not in making and role_of(p).owes]:
-            self._cast.remove(part)
+        for part in [p for p in self._parts if p not in making and role_of(p).required_outputs]:
+            self._parts.remove(part)
             self._netlist.parts.remove(part)
 
-    def _is_offered(self, part: Part, name: str) -> bool:
+    def _is_available(self, part: Part, name: str) -> bool:
         role = role_of(part)
-        if name in role.offers or name in self.own[part.owner] or name in self.own[None]:
+        if name in role.available_inputs or name in self.own[part.owner] or name in self.own[None]:
             return True
         if role.shared:
             each = name.removeprefix("fleet_")
@@ -212,7 +214,11 @@ class Switchboard:
         message = message_in(name)
         known = message in SIGNALS or any(message in own for own in self.own.values())
         # An added block may listen to anything; a role to what it could have had of its own.
-        allowed = message not in SIGNALS or message in (*role.offers, *role.owes, *role.may_give)
+        allowed = message not in SIGNALS or message in (
+            *role.available_inputs,
+            *role.required_outputs,
+            *role.may_give,
+        )
         return role.on_board and known and (allowed or part.role == "network")
 
     def _as_seen_by(self, part: Part, name: str) -> Source | None:
@@ -246,12 +252,12 @@ class Switchboard:
 
     def _derive(self, owner: str | None, name: str) -> Source | None:
         if owner is None:
-            if name not in _ONLY_READ:
+            if name not in _READ_ONLY:
                 return None
             each = [self.true(aircraft.name, FLEET_WIDE[name]) for aircraft in self._fleet]
             return self.join(None, name, [source for source in each if source])
-        if name in _ELSE:
-            return self._find(owner, _ELSE[name])
+        if name in _FALLBACKS:
+            return self._find(owner, _FALLBACKS[name])
         if name in _SPLIT_FROM:
             if whole := self._find(None, _SPLIT_FROM[name]):
                 self._derived |= {(who, name): share for who, share in self._split(whole, name)}
@@ -321,7 +327,7 @@ class Switchboard:
         part.inputs[0] = whole
         return [(aircraft.name, Source(part, aircraft.index, name)) for aircraft in self._fleet]
 
-    def _constant(self, user: Part, index: int) -> Source:
+    def _zeros_for(self, user: Part, index: int) -> Source:
         """Stands for a signal whose maker is off."""
         name, size = user.takes[index]
         if name == "pilot_inputs":
@@ -343,7 +349,7 @@ class Switchboard:
 
 
 def _check_reaches_aircraft(label: str, name: str) -> None:
-    if instead := _ONLY_READ.get(name):
+    if instead := _READ_ONLY.get(name):
         raise WiringError(f"{label}: a change to '{name}' would reach no aircraft; use '{instead}'")
 
 
