@@ -10,8 +10,8 @@ import numpy as np
 
 from .. import diagrams
 from ..diagrams.errors import InputError
+from ..diagrams.loading import ScenarioSource, load_scenario
 from ..diagrams.roles.table import ROLES
-from ..diagrams.scenario.loading import ScenarioSource, load_scenario
 from ..diagrams.scenario.model import Scenario
 from ..systems.signals import Vector
 from .campaign.criteria import Condition, Metrics, parse_conditions, parse_cost, violation

@@ -12,6 +12,7 @@ from .flight.convergence import Convergence as Convergence
 from .flight.convergence import check_convergence as check_convergence
 from .flight.simulation import FlightInterrupted as FlightInterrupted
 from .flight.simulation import simulate as simulate
+from .loading import load_scenario as load_scenario
 from .netlist.reading import read_netlist as read_netlist
 from .results.log import Stop as Stop
 from .results.result import Result as Result
@@ -19,10 +20,9 @@ from .results.result import load_result as load_result
 from .roles.plugins import load_plugin as load_plugin
 from .roles.registry import register as register
 from .roles.table import ROLES as ROLES
-from .scenario.loading import builtin_scenarios as builtin_scenarios
-from .scenario.loading import load_scenario as load_scenario
 from .scenario.model import Scenario as Scenario
 from .scenario.schema import scenario_schema as scenario_schema
+from .scenario.sources import builtin_scenarios as builtin_scenarios
 from .wiring.by_hand import compile_diagram as compile_diagram
 from .wiring.by_hand import log_formation as log_formation
 from .wiring.fleet import Aircraft as Aircraft

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from ... import diagrams
 from ...diagrams.errors import ScenarioError
+from ...diagrams.loading import ScenarioSource, load_scenario
 from ...diagrams.results.losses import Loss
 from ...diagrams.results.result import Result
-from ...diagrams.scenario.loading import ScenarioSource, load_scenario
 from ...diagrams.scenario.model import Scenario
 from .criteria import COUNTS, UNITS, Metrics
 

@@ -11,9 +11,9 @@ from typing import Any
 
 from ... import diagrams
 from ...diagrams.errors import InputError, ScenarioWarning, no_such
+from ...diagrams.loading import ScenarioSource, load_scenario
 from ...diagrams.roles.plugins import load_plugin
 from ...diagrams.roles.table import ROLES
-from ...diagrams.scenario.loading import ScenarioSource, load_scenario
 from .crew import Briefing
 from .criteria import parse_conditions
 from .files import check_campaign_folder, save_campaign

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ...diagrams.errors import InputError
 from ...diagrams.folders import finish_writing
-from ...diagrams.scenario.loading import _checked
+from ...diagrams.loading import checked_scenario
 from ...diagrams.scenario.model import Scenario
 from ...diagrams.scenario.tree import located
 from .criteria import parse_conditions
@@ -66,7 +66,7 @@ def load_campaign(
 
 def saved_scenario(data: dict[str, Any]) -> Scenario:
     """It may name blocks that are not registered here."""
-    return _checked(located(data, ""), lenient=True)
+    return checked_scenario(located(data, ""), lenient=True)
 
 
 def check_earlier_release(folder: Path, record: Record, asked: Heading, planned: int) -> None:

@@ -53,7 +53,7 @@ def load(
     It is compiled unless ``compiled``, or else the scenario or a setting, says otherwise.
     """
     from ...diagrams import load_plugin, load_scenario
-    from ...diagrams.scenario.cautions import cautions
+    from ...diagrams.preflight.cautions import cautions
     from ...diagrams.scenario.overrides import parse_override
 
     for plugin in plugins or ():

@@ -44,7 +44,7 @@ def compare(
         skip_last_collection()
     baseline = load(scenario, settings, plugins, compiled=compiled)
 
-    from ...diagrams.scenario.cautions import cautions
+    from ...diagrams.preflight.cautions import cautions
     from ..comparison.results import (
         Comparison,
         check_comparison_folder,

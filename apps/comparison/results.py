@@ -15,11 +15,11 @@ import numpy as np
 
 from ...diagrams.errors import InputError, no_such
 from ...diagrams.folders import check_output_folder, saving_in_steps
+from ...diagrams.loading import ScenarioSource
 from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.result import Result
 from ...diagrams.results.storage import scenario_text
 from ...diagrams.results.tables import HEADINGS, html_table, metric_text
-from ...diagrams.scenario.loading import ScenarioSource
 from ...diagrams.spreadsheets import text_cell
 from ..figures.files import check_format, write_figures
 from .variants import BASELINE, fly_variants, load_variants

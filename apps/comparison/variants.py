@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 
 from ...diagrams.errors import InputError, no_such
+from ...diagrams.loading import ScenarioSource, load_scenario
 from ...diagrams.roles.table import KINDS
 from ...diagrams.scenario.fields import Name
-from ...diagrams.scenario.loading import ScenarioSource, load_scenario
 from ...diagrams.scenario.model import Scenario
 from ...diagrams.scenario.overrides import parse_override
 

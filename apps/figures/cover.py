@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from scipy.spatial.transform import Rotation
 
 from ...diagrams import best_slots, load_scenario, simulate
+from ...diagrams.preflight.cruise import Cruise
 from ...diagrams.results.result import Result
-from ...diagrams.scenario.places import Cruise
 from ...systems.signals import Vector
 from .frames import snapshot_samples
 from .panels import draw_distances

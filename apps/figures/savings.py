@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...diagrams.preflight.cruise import Cruise
 from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.metrics import FINAL_SECONDS
 from ...diagrams.results.result import Result
 from ...diagrams.roles.registry import registered
-from ...diagrams.scenario.places import Cruise
 from ...diagrams.scenario.shapes import Shape
 from ...systems.signals import Vector
 

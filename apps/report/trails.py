@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...diagrams.preflight.cruise import Cruise, following
+from ...diagrams.preflight.slot_paths import slot_layouts
 from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
-from ...diagrams.scenario.layouts import slot_layouts
-from ...diagrams.scenario.places import Cruise, following
 from ...systems.air.rollup.vortices import GONE, ageing_rate, tip_vortices
 from ...systems.air.vortex import SPACING
 from ...systems.physics.atmosphere import air_density

@@ -17,7 +17,7 @@ from ...systems.framework.equations import whole_state
 from ...systems.signals import POSITION, STATE_SIZE, Vector
 from ..catalog.wake import rollup_wake
 from ..errors import InputError
-from ..scenario.loading import load_scenario
+from ..loading import load_scenario
 from ..scenario.model import Scenario
 from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation
@@ -98,31 +98,31 @@ def linearize(scenario: Scenario, swaps: Mapping[str, Any]) -> Linearization:
         # Samples of a long memory would be thousands of states, and would hide the derivatives.
         kept.setdefault("wake", partial(rollup_wake, sampled=False, **scenario.wake.parameters()))
     diagram = Formation(Fleet(cruise_of(scenario)), kept | {"disturbance": _probe}, None)
-    layout = _Layout(diagram)
-    method, period = "differences", layout.period
-    rates = _sampled_rates(layout) if period else layout.rates
+    states = _StateVector(diagram)
+    method, period = "differences", states.period
+    rates = _sampled_rates(states) if period else states.rates
     jacobian: _Function = lambda z: _differences(rates, z)  # noqa: E731
     at_start = None
     # A block that does not convert may fail in any way. A real fault will show in floats too.
     with suppress(Exception):
         if not period:
             exact = _autodiff(diagram)
-            tried = exact(layout.start)
+            tried = exact(states.start)
             if np.isfinite(tried).all():
                 method, jacobian, at_start = "autodiff", exact, tried
 
     with np.errstate(all="ignore"):
         if at_start is None:
-            at_start = jacobian(layout.start)
-        trim = _trimmed(rates, jacobian, layout, at_start)
-    at, full = trim or (layout.start, at_start)
+            at_start = jacobian(states.start)
+        trim = _trimmed(rates, jacobian, states, at_start)
+    at, full = trim or (states.start, at_start)
     if not np.isfinite(full).all():
         raise InputError("the loop is not finite in cruise, so it has no linearisation")
-    loop = layout.loop
+    loop = states.loop
     return Linearization(
         full[np.ix_(loop, loop)],
-        full[np.ix_(loop, layout.probes)],
-        _differences(layout.positions, at)[:, loop].round(6),
+        full[np.ix_(loop, states.probes)],
+        _differences(states.positions, at)[:, loop].round(6),
         method,
         period,
         trim is not None,
@@ -138,7 +138,7 @@ def _probe(_: Any) -> Block:
     return Block({"disturbance": whole_state}, state=np.zeros(3), derivative=_still)
 
 
-class _Layout:
+class _StateVector:
     """The Diagram's states as one vector z, and which of them belong to the loop."""
 
     def __init__(self, diagram: Formation) -> None:
@@ -199,8 +199,8 @@ class _Layout:
 
     def positions(self, z: Vector) -> Vector:
         self.set(z)
-        states = self.diagram.GetOutputPort("states").Eval(self.context)
-        return np.ravel(states.reshape(-1, STATE_SIZE)[:, POSITION])
+        fleet = self.diagram.GetOutputPort("states").Eval(self.context)
+        return np.ravel(fleet.reshape(-1, STATE_SIZE)[:, POSITION])
 
 
 def _leaves(system: Any) -> list[Any]:
@@ -209,21 +209,21 @@ def _leaves(system: Any) -> list[Any]:
     return [leaf for child in system.GetSystems() for leaf in _leaves(child)]
 
 
-def _sampled_rates(layout: _Layout) -> _Function:
+def _sampled_rates(states: _StateVector) -> _Function:
     """The change over one period, divided by the period."""
-    period = layout.period
+    period = states.period
     assert period
-    simulator = Simulator(layout.diagram, layout.context)
+    simulator = Simulator(states.diagram, states.context)
     # Error control would make the result jump between neighboring starts.
     step = period / np.ceil(period / 0.025)
     ApplySimulatorConfig(SimulatorConfig(max_step_size=step, use_error_control=False), simulator)
 
     def rates(z: Vector) -> Vector:
-        layout.set(z)
+        states.set(z)
         simulator.Initialize()
-        simulator.AdvanceTo(layout.offset + period)
-        layout.diagram.logger.FindMutableLog(layout.context).Clear()
-        return np.asarray((layout.get() - z) / period)
+        simulator.AdvanceTo(states.offset + period)
+        states.diagram.logger.FindMutableLog(states.context).Clear()
+        return np.asarray((states.get() - z) / period)
 
     return rates
 
@@ -245,13 +245,13 @@ def _differences(function: _Function, z: Vector) -> Vector:
 
 
 def _trimmed(
-    rates: _Function, jacobian: _Function, layout: _Layout, at_start: Vector
+    rates: _Function, jacobian: _Function, states: _StateVector, at_start: Vector
 ) -> tuple[Vector, Vector] | None:
     """The state in which the loop just travels with the center, and the Jacobian there.
 
     Cruise is no equilibrium: positions grow. Newton's method finds where the rates are steady.
     """
-    z, loop, drivers = layout.start.copy(), layout.loop, layout.drivers
+    z, loop, drivers = states.start.copy(), states.loop, states.drivers
     for iteration in range(_MOST_ITERATIONS):
         full = jacobian(z) if iteration else at_start
         now = rates(z)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...systems.signals import Vector
 from ..errors import InputError, WiringError
+from ..loading import ScenarioSource, load_scenario
 from ..results.tables import html_table
-from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
 from ..wiring.factories import check_swaps
 from ..wiring.fleet import Fleet

@@ -11,7 +11,7 @@ from ...systems.numerics.geometry import per_axis
 from ...systems.physics.airframe import drag, force_scale, weight
 from ...systems.signals import Vector
 from ..scenario.choices import Choice
-from ..scenario.model import Scenario
+from ..scenario.model import Scenario, steady_wind
 from ..wiring.factories import make_system
 from ..wiring.fleet import Fleet
 
@@ -142,7 +142,7 @@ def modes_of(scenario: Scenario, eigenvalues: Vector) -> tuple[Mode, ...]:
 def _air_velocity(scenario: Scenario) -> Vector:
     heading = math.radians(scenario.center.heading_deg)
     ground = scenario.center.speed * np.array([math.cos(heading), math.sin(heading), 0.0])
-    return np.asarray(ground - getattr(scenario.wind, "steady", 0.0))
+    return np.asarray(ground - steady_wind(scenario))
 
 
 def _air_heading(scenario: Scenario) -> float:

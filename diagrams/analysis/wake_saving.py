@@ -9,9 +9,10 @@ from ...systems.numerics.geometry import Triple
 from ...systems.physics.airframe import Airframe, drag, force_scale, weight
 from ...systems.signals import POSITION, WAKE_SIZE, Vector, WakeLoads, wake_loads
 from ..errors import InputError
-from ..scenario.loading import ScenarioSource, load_scenario
+from ..loading import ScenarioSource, load_scenario
+from ..preflight.best_slots import Loads, find_best_slots
+from ..preflight.cruise import Cruise
 from ..scenario.model import Scenario
-from ..scenario.places import Cruise, Loads
 from ..wiring.factories import make_system
 from ..wiring.fleet import Fleet
 from ..wiring.ports import input_names
@@ -74,5 +75,5 @@ def best_slots(scenario: ScenarioSource) -> dict[str, tuple[float, float, float]
     if loaded.wake.type == "none":
         raise InputError("the best slots depend on the wake, and wake.type is none")
     cruise = Cruise(loaded)
-    slots = cruise.best_slots(partial(_pair_loads, loaded, cruise))
+    slots = find_best_slots(cruise, partial(_pair_loads, loaded, cruise))
     return dict(zip(loaded.names, slots, strict=True))

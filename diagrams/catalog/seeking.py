@@ -15,16 +15,16 @@ from ...systems.planning.seeking.constants import PROBE, REACH, ROLL_SHARE, SPEE
 from ...systems.planning.seeking.wake_model import WAKE_MODELS
 from ...systems.signals import VELOCITY
 from ..errors import ScenarioError
+from ..preflight.seeking import SeekingPlan, assignment_periods, seeking_plans
 from ..roles.registry import register
 from ..scenario.fields import NonNegative, Positive
-from ..scenario.seeking import Layout, seeking_layouts, stretches
 from ..wiring.fleet import Aircraft, Fleet, choice_for
 from .structure import descents_of
 
 _JSBSIM_CLOSEST = 1.05
 """Further in, the rolling moment changes so fast with the place that its F-16 oscillates."""
 
-_layouts: WeakKeyDictionary[Fleet, list[Layout]] = WeakKeyDictionary()
+_plans: WeakKeyDictionary[Fleet, list[SeekingPlan]] = WeakKeyDictionary()
 """They depend on the whole fleet, so they are worked out once for it."""
 
 
@@ -38,17 +38,15 @@ def _assignments(aircraft: Aircraft) -> Iterator[Assignment]:
     from ...systems.planning.wake_aligned_structure import descent_at  # It loads Drake.
 
     fleet, span = aircraft.fleet, aircraft.fleet.scenario.airframe_of().span
-    if fleet not in _layouts:
-        _layouts[fleet] = seeking_layouts(fleet.scenario)
-    layouts, descents = _layouts[fleet], descents_of(fleet)
+    if fleet not in _plans:
+        _plans[fleet] = seeking_plans(fleet.scenario)
+    plans, descents = _plans[fleet], descents_of(fleet)
 
-    def planned(layout: Layout, leader: int) -> PlannedSlots:
-        descent = descent_at(layout.time, *descents[leader])
-        return PlannedSlots(
-            span * layout.slots[aircraft.index], span * layout.sought[leader], descent
-        )
+    def planned(plan: SeekingPlan, leader: int) -> PlannedSlots:
+        descent = descent_at(plan.time, *descents[leader])
+        return PlannedSlots(span * plan.slots[aircraft.index], span * plan.sought[leader], descent)
 
-    for (index, side), first, last in stretches(layouts, aircraft.index):
+    for (index, side), first, last in assignment_periods(plans, aircraft.index):
         leader = fleet[index]
         j = aircraft.neighbors.index(leader.name) if leader.name in aircraft.neighbors else -1
         has_estimate = choice_for("estimator", leader).type != "none"
@@ -62,7 +60,7 @@ def _assignments(aircraft: Aircraft) -> Iterator[Assignment]:
             neighbor=j,
             link_weight=aircraft.link_weights[j] if j >= 0 else 0.0,
             is_leader_clear=has_estimate and first.is_clear(index) and last.is_clear(index),
-            is_followed=any(claim.leader == aircraft.index for claim in first.claims.values()),
+            is_followed=any(target.leader == aircraft.index for target in first.targets.values()),
             is_leader_aligned=is_aligned,
             wind_error=np.array(wind_error),
             first=planned(first, index),

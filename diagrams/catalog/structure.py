@@ -11,10 +11,10 @@ from ...systems.air.rollup.history_length import CLOSE
 from ...systems.physics.atmosphere import air_density
 from ...systems.planning import defaults
 from ...systems.signals import Vector
+from ..preflight.cruise import Cruise
+from ..preflight.slot_paths import turning_points
 from ..roles.registry import register
 from ..scenario.fields import Positive, Triple
-from ..scenario.layouts import turning_points
-from ..scenario.places import Cruise
 from ..wiring.fleet import Aircraft, Fleet
 
 

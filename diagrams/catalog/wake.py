@@ -9,10 +9,10 @@ from ...systems.air import defaults
 from ...systems.air.rollup.history_length import memory_needed
 from ...systems.physics.airframe import Airframe
 from ...systems.signals import Vector
+from ..preflight.cruise import Cruise
+from ..preflight.slot_paths import layouts
 from ..roles.registry import register
 from ..scenario.fields import NonNegative, Number, Positive, Whole
-from ..scenario.layouts import layouts
-from ..scenario.places import Cruise
 from ..wiring.fleet import Fleet
 
 _Core = Annotated[Number, Field(ge=1e-9, le=1)]

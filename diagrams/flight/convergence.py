@@ -9,10 +9,10 @@ import numpy as np
 
 from ...systems.physics.airframe import weight
 from ..errors import InputError, ScenarioWarning
+from ..loading import ScenarioSource, load_scenario
 from ..results.metrics import join_up_end
 from ..results.result import Result
 from ..results.tables import force_text, length_text
-from ..scenario.loading import ScenarioSource, load_scenario
 from ..wiring.formation import build_formation
 from .simulation import simulate
 

@@ -9,9 +9,9 @@ from pydrake.systems import primitives
 from ...systems.framework.interface import RunsEquations
 from ..compiler.interface import RunsKernels
 from ..errors import InputError
+from ..loading import load_scenario
 from ..netlist.reading import leaves
 from ..results.log import BY_HAND
-from ..scenario.loading import load_scenario
 from ..wiring.formation import Formation
 from ..wiring.logger import Logger, Telemetry, logger_in
 from ..wiring.seeding import is_draw, vectors_of

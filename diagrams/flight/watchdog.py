@@ -17,7 +17,7 @@ _NOT_FINITE = "a value is not finite"
 _STEPS_PER_CHECK = 50
 _MOST_SAMPLES = 250
 _PROBES = 64
-_PATIENCE = 12.0
+_MOST_SLOW_CHECKS = 12.0
 """How many checks in a row may be slow. A very slow one counts as up to three."""
 
 
@@ -101,10 +101,12 @@ class Watchdog:
             self._slowness = 0.0
         else:
             self._slowness += self._least_step / max(step, self._least_step / 3)
-        return self._stalled(float(self._times[-1])) if self._slowness >= _PATIENCE else None
+        return (
+            self._stalled(float(self._times[-1])) if self._slowness >= _MOST_SLOW_CHECKS else None
+        )
 
     def _stalled(self, time: float) -> Stop:
-        """Blames the aircraft whose velocity or acceleration is the least smooth between steps."""
+        """Names the aircraft whose velocity or acceleration is the least smooth between steps."""
         applied = self._recording.part_of(self._checked, "applied_acceleration")
         velocity = self._recording.part_of(self._checked, "state")[..., VELOCITY]
         steps = np.maximum(np.diff(self._times), SAME_TIME)[:, None, None]
@@ -140,7 +142,7 @@ class Watchdog:
         return np.isfinite(samples)[..., self._columns].all(axis=-1)
 
     def _not_finite(self, time: float, sample: Vector) -> Stop:
-        """Blames the signal furthest upstream, since a NaN spreads to neighbors and the wake."""
+        """Names the signal furthest upstream, since a NaN spreads to neighbors and the wake."""
         order = (*SHARED_LOGGED, *LOGGED)
         bad = [entry for entry in self._watched if not np.isfinite(sample[entry.place]).all()]
         first = min(bad, key=lambda entry: order.index(entry.name))

@@ -21,7 +21,8 @@ def leaves(
     system: Any, opens: Callable[[Any], bool] = lambda _: True, path: tuple[str, ...] = ()
 ) -> Iterator[tuple[tuple[str, ...], Any]]:
     """Every system inside ``system`` that is no Diagram, with the names that lead to it."""
-    for inner in system.GetSystems() if isinstance(system, (*_DIAGRAMS, DiagramBuilder)) else ():
+    has_systems = isinstance(system, (*_DIAGRAMS, DiagramBuilder))
+    for inner in system.GetSystems() if has_systems else ():
         if isinstance(inner, _DIAGRAMS) and opens(inner):
             yield from leaves(inner, opens, (*path, name_of(inner)))
         else:

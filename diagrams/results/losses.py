@@ -12,9 +12,9 @@ from .fuel import empty_tanks
 from .log import Log
 from .stall import angle_alone, stall_angle
 
-_SPELL = 5.0
-"""Seconds. A shorter time away is an excursion, and a shorter time near is passing through."""
-_TOUCH = 1.0
+_LEAST_STAY = 5.0
+"""Seconds. A shorter stay beyond a span is no loss, and a shorter one within it no arrival."""
+_LEAST_SATURATION = 1.0
 """Seconds. A limit that was touched for less is no cause."""
 _NEAR, _NEAR_STALL = 0.95, 0.9
 
@@ -32,9 +32,9 @@ class Loss(NamedTuple):
     limits: list[str]
 
     def __str__(self) -> str:
-        deed = "lost its slot at" if self.joined else "had not reached its slot by"
+        verb = "lost its slot at" if self.joined else "had not reached its slot by"
         limits = f", at {' and '.join(self.limits)}" if self.limits else ""
-        return f"{self.aircraft} {deed} {self.time:.1f} s{limits}"
+        return f"{self.aircraft} {verb} {self.time:.1f} s{limits}"
 
 
 def lost_slots(log: Log, joined: Vector, final: Vector) -> dict[int, Loss]:
@@ -43,47 +43,49 @@ def lost_slots(log: Log, joined: Vector, final: Vector) -> dict[int, Loss]:
     spans = np.array([scenario.airframe_of(entry).span for entry in scenario.aircraft])
     away, dry, found = distances > spans, empty_tanks(log, log.fuel_flow), {}
     for i in np.flatnonzero(away[joined].any(axis=0)).tolist():
-        distance, spells = distances[:, i], _spells(away[:, i])
-        arrivals = [a for a, b in _spells(~away[:, i]) if not a or time[b] - time[a] >= _SPELL]
+        distance, intervals = distances[:, i], _intervals(away[:, i])
+        arrivals = [
+            a for a, b in _intervals(~away[:, i]) if not a or time[b] - time[a] >= _LEAST_STAY
+        ]
         arrival = min(arrivals, default=len(time))
         if time[-1] > scenario.simulation.join_up:
             judged = time[joined][0]
             starts = [
                 a
-                for a, b in spells
+                for a, b in intervals
                 if (joined[b] and final[b])
-                or (a > arrival and time[b] - max(time[a], judged) >= _SPELL)
+                or (a > arrival and time[b] - max(time[a], judged) >= _LEAST_STAY)
             ]
         else:  # The whole flight is join-up, so only one that runs away has failed.
-            a, b = spells[-1]
+            a, b = intervals[-1]
             receding = away[-1, i] and distance[-1] > max(distance[0], distance[joined][0])
-            starts = [a] if receding and time[b] - time[a] >= _SPELL else []
+            starts = [a] if receding and time[b] - time[a] >= _LEAST_STAY else []
         if not starts:
             continue
         had_it = starts[0] > arrival
         start = float(time[starts[0]] if had_it else time[joined & final & away[:, i]][0])
         # The limit may be past by then, as for one that never arrived and is now catching up.
         windows = (
-            np.abs(time - start) <= _SPELL,
-            (time <= start + _SPELL) & (time >= time[starts[0]] - 4 * _SPELL),
+            np.abs(time - start) <= _LEAST_STAY,
+            (time <= start + _LEAST_STAY) & (time >= time[starts[0]] - 4 * _LEAST_STAY),
         )
         limits = next(filter(None, (list(_limits(log, i, window)) for window in windows)), [])
         found[i] = Loss(
             log.names[i],
             start,
             had_it,
-            None if spells[-1][1] == len(time) - 1 else float(time[spells[-1][1] + 1]),
+            None if intervals[-1][1] == len(time) - 1 else float(time[intervals[-1][1] + 1]),
             float(distance[np.isfinite(distance)][-1]),
             ["the end of its fuel"] if dry.get(i, math.inf) <= start else limits,
         )
     return dict(sorted(found.items(), key=lambda item: item[1].time))
 
 
-def _spells(holds: Vector) -> list[list[int]]:
+def _intervals(holds: Vector) -> list[list[int]]:
     """The first and last sample of each stretch in which ``holds`` is true."""
     edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
-    spells: list[list[int]] = (edges - [0, 1]).tolist()
-    return spells
+    intervals: list[list[int]] = (edges - [0, 1]).tolist()
+    return intervals
 
 
 def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
@@ -92,7 +94,7 @@ def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
     airframe = log.scenario.airframe_of(entry)
     actuators = log.scenario.choice_of("actuators", entry)
     keys = actuators.parameters() if actuators.type == "first_order" else {}
-    least = max(_TOUCH / log.scenario.simulation.log_period, 1.0)
+    least = max(_LEAST_SATURATION / log.scenario.simulation.log_period, 1.0)
     thrust, lift, bank = (
         samples if len(samples) >= least else samples[:0]
         for samples in (np.flatnonzero(window & (on > 0)) for on in log.saturation[:, i].T)

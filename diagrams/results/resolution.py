@@ -27,8 +27,8 @@ def resolution_warnings(log: Log) -> Iterator[str]:
     if len(log.time) < _WINDOW + 4:
         return
     command = log.baseline_acceleration - log.disturbance_estimate
-    seen = _seen(log, command)
-    swings = np.where(seen > 0, seen, _hidden(log, command))
+    seen = _visible_chatter(log, command)
+    swings = np.where(seen > 0, seen, _aliased_chatter(log, command))
     counts = (swings > 0).sum(axis=0)
     if counts.max() >= min(_LEAST_WINDOWS, len(swings)):
         worst = int(counts.argmax())
@@ -42,7 +42,7 @@ def resolution_warnings(log: Log) -> Iterator[str]:
         )
 
 
-def _seen(log: Log, command: Vector) -> Vector:
+def _visible_chatter(log: Log, command: Vector) -> Vector:
     """By window and aircraft, the swing of a chatter that shows in the log and is not real."""
     chatter = _jitter(command)
     size = _typical(chatter)
@@ -51,17 +51,17 @@ def _seen(log: Log, command: Vector) -> Vector:
     velocity = _jitter(log.velocity)
     # Real chatter moves the aircraft, or follows a gust or a noisy fix. And a held command has
     # already pushed the velocity its way, where a continuous feedback opposes it.
-    is_false = (
+    is_numerical = (
         (size > _LEAST_CHATTER)
         & (_typical(velocity) < log.scenario.simulation.accuracy)
         & (_typical(_jitter(log.disturbance)).max(axis=-1, keepdims=True) < _SLIGHT * size)
         & (np.mean(chatter * velocity < 0, axis=1) >= _LEAST_OPPOSED)
         & _is_measured_truly(log)
     )
-    return np.asarray(np.where(is_false, np.ptp(chatter, axis=1), 0.0).max(axis=-1))
+    return np.asarray(np.where(is_numerical, np.ptp(chatter, axis=1), 0.0).max(axis=-1))
 
 
-def _hidden(log: Log, command: Vector) -> Vector:
+def _aliased_chatter(log: Log, command: Vector) -> Vector:
     """The same for a chatter in step with the log, which shows as a force that has no effect."""
     acceleration, periods = command + log.disturbance, np.diff(log.time)[:, None, None]
     excess = (acceleration[1:] + acceleration[:-1]) / 2 - np.diff(log.velocity, axis=0) / periods
@@ -69,13 +69,13 @@ def _hidden(log: Log, command: Vector) -> Vector:
     if not (size > 4 * _LEAST_CHATTER).any():
         return np.zeros(size.shape[:2])
     change = _typical(_windows(np.diff(acceleration[3:], axis=0)))
-    is_false = (size > 4 * _LEAST_CHATTER) & (change < _SLIGHT * size) & _is_measured_truly(log)
+    is_numerical = (size > 4 * _LEAST_CHATTER) & (change < _SLIGHT * size) & _is_measured_truly(log)
     # Error control allows no more than this, and only the point mass reports v̇ exactly.
     scenario = log.scenario
-    is_false &= size < scenario.simulation.accuracy / (2 * scenario.simulation.min_step)
+    is_numerical &= size < scenario.simulation.accuracy / (2 * scenario.simulation.min_step)
     plants = [scenario.choice_of("plant", entry).type for entry in scenario.aircraft]
-    is_false &= (np.array(plants) == "point_mass")[:, None] & ("plant" not in log.swapped)
-    swings = np.where(is_false, 2 * size, 0.0).max(axis=-1)
+    is_numerical &= (np.array(plants) == "point_mass")[:, None] & ("plant" not in log.swapped)
+    swings = np.where(is_numerical, 2 * size, 0.0).max(axis=-1)
     # A command that a limit held back has no effect either.
     for window, i in np.argwhere(swings).tolist():
         at = len(log.time) - (len(swings) - window) * _WINDOW + _WINDOW // 2

@@ -12,8 +12,8 @@ from .losses import Loss
 
 _PAUSE = 5.0
 """Seconds. Evasions that are nearer in time than this are told as one."""
-_LEEWAY = 0.95
-_AFTERMATH = 5.0
+_KEPT_SHARE = 0.95
+_AFTER_FAULT = 5.0
 """Seconds for which an aircraft may still be drifting off after its fault has ended."""
 
 
@@ -28,8 +28,8 @@ def _evasions(log: Log) -> Iterator[str]:
     acting = {str(name): np.nan_to_num(values).any(axis=1) for name, values in logged.items()}
     if names := [name for name, acted in acting.items() if acted.any()]:
         times = log.time[np.any(list(acting.values()), axis=0)]
-        spells = np.split(times, np.flatnonzero(np.diff(times) > _PAUSE) + 1)
-        when = [f"from {spell[0]:.1f} to {spell[-1]:.1f} s" for spell in spells]
+        intervals = np.split(times, np.flatnonzero(np.diff(times) > _PAUSE) + 1)
+        when = [f"from {interval[0]:.1f} to {interval[-1]:.1f} s" for interval in intervals]
         yield f"Safety acted {some_of(when)}, to keep {some_of(names)} clear."
 
 
@@ -56,7 +56,7 @@ def _separations(log: Log) -> Iterator[str]:
 
     if pair := worst(log.slot_position, 1.0 - 1e-6):
         yield f"The slots of {pair}, so safety keeps them from their slots."
-    if pair := worst(log.position, _LEEWAY):
+    if pair := worst(log.position, _KEPT_SHARE):
         yield f"Safety fell short: {pair}."
 
 
@@ -70,7 +70,7 @@ def _faults(log: Log, losses: list[Loss]) -> Iterator[str]:
             continue
         shares = {"thrust": fault.thrust, "lift": fault.lift}
         lost = [f"{100 * share:g} % of the {force}" for force, share in shares.items() if share]
-        end = (fault.end or np.inf) + _AFTERMATH
+        end = (fault.end or np.inf) + _AFTER_FAULT
         away = distance > scenario.airframe_of(entry).span
         departures = log.time[1:][away[1:] & ~away[:-1]]
         failures = np.append(departures, absent.get(entry.name, []))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..folders import finish_writing
-from ..scenario.loading import load_saved_scenario
+from ..loading import load_saved_scenario
 from ..scenario.reading import SWAPPED_NOTE
 from ..spreadsheets import text_cell
 from .log import COLUMNS, Log, LoggedSignal, Stop, signal_columns

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import MOST_NAMED, NO_COMPILER, some_of
-from ..scenario.cautions import cautions
+from ..preflight.cautions import cautions
 from .fuel import empty_tanks
 from .log import BY_HAND, Log
 from .losses import Loss
@@ -85,10 +85,10 @@ def _verdict(
         return f"Stopped: {log.stop}."
     text = f"Completed {log.time[-1]:g} s{', with a near collision' if near_collision else ''}"
     if losses:
-        deed = "lost" if all(loss.joined for loss in losses) else "did not hold"
+        verb = "lost" if all(loss.joined for loss in losses) else "did not hold"
         whose = "their slots" if losses[1:] else "its slot"
         lost = {loss.aircraft for loss in losses}
-        text += f", but {some_of([name for name in log.names if name in lost])} {deed} {whose}"
+        text += f", but {some_of([name for name in log.names if name in lost])} {verb} {whose}"
     saved, error = fleet["thrust_saved"], fleet["final_error"]
     if error is None:
         return f"{text}."

@@ -1,1 +1,1 @@
-"""The scenario format: reading, layering and checking. Imports neither Drake nor numba."""
+"""The scenario format: reading, layering and the model. Imports neither Drake nor numba."""

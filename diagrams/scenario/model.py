@@ -13,7 +13,6 @@ from .choices import Choice, checked_additions, checked_choice
 from .fields import Name, Number, Position, Positive, Section, Triple, Whole
 from .limits import MAX_AIRCRAFT, MAX_DURATION, MAX_LINKS
 from .links import Link, directions
-from .places import Cruise
 from .sections import Center, FlightPath, Scatter, Simulation
 from .shapes import GeneratedFormation
 from .tree import Path, Problem, merged, spelled_out
@@ -211,9 +210,8 @@ class Scenario(Section):
         constants = self._airframe_in(typed, AIRFRAMES["f16"])._asdict()
         fields["airframe"] = AirframeSection(type=typed.type, **constants)
         vars(self).update(fields)  # The model is frozen from here on.
-        if self.formation and self.formation.best_slots:
-            best = zip(self.names, Cruise(self).best_slots(), strict=True)
-            vars(self)["aircraft"] = tuple(AircraftEntry(name=n, slot=slot) for n, slot in best)
+        if self.formation and self.formation.best_slots and info.context is None:
+            raise Problem(("formation", "best_slots"), "only load_scenario works these out")
         return self
 
     def _generated(self, formation: GeneratedFormation) -> dict[str, Any]:
@@ -245,3 +243,9 @@ class Scenario(Section):
                 if own
             }
         return entry.model_copy(update=sections)
+
+
+def steady_wind(scenario: Scenario) -> Triple:
+    """That of the `wind` section, or calm if the section has no such key."""
+    north, east, down = scenario.wind.parameters().get("steady", (0.0, 0.0, 0.0))
+    return north, east, down

@@ -1,18 +1,14 @@
-"""Changes of shape, and how close they bring the slots."""
+"""The changes of shape that a schedule lists."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from ...systems.numerics import geometry
-from ...systems.numerics.proximity import closest_approaches
 from .fields import Name, Triple
 from .sections import Interval
 from .shapes import Shape
-
-_SAMPLES = 32
 
 
 class Change(Interval):
@@ -45,29 +41,3 @@ def slot_moves(changes: Sequence[Change], name: str, index: int, count: int) -> 
         elif change.formation:
             moves.append(Move(change.start, change.end, change.formation.slots(count)[index]))
     return sorted(moves)
-
-
-def closest_while_moving(
-    slots: Sequence[geometry.Triple], moves: Sequence[Sequence[Move]], start: float, end: float
-) -> tuple[float, float, int, int] | None:
-    """The least distance in spans from ``start`` to ``end``, its time, and the two aircraft.
-
-    Pairs that get no closer than they began do not count: that is not the change's doing.
-    """
-    inner = {time for own in moves for move in own for time in move[:2] if start < time < end}
-    edges = np.array(sorted({start, end, *inner}))
-    times = np.unique(np.linspace(edges[:-1], edges[1:], _SAMPLES))
-    paths = np.empty((len(times), len(slots), 3))
-    for index, own in enumerate(moves):
-        paths[:, index] = last = np.array(slots[index])
-        for move in own:
-            fractions = (times - move.start) / (move.end - move.start)
-            share = [geometry.smooth_step(fraction)[0] for fraction in fractions.tolist()]
-            paths[:, index] += np.outer(share, move.slot - last)
-            last = np.array(move.slot)
-    distance, when = closest_approaches(times, paths)
-    distance[distance >= closest_approaches(times[:1], paths[:1])[0] - 1e-9] = np.inf
-    i, j = np.unravel_index(np.argmin(distance), distance.shape)
-    if np.isinf(distance[i, j]):
-        return None
-    return float(distance[i, j]), float(when[i, j]), int(i), int(j)

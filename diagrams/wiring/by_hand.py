@@ -14,12 +14,12 @@ from ...systems.numerics.geometry import yawed
 from ...systems.signals import SIGNALS
 from ..compiler.entry import compiled_netlist
 from ..errors import InputError, WiringError
+from ..loading import ScenarioSource, load_scenario
 from ..netlist.assembly import assemble, rebuilt
 from ..netlist.parts import Part
 from ..netlist.plumbing import Plumbing
 from ..netlist.reading import leaves, read
 from ..results.log import BY_HAND, Log
-from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
 from .formation import Formation
 from .logger import LOGGED, SHARED_LOGGED, Logger, Telemetry

@@ -10,7 +10,7 @@ import numpy as np
 from ...systems.physics.airframe import Airframe
 from ...systems.signals import SIGNALS, Vector
 from ..scenario.choices import Choice
-from ..scenario.model import Scenario
+from ..scenario.model import Scenario, steady_wind
 
 
 def _zeros(signal: str) -> Vector:
@@ -46,7 +46,7 @@ class Fleet:
         self.scenario = scenario
         self.initial_center = _zeros("center")
         """The ``center`` signal at the start. Zero until the navigation is made."""
-        self.steady_wind = np.array(getattr(scenario.wind, "steady", (0.0, 0.0, 0.0)))
+        self.steady_wind = np.array(steady_wind(scenario))
         heard, span = scenario.heard(), scenario.airframe_of().span
         self._aircraft = [
             Aircraft(

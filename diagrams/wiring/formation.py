@@ -12,11 +12,11 @@ from ...systems.framework.lifetime import collector_paused, make_collectable
 from ...systems.signals import SIGNALS, heard_as, message_in
 from ..compiler.entry import compiled_netlist
 from ..errors import ScenarioWarning, WiringError, no_such
+from ..loading import ScenarioSource, load_scenario
 from ..netlist.assembly import assemble
 from ..netlist.parts import Source
+from ..preflight.cautions import cautions
 from ..roles.table import SHARED
-from ..scenario.cautions import cautions
-from ..scenario.loading import ScenarioSource, load_scenario
 from ..scenario.model import Scenario
 from .factories import holds_systems
 from .fleet import Fleet

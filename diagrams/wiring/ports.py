@@ -76,7 +76,8 @@ def check_outputs(part: Part, counts: Mapping[str, int], required: Iterable[str]
         if name not in (port.name for port in part.gives):
             found = ", ".join(f"'{port.name}'" for port in part.gives) or "none"
             raise WiringError(
-                f"{part.label()}: the output '{name}' is missing; it has {found}. {_role_ports(role)}"
+                f"{part.label()}: the output '{name}' is missing; it has {found}."
+                f" {_role_ports(role)}"
             )
 
 

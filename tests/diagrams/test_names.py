@@ -1,7 +1,7 @@
 import pytest
 
 from upwash.diagrams import ScenarioError, load_scenario
-from upwash.diagrams.scenario.cautions import cautions
+from upwash.diagrams.preflight.cautions import cautions
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ from upwash.diagrams import (
     load_scenario,
     saving_map,
 )
+from upwash.diagrams.preflight.cautions import cautions
 from upwash.diagrams.results.roll import aileron_shares
-from upwash.diagrams.scenario.cautions import cautions
 
 from support import fly
 

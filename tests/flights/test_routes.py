@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from upwash.diagrams import ScenarioError, ScenarioWarning, build_formation, load_scenario, simulate
-from upwash.diagrams.scenario.cautions import cautions
+from upwash.diagrams.preflight.cautions import cautions
 
 START = (0, 0, -300)
 ZAGI, F16 = 12, 120

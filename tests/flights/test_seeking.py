@@ -8,8 +8,8 @@ from pydrake.autodiffutils import AutoDiffXd, ExtractValue
 from pydrake.systems.analysis import Simulator_
 
 from upwash.diagrams import ScenarioError, analyze, best_slots, build_formation, load_scenario
+from upwash.diagrams.preflight.seeking import Target, seeking_cautions, seeking_plans
 from upwash.diagrams.results.roll import aileron_shares
-from upwash.diagrams.scenario.seeking import Claim, seeking_cautions, seeking_layouts
 from upwash.systems import Block
 
 from support import NETWORK, fly
@@ -201,13 +201,13 @@ def test_analysis_leaves_it_out_and_says_so():
 
 
 def test_claims_follow_the_shape():
-    def claims(source):
-        return seeking_layouts(load_scenario(source, SEEK))[0].claims
+    def targets(source):
+        return seeking_plans(load_scenario(source, SEEK))[0].targets
 
-    assert claims(V) == {1: Claim(0, 1), 2: Claim(0, -1), 3: Claim(1, 1), 4: Claim(2, -1)}
-    assert claims(fleet((0, 0, 0), (-6, -1, 0), (-12, -1, 0)))[2] == Claim(1, -1)
+    assert targets(V) == {1: Target(0, 1), 2: Target(0, -1), 3: Target(1, 1), 4: Target(2, -1)}
+    assert targets(fleet((0, 0, 0), (-6, -1, 0), (-12, -1, 0)))[2] == Target(1, -1)
     # The wind carries the wake past a rigid slot, which best_slots has allowed for.
-    assert claims(best_pair(gap=20, wind={"steady": [0, -10, 0]}))[1] == Claim(0, 1)
+    assert targets(best_pair(gap=20, wind={"steady": [0, -10, 0]}))[1] == Target(0, 1)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 from wake_checks import cruise
 
 from upwash.diagrams import best_slots, load_scenario, saving_map
-from upwash.diagrams.scenario.cautions import cautions
+from upwash.diagrams.preflight.cautions import cautions
 
 from support import fly
 

@@ -9,7 +9,7 @@ from pydrake.systems.analysis import Simulator
 from upwash import systems
 from upwash.diagrams import build_formation, load_scenario, simulate
 from upwash.diagrams.wiring.fleet import Fleet
-from upwash.diagrams.wiring.instantiation import cast
+from upwash.diagrams.wiring.instantiation import instantiate
 from upwash.systems import SIGNALS, Block
 
 from support import ACTUATORS, NETWORK, context_with, level, output_of
@@ -99,7 +99,9 @@ def every_block():
         systems.NominalModel(systems.Airframe()),
     ]
     for overrides in alternatives:
-        blocks += [part.system for part in cast(Fleet(load_scenario({}, overrides)), {}).parts]
+        blocks += [
+            part.system for part in instantiate(Fleet(load_scenario({}, overrides)), {}).parts
+        ]
     return list({type(block): block for block in blocks}.values())
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...systems.numerics.proximity import closest_approaches
-from .choices import checked_choice
-from .graph import graph_cautions
-from .model import AircraftEntry, Scenario
+from ..scenario.choices import checked_choice
+from ..scenario.model import AircraftEntry, Scenario
+from .graph_cautions import graph_cautions
 from .route import route_cautions
 from .seeking import seeking_cautions
 from .wake_cautions import wake_cautions

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from ...systems.air.rollup.history_length import CLOSE
 from ...systems.air.rollup.vortices import DECAYING
 from ...systems.air.vortex import FAR
-from .layouts import slot_layouts
-from .model import Scenario
-from .places import Cruise, following
+from ..scenario.model import Scenario
+from .cruise import Cruise, following
+from .slot_paths import slot_layouts
 
 _FLAT, _ROLLED_UP = 0.05, 0.1
 """The ages up to which the sheet, and from which the pair, resembles a real wake."""

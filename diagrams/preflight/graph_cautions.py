@@ -6,29 +6,33 @@ from typing import Any
 import numpy as np
 
 from ..errors import some_of
-from .model import Scenario
+from ..scenario.model import Scenario
 
 
 def graph_cautions(scenario: Scenario) -> Iterator[str]:
     heard = scenario.neighbors()
-    told: dict[str, list[str]] = {name: [] for name in heard}
+    listeners: dict[str, list[str]] = {name: [] for name in heard}
     for listener, speakers in heard.items():
         for speaker in speakers:
-            told[speaker].append(listener)
+            listeners[speaker].append(listener)
 
     for role in ("filter", "law"):
         tracking = [entry.name for entry in scenario.aircraft if scenario.tracks(role, entry)]
-        deaf = {e.name for e in scenario.aircraft if _ignores_links(scenario.choice_of(role, e))}
-        reached = _reached(tracking, {name: [*set(own) - deaf] for name, own in told.items()})
-        if adrift := [name for name in heard if name not in reached]:
+        unlinked = {
+            e.name for e in scenario.aircraft if _ignores_links(scenario.choice_of(role, e))
+        }
+        reached = _reached(
+            tracking, {name: [*set(own) - unlinked] for name, own in listeners.items()}
+        )
+        if unreached := [name for name in heard if name not in reached]:
             yield (
-                f"{some_of(adrift, 3)} cannot be reached from any aircraft whose {role}"
+                f"{some_of(unreached, 3)} cannot be reached from any aircraft whose {role}"
                 f" tracks the reference, and may drift off. Give one a {role}.kp, or a link from"
                 " one that has it"
             )
             return
 
-    either_way = {name: [*heard[name], *told[name]] for name in heard}
+    either_way = {name: [*heard[name], *listeners[name]] for name in heard}
     heads, seen = [], set[str]()
     for name in heard:
         if name not in seen:

@@ -12,15 +12,15 @@ from ...systems.planning.center import center_state
 from ...systems.planning.route import Steering, corners_of, is_new, plan_route, turn_lead
 from ...systems.planning.steering import rehearsal
 from ...systems.signals import Vector
-from .model import Scenario
-from .sections import Center
-from .tree import Problem
+from ..scenario.model import Scenario
+from ..scenario.sections import Center
+from ..scenario.tree import Problem
 
 _SPARE_STEPS = 10_000
 """A route is rehearsed past the end of the flight, but only within this many steps."""
 _SHORTEST_LAG = 0.25
 """A shorter one would take more steps to rehearse, for much the same path."""
-_HUDDLE = 5.0  # m, or degrees.
+_MOST_SPREAD = 5.0  # m, or degrees.
 _DEGREE = 111_200.0  # m, of latitude.
 
 
@@ -63,11 +63,11 @@ def _named(points: Vector, index: int) -> str:
 
 
 def _degrees(points: Vector) -> Iterator[str]:
-    """Waypoints that could be angles, and are huddled together or, if only one, fractional."""
+    """Waypoints that could be angles, and lie close together or, if only one, fractional."""
     first = 1 if len(points) > 2 else 0
     level = points[first:, :2]
     offsets = level - level[0]
-    is_odd = 0 < np.abs(offsets).max() < _HUDDLE if first else (level[1] % 1).all()
+    is_odd = 0 < np.abs(offsets).max() < _MOST_SPREAD if first else (level[1] % 1).all()
     if is_odd and np.abs(level).max() <= 180:
         apart = _DEGREE * np.hypot(*(offsets * [1, math.cos(math.radians(level[0, 0]))]).T)
         yield (

@@ -1,27 +1,19 @@
-"""From a name, a file or plain data to a checked scenario."""
+"""From a name, a file or plain data to one tree, with all that it extends beneath it."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
-from ..errors import ScenarioError, ScenarioWarning, suggestion
-from .checks import check
+from ..errors import ScenarioError, suggestion
 from .fields import as_written, brief, known_as
 from .limits import MAX_EXTENDS
-from .messages import problems_of
-from .model import FORMAT, Scenario
-from .overrides import Tree, layered, overridden
+from .model import FORMAT
+from .overrides import Tree, layered
 from .reading import read_file
-from .tree import Problem, dotted, located, where_in
+from .tree import located, where_in
 
 _BUILT_IN = Path(__file__).parent / "builtin"
-_MOST_PROBLEMS = 5
-
-ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
 
 def builtin_scenarios() -> dict[str, Path]:
@@ -29,33 +21,10 @@ def builtin_scenarios() -> dict[str, Path]:
     return {file.stem: file for file in sorted(_BUILT_IN.glob("*.yaml"))}
 
 
-def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Reads and checks a scenario.
-
-    Args:
-        source: A built-in name, the path of a YAML or JSON file, the same data as a dict, or
-            a scenario to vary.
-        overrides: Values by dotted key, such as ``{"wake.type": "none"}``. A list takes an
-            index, an aircraft's name or ``*``. None restores a default.
-
-    Raises:
-        ScenarioError: With the file, the line, the key and the cause.
-    """
-    if isinstance(source, Scenario):
-        if not overrides:
-            return source
-        tree = located(source.to_dict(), "")
-    elif isinstance(source, Mapping):
-        tree = _extended(located(source, ""), "the scenario", Path(), ())
-    else:
-        tree = _read(_find(source, Path(), ""), ())
-    return _checked(overridden(tree, overrides or {}, _in_full))
-
-
-def load_saved_scenario(path: Path) -> Scenario:
-    """The scenario of a saved run, which may name blocks whose plugin is not loaded."""
-    with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
-        return _checked(_read(path, ()), lenient=True)
+def tree_of(source: str | os.PathLike[str] | Mapping[str, Any]) -> Tree:
+    if isinstance(source, Mapping):
+        return _extended(located(source, ""), "the scenario", Path(), ())
+    return _read(_find(source, Path(), ""), ())
 
 
 def _find(source: str | os.PathLike[str], folder: Path, where: str) -> Path:
@@ -80,7 +49,7 @@ def _read(path: Path, chain: tuple[Path, ...]) -> Tree:
 def _extended(tree: Any, source: str, folder: Path, chain: tuple[Path, ...]) -> Tree:
     if not isinstance(tree, dict):
         raise ScenarioError(f"{source}: expected keys such as 'duration: 120', got {brief(tree)}")
-    _check_format(tree, source)
+    check_format(tree, source)
     where = f"{where_in(tree, ['extends']) or source}: extends: "
     own = dict(tree)
     base = own.pop("extends", None)
@@ -98,7 +67,7 @@ def _extended(tree: Any, source: str, folder: Path, chain: tuple[Path, ...]) -> 
     return layered(_read(path, chain) | {"description": None}, own)
 
 
-def _check_format(tree: Tree, source: str) -> None:
+def check_format(tree: Tree, source: str) -> None:
     """Comes before all else, since a later format's keys would only be reported as unknown."""
     try:
         known = as_written(tree.get("format")) in (None, FORMAT)
@@ -109,28 +78,3 @@ def _check_format(tree: Tree, source: str) -> None:
             f"{where_in(tree, ['format']) or source}: format: this version of upwash reads format"
             f" {FORMAT}, not {brief(tree['format'])}"
         )
-
-
-def _in_full(tree: Tree) -> Tree:
-    return _checked(tree).model_dump(mode="json", exclude_none=True)
-
-
-def _checked(tree: Tree, *, lenient: bool = False) -> Scenario:
-    _check_format(tree, "override")
-    try:
-        scenario = Scenario.model_validate(tree, context=lenient)
-        if not lenient:
-            check(scenario)
-    except ValidationError as error:
-        problems = problems_of(error, Scenario, also_known=("extends",))
-    except Problem as problem:
-        problems = [problem]
-    else:
-        return scenario
-    lines = [
-        ": ".join(filter(None, [where_in(tree, problem.path), dotted(problem.path), str(problem)]))
-        for problem in problems[:_MOST_PROBLEMS]
-    ]
-    if len(problems) > _MOST_PROBLEMS:
-        lines.append(f"and {len(problems) - _MOST_PROBLEMS} more")
-    raise ScenarioError("\n".join(lines))

@@ -6,13 +6,15 @@ import numpy as np
 
 from ...systems.numerics.geometry import smooth_step
 from ..errors import no_such
-from .limits import MAX_DELAYED_SAMPLES, MAX_EVENTS, MAX_LOG_ROWS
-from .links import directions
-from .model import Scenario
+from ..scenario.choices import Choice
+from ..scenario.limits import MAX_DELAYED_SAMPLES, MAX_EVENTS, MAX_LOG_ROWS
+from ..scenario.links import directions
+from ..scenario.model import Scenario
+from ..scenario.schedule import slot_moves
+from ..scenario.sections import STEEPEST_DEG
+from ..scenario.tree import Path, Problem
 from .route import check_route
-from .schedule import closest_while_moving, slot_moves
-from .sections import STEEPEST_DEG
-from .tree import Path, Problem
+from .slot_paths import closest_during
 
 
 def check(scenario: Scenario) -> None:
@@ -70,15 +72,15 @@ def _check_log_size(scenario: Scenario) -> None:
 
 
 def _check_outages(scenario: Scenario) -> None:
-    sections: list[tuple[Path, object]] = [(("network",), scenario.network)]
+    sections: list[tuple[Path, Choice]] = [(("network",), scenario.network)]
     for index, entry in enumerate(scenario.aircraft):
         if entry.network and entry.network.get("outages"):
             sections.append((("aircraft", index, "network"), scenario.choice_of("network", entry)))
     ways = [way for link in scenario.links for way in directions(link)]
     for path, section in sections:
-        if getattr(section, "type", None) != "radio":
+        if section.type != "radio":
             continue
-        for index, outage in enumerate(getattr(section, "outages", ())):
+        for index, outage in enumerate(section.outages):
             where = (*path, "outages", index)
             for name in outage.link or filter(None, [outage.aircraft]):
                 _check_name(scenario, name, where)
@@ -133,12 +135,11 @@ def _check_changes(scenario: Scenario) -> None:
         for first, second in pairwise(own):
             if second.start < first.end:
                 raise Problem(path, f"{name} is in two changes at once, at {second.start:g} s")
-    slots = [entry.slot for entry in scenario.aircraft]
     least = scenario.schedule.min_separation
     for index, change in enumerate(changes):
         for name in change.slots:
             _check_name(scenario, name, (*path, index, "slots", name))
-        closest = closest_while_moving(slots, moves, change.start, change.end)
+        closest = closest_during(scenario, change)
         if closest and closest[0] < least - 1e-9:
             distance, time, i, j = closest
             raise Problem(
