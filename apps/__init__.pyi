@@ -8,7 +8,7 @@ from .figures.catalog import draw_figure as draw_figure
 from .figures.catalog import save_figures as save_figures
 from .graphs.picture import Graph as Graph
 from .graphs.picture import graph as graph
-from .report.runs import save_run as save_run
+from .saving.run import save_run as save_run
 from .tuning import Tuning as Tuning
 from .tuning import TuningInterrupted as TuningInterrupted
 from .tuning import tune as tune

@@ -100,7 +100,7 @@ def tune(
     return search.result()
 
 
-class _Range(NamedTuple):
+class _GainRange(NamedTuple):
     """A gain's bounds, which the search sees as 0 and 1. Positive gains go by their logarithm."""
 
     key: str
@@ -129,7 +129,7 @@ class _Range(NamedTuple):
         return all(isinstance(v, int | float) and self.low <= v <= self.high for v in self.given)
 
 
-def _range(base: Scenario, key: str, bounds: Any) -> _Range:
+def _range(base: Scenario, key: str, bounds: Any) -> _GainRange:
     match listed_values(bounds, key) if isinstance(bounds, str) else plain(bounds, key):
         case [int() | float() as low, int() | float() as high] if low < high:
             pass
@@ -139,7 +139,7 @@ def _range(base: Scenario, key: str, bounds: Any) -> _Range:
     values = (low, high, low + (high - low) / math.pi)
     one, other, _ = (varied(base, {key: value}).model_dump(mode="json") for value in values)
     given = list(_where_they_differ(one, other, _in_full(base), (low, high)))
-    return _Range(key, float(low), float(high), given or [None])
+    return _GainRange(key, float(low), float(high), given or [None])
 
 
 def _in_full(scenario: Scenario) -> dict[str, Any]:
@@ -172,7 +172,7 @@ class _BudgetSpent(Exception):
 @dataclass
 class _Search:
     base: Scenario
-    ranges: list[_Range]
+    ranges: list[_GainRange]
     weights: dict[str, float]
     limits: tuple[Condition, ...]
     budget: int

@@ -14,7 +14,8 @@ import pytest
 
 from upwash import apps, diagrams, systems
 from upwash.apps import run_campaign
-from upwash.apps.campaign import crew, saved
+from upwash.apps.campaign import saved
+from upwash.apps.campaign import worker_pool as worker_pool
 from upwash.apps.campaign.saved import load_campaign
 from upwash.diagrams import InputError, load_result, load_scenario, simulate
 
@@ -134,7 +135,7 @@ STRICTER = "max_thrust <= 180 kN"  # Run 1 needs more.
 
 @pytest.fixture
 def campaign(tmp_path, monkeypatch):
-    monkeypatch.setattr(crew, "_Worker", None)  # Nothing may fly.
+    monkeypatch.setattr(worker_pool, "_Worker", None)  # Nothing may fly.
     return shutil.copytree(RELEASE / "campaign", tmp_path / "campaign")
 
 

@@ -37,19 +37,25 @@ def _write_data(campaign: Campaign, draft: Path) -> None:
         table.writerows(map(_cell, row.values()) for row in campaign.rows)
 
 
+def _bounds(campaign: Campaign) -> list[tuple[str, float]]:
+    return [(each.metric, each.bound) for each in campaign._conditions]
+
+
 def _write_page(campaign: Campaign, draft: Path) -> None:
     from ..report.campaign_page import campaign_page
 
-    bounds = [(each.metric, each.bound) for each in campaign._conditions]
-    page = campaign_page(campaign.rows, campaign.summary, bounds, campaign.scenario.description)
+    description = campaign.scenario.description
+    page = campaign_page(campaign.rows, campaign.summary, _bounds(campaign), description)
     (draft / PAGE).write_text(page, encoding="utf-8", errors="replace")
 
 
 def _write_figures(campaign: Campaign, draft: Path) -> None:
+    from ..figures.campaign import campaign_figures
     from ..figures.files import SCREEN_DPI
-    from .plots import campaign_figures
 
-    drawn = campaign_figures(campaign.rows, campaign._keys, campaign._conditions)
+    drawn = campaign_figures(
+        campaign.rows, campaign._keys, _bounds(campaign), f"{campaign.success}."
+    )
     for name, figure in drawn.items():
         figure.savefig(draft / f"{name}.png", dpi=SCREEN_DPI)
 

@@ -18,7 +18,7 @@ from typing import Any, BinaryIO, NamedTuple
 from pydantic import BaseModel, NonNegativeInt
 
 from ...diagrams.errors import InputError
-from .outcome import Settings
+from .outcome import Overrides
 
 _FILE = "journal.jsonl"
 _FORMAT = {"upwash_campaign_format": 1}
@@ -31,7 +31,7 @@ class Digests(BaseModel):
     registered: dict[str, str] = {}
 
 
-class Heading(BaseModel):
+class Header(BaseModel):
     """What decides the numbers. The conditions of success do not, and more runs only add rows."""
 
     scenario: dict[str, Any]
@@ -41,13 +41,13 @@ class Heading(BaseModel):
     blocks: Digests = Digests()
     versions: dict[str, str]
 
-    def differences(self, other: "Heading") -> list[str]:
+    def differences(self, other: "Header") -> list[str]:
         return [key for key, own in self if getattr(other, key) != own]
 
 
 class Run(BaseModel):
     run: NonNegativeInt
-    settings: Settings
+    settings: Overrides
     status: str
     cause: str
     metrics: dict[str, int | float | None]
@@ -56,7 +56,7 @@ class Run(BaseModel):
 
 
 class Record(NamedTuple):
-    heading: Heading
+    header: Header
     runs: dict[int, Run]
 
 
@@ -89,7 +89,7 @@ def read_record(folder: Path) -> Record | None:
                 run = Run.model_validate(json.loads(line))
                 record.runs[run.run] = run
             else:
-                record = Record(Heading.model_validate(json.loads(line)), {})
+                record = Record(Header.model_validate(json.loads(line)), {})
         except ValueError:
             raise refusal(folder, f"a {_FILE} that is damaged at line {number}") from None
     return record
@@ -98,14 +98,14 @@ def read_record(folder: Path) -> Record | None:
 class Journal:
     """Adds runs to the file, and to ``record``."""
 
-    def __init__(self, file: BinaryIO, heading: Heading) -> None:
+    def __init__(self, file: BinaryIO, header: Header) -> None:
         self._file = file
-        self.record = read_record(Path(file.name).parent) or Record(heading, {})
+        self.record = read_record(Path(file.name).parent) or Record(header, {})
 
     def add(self, run: Run) -> None:
         lines = [run.model_dump(exclude_defaults=True)]
         if not self._file.tell():
-            lines.insert(0, _FORMAT | self.record.heading.model_dump())
+            lines.insert(0, _FORMAT | self.record.header.model_dump())
         try:
             self._file.write("".join(f"{json.dumps(line)}\n" for line in lines).encode())
             self._file.flush()
@@ -116,10 +116,10 @@ class Journal:
 
 
 @contextmanager
-def opened_journal(folder: Path, heading: Heading) -> Iterator[Journal]:
+def opened_journal(folder: Path, header: Header) -> Iterator[Journal]:
     """The journal in ``folder``, for this process alone. One that stays empty leaves no trace.
 
-    ``heading`` is used only if the journal has none yet.
+    ``header`` is used only if the journal has none yet.
     """
     path = folder / _FILE
     made = list(takewhile(lambda each: not each.exists(), path.parents))
@@ -136,7 +136,7 @@ def opened_journal(folder: Path, heading: Heading) -> Iterator[Journal]:
         except OSError:
             pass  # Some network file systems have no locks.
         try:
-            journal = Journal(file, heading)
+            journal = Journal(file, header)
             file.seek(0)
             file.seek(file.truncate(file.read().rfind(b"\n") + 1))
             yield journal

@@ -13,7 +13,7 @@ from ...diagrams.results.result import Result
 from ...diagrams.scenario.model import Scenario
 from .criteria import COUNTS, UNITS, Metrics
 
-Settings = dict[str, Any]
+Overrides = dict[str, Any]
 """Values by dotted key."""
 
 

@@ -11,7 +11,7 @@ from ...diagrams.errors import InputError, ScenarioError
 from ...diagrams.roles.table import ROLES
 from ...diagrams.scenario.model import Scenario
 from ...systems.numerics.noise import stream_generator, stream_key
-from .outcome import Settings, varied
+from .outcome import Overrides, varied
 from .variations import MAX_RUNS, distribution, grid_values, plain
 
 DEFAULT_RUNS = 100
@@ -48,7 +48,7 @@ class Plan:
         if self.size > MAX_RUNS:
             raise InputError(f"that is {self.size:,} runs, past the limit of {MAX_RUNS:,}")
 
-    def settings(self, run: int) -> Settings:
+    def settings(self, run: int) -> Overrides:
         """The overrides that make run number ``run``, counted from 0."""
         draws = {
             key: plain(each.draw(self._generator(run, key)), key)
@@ -57,17 +57,17 @@ class Plan:
         seed = int(self._generator(run).integers(_SEEDS))
         return {"seed": seed} | self.grid_point(run) | draws
 
-    def grid_point(self, run: int) -> Settings:
+    def grid_point(self, run: int) -> Overrides:
         indices = np.unravel_index(run % self.points, [len(each) for each in self.grid.values()])
         return {key: self.grid[key][index] for key, index in zip(self.grid, indices, strict=True)}
 
-    def check(self) -> list[Settings]:
+    def check(self) -> list[Overrides]:
         """Refuses a key or a listed value that no draw makes valid.
 
         Returns:
-            Settings for each combination of blocks that was met, to be built before the flights.
+            Overrides for each combination of blocks that was met, to be built before the flights.
         """
-        examples: dict[frozenset[tuple[str, str]], Settings] = {}
+        examples: dict[frozenset[tuple[str, str]], Overrides] = {}
         for listed in self._listed():
             settings, scenario = self._valid_with(listed)
             blocks = frozenset(
@@ -78,14 +78,14 @@ class Plan:
             examples.setdefault(blocks, settings)
         return list(examples.values())
 
-    def _listed(self) -> Iterator[Settings]:
+    def _listed(self) -> Iterator[Overrides]:
         """Each value alone comes first, so that a large grid with a bad one is refused at once."""
         if len(self.grid) > 1:
             yield from ({key: value} for key, values in self.grid.items() for value in values)
         yield from map(self.grid_point, range(self.points))
         yield from ({key: value} for key, each in self.random.items() for value in each.choices)
 
-    def _valid_with(self, listed: Settings) -> tuple[Settings, Scenario]:
+    def _valid_with(self, listed: Overrides) -> tuple[Overrides, Scenario]:
         problems = []
         for run in range(_DRAWS_TO_CHECK):
             settings = self.settings(run) | listed

@@ -1,4 +1,4 @@
-"""Where a campaign's jobs are done: on this machine, or on a Dask cluster."""
+"""Where a campaign's tasks are done: on this machine, or on a Dask cluster."""
 
 import logging
 import threading
@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from ...diagrams.errors import InputError
 from ..cores import usable_cores
-from .crew import Briefing, Crew
 from .journal import versions
-from .outcome import Settings
+from .outcome import Overrides
+from .worker_pool import Job, WorkerPool
 
 _CONNECT_SECONDS = 3
 _MOST_PENDING_ON_CLUSTER = 2000
@@ -22,24 +22,24 @@ _MOST_LOSSES = 10
 
 
 class _Lost(Exception):
-    """The job was on a machine that went away, which says nothing about the job."""
+    """The task was on a machine that went away, which says nothing about the task."""
 
 
-class Pool(NamedTuple):
-    submit: Callable[[str, Settings], "Future[Any]"]
-    """Starts `Crew.do`."""
+class Executor(NamedTuple):
+    submit: Callable[[str, Overrides], "Future[Any]"]
+    """Starts `WorkerPool.do`."""
     answer: Callable[["Future[Any]"], Any]
     most_pending: int
 
     def do(
-        self, job: str, runs: Iterable[int], settings: Callable[[int], Settings]
+        self, task: str, runs: Iterable[int], settings: Callable[[int], Overrides]
     ) -> Iterator[tuple[int, Any]]:
         """Each run with its answer, as they come."""
         waiting, losses = iter(runs), Counter[int]()
         pending: dict[Future[Any], int] = {}
         while True:
             for run in islice(waiting, self.most_pending - len(pending)):
-                pending[self.submit(job, settings(run))] = run
+                pending[self.submit(task, settings(run))] = run
             if not pending:
                 return
             for future in wait(pending, return_when=FIRST_COMPLETED).done:
@@ -53,24 +53,24 @@ class Pool(NamedTuple):
                             f"the cluster keeps losing the workers that have run {run}, perhaps"
                             " for want of memory. No finished run is lost."
                         ) from None
-                    pending[self.submit(job, settings(run))] = run
+                    pending[self.submit(task, settings(run))] = run
 
 
 @contextmanager
-def local_pool(briefing: Briefing, workers: int | None, runs: int) -> Iterator[Pool]:
+def local_executor(job: Job, workers: int | None, runs: int) -> Iterator[Executor]:
     """By default, one worker for each core that this process may use."""
     workers = min(workers or usable_cores(), runs)
-    crew = Crew(briefing)
+    pool = WorkerPool(job)
     with ThreadPoolExecutor(workers) as threads:
         try:
-            crew.muster(workers)
-            yield Pool(lambda *job: threads.submit(crew.do, *job), Future.result, 2 * workers)
+            pool.start(workers)
+            yield Executor(lambda *task: threads.submit(pool.do, *task), Future.result, 2 * workers)
         finally:
-            crew.dismiss()
+            pool.shut_down()
 
 
 @contextmanager
-def dask_pool(briefing: Briefing, address: str) -> Iterator[Pool]:
+def dask_executor(job: Job, address: str) -> Iterator[Executor]:
     """Each thread of a Dask worker drives a process of ours, so a run cannot harm the cluster."""
     try:
         from distributed import Client, KilledWorker
@@ -95,9 +95,9 @@ def dask_pool(briefing: Briefing, address: str) -> Iterator[Pool]:
                 " running, with upwash installed. No finished run is lost."
             ) from None
 
-    def submit(job: str, settings: Settings) -> Any:
+    def submit(task: str, settings: Overrides) -> Any:
         with explained():
-            return executor.submit(_fly_on_cluster, token, versions(), briefing, job, settings)
+            return executor.submit(_fly_on_cluster, token, versions(), job, task, settings)
 
     def answer(future: "Future[Any]") -> Any:
         with explained():
@@ -110,31 +110,31 @@ def dask_pool(briefing: Briefing, address: str) -> Iterator[Pool]:
         if not client.nthreads():
             logging.getLogger("upwash").warning(f"Waiting for workers to join {address}.")
         try:
-            yield Pool(submit, answer, _MOST_PENDING_ON_CLUSTER)
+            yield Executor(submit, answer, _MOST_PENDING_ON_CLUSTER)
         finally:
             with suppress(Exception):  # The cluster may be gone. Idle workers end by themselves.
                 executor.shutdown(wait=False)
-                client.run(_dismiss_on_cluster, token, on_error="ignore")
+                client.run(_shut_down_on_cluster, token, on_error="ignore")
 
 
-# In a Dask worker: the crew of each campaign.
-_crews: dict[str, Crew] = {}
-_crews_lock = threading.Lock()
+# In a Dask worker: the pool of each campaign.
+_pools: dict[str, WorkerPool] = {}
+_pools_lock = threading.Lock()
 
 
 def _fly_on_cluster(
-    token: str, wanted: dict[str, str], briefing: Briefing, job: str, settings: Settings
+    token: str, wanted: dict[str, str], job: Job, task: str, settings: Overrides
 ) -> Any:
-    with _crews_lock:
-        if token not in _crews:
+    with _pools_lock:
+        if token not in _pools:
             if (found := versions()) != wanted:
                 raise InputError(f"a Dask worker has {found}, and this machine has {wanted}")
-            _crews[token] = Crew(briefing)
-        crew = _crews[token]
-    return crew.do(job, settings)
+            _pools[token] = WorkerPool(job)
+        pool = _pools[token]
+    return pool.do(task, settings)
 
 
-def _dismiss_on_cluster(token: str) -> None:
-    with _crews_lock:
-        if crew := _crews.pop(token, None):
-            crew.dismiss()
+def _shut_down_on_cluster(token: str) -> None:
+    with _pools_lock:
+        if pool := _pools.pop(token, None):
+            pool.shut_down()

@@ -12,15 +12,14 @@ from ... import diagrams
 from ...diagrams.errors import InputError
 from ...diagrams.results.result import Result
 from ...diagrams.scenario.model import Scenario
+from ..views.campaign import RunRow
 from .criteria import UNITS, Condition, violation
 from .journal import Record, Run
-from .outcome import Settings, varied
+from .outcome import Overrides, varied
 from .variations import spelled
 
 CONFIDENCE = 0.95
 DEFAULT_SUCCESS = ("near_collisions <= 0", "time_in_slot >= 95 %")
-
-Row = dict[str, Any]
 
 
 class SuccessRate(NamedTuple):
@@ -39,7 +38,7 @@ class SuccessRate(NamedTuple):
         )
 
 
-def success_rate(rows: Sequence[Row]) -> SuccessRate:
+def success_rate(rows: Sequence[RunRow]) -> SuccessRate:
     from scipy.special import betaincinv  # Importing scipy.stats would take as long as two runs.
 
     good, runs, tail = sum(row["success"] for row in rows), len(rows), (1 - CONFIDENCE) / 2
@@ -68,10 +67,10 @@ class Campaign:
         plugins: Sequence[Path],
         swaps: Mapping[str, Any] | None = None,
     ) -> None:
-        self._heading, self._runs = record
+        self._header, self._runs = record
         self._planned, self._conditions, self._plugins = planned, conditions, plugins
         self._swaps = swaps or {}
-        self._keys = [*dict(self._heading.grid), *self._heading.distributions]
+        self._keys = [*dict(self._header.grid), *self._header.distributions]
         self.scenario, self.folder = scenario, folder
         recorded = {metric for run in self._runs.values() for metric in run.metrics}
         if missing := [each.metric for each in conditions if each.metric not in recorded]:
@@ -79,14 +78,14 @@ class Campaign:
         self.rows = [self._row(self._runs[run]) for run in sorted(self._runs)]
         self.success = success_rate(self.rows)
 
-    def worst(self, count: int = 5) -> list[Row]:
+    def worst(self, count: int = 5) -> list[RunRow]:
         """The worst of the runs that were flown.
 
         First come those that did not complete, then those furthest past the conditions of
         success, and then those with the largest ``max_error``.
         """
 
-        def badness(row: Row) -> tuple[bool, bool, float, float]:
+        def badness(row: RunRow) -> tuple[bool, bool, float, float]:
             missed = violation(self._conditions, row)
             return row["status"] != "completed", not row["success"], missed, row["max_error"] or 0.0
 
@@ -95,7 +94,7 @@ class Campaign:
 
     def repeat(self, run: int) -> Result:
         """Flies run number ``run`` again in this process, and gives its whole log."""
-        if missing := self._heading.blocks.swapped.keys() - self._swaps.keys():
+        if missing := self._header.blocks.swapped.keys() - self._swaps.keys():
             raise InputError(
                 f"this campaign flew a {missing.pop()} of your own, which its folder does not hold."
                 " Call run_campaign as before: it flies nothing, and its result can repeat a run."
@@ -108,7 +107,7 @@ class Campaign:
 
         No shell knows the blocks of a notebook or script, so with those it is a call of `repeat`.
         """
-        settings, own = self._settings(run), self._heading.blocks
+        settings, own = self._settings(run), self._header.blocks
         if own.swapped or (own.registered and not self._plugins):
             return f"campaign.repeat({run})"
         words = run_words(self.folder / "scenario.yaml", self._plugins)
@@ -119,15 +118,15 @@ class Campaign:
     @property
     def summary(self) -> dict[str, Any]:
         """The content of ``campaign.json``."""
-        grid = dict(self._heading.grid)
+        grid = dict(self._header.grid)
         size = math.prod(map(len, grid.values()))
-        points: dict[int, list[Row]] = {}
+        points: dict[int, list[RunRow]] = {}
         for row in self.rows if grid else ():
             points.setdefault(row["run"] % size, []).append(row)
         return {
             "format": 1,
-            "versions": dict(self._heading.versions),
-            "swapped": list(self._heading.blocks.swapped),
+            "versions": dict(self._header.versions),
+            "swapped": list(self._header.blocks.swapped),
             "planned": self._planned,
             "statuses": dict(Counter(row["status"] for row in self.rows)),
             "conditions": [condition.text for condition in self._conditions],
@@ -148,12 +147,12 @@ class Campaign:
     def __repr__(self) -> str:
         return f"<Campaign in {self.folder}: {self.success}>"
 
-    def _settings(self, run: int) -> Settings:
+    def _settings(self, run: int) -> Overrides:
         if run not in self._runs:
             raise InputError(f"the campaign has no run {run!r}")
         return self._runs[run].settings
 
-    def _row(self, run: Run) -> Row:
+    def _row(self, run: Run) -> RunRow:
         metrics = dict.fromkeys(UNITS) | run.metrics
         missed = [each.text for each in self._conditions if not each.holds(metrics)]
         is_judged = missed and run.status == "completed"

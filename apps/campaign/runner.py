@@ -14,16 +14,16 @@ from ...diagrams.errors import InputError, ScenarioWarning, no_such
 from ...diagrams.loading import ScenarioSource, load_scenario
 from ...diagrams.roles.plugins import load_plugin
 from ...diagrams.roles.table import ROLES
-from .crew import Briefing
 from .criteria import parse_conditions
 from .files import check_campaign_folder, save_campaign
-from .journal import Digests, Heading, Record, Run, opened_journal, read_record, refusal, versions
-from .outcome import Settings
-from .own_blocks import packed
+from .journal import Digests, Header, Record, Run, opened_journal, read_record, refusal, versions
+from .outcome import Overrides
+from .payload import packed
 from .plan import Plan, positive_count
-from .pools import Pool, dask_pool, local_pool
+from .pools import Executor, dask_executor, local_executor
 from .results import DEFAULT_SUCCESS, Campaign
 from .saved import check_earlier_release, saved_scenario
+from .worker_pool import Job
 
 _LONGEST_LIMIT = 1e8  # The most that macOS's timer takes.
 
@@ -93,21 +93,21 @@ def run_campaign(
     path = Path(folder)
     check_campaign_folder(path)
     data, choices = base.to_dict(), [each.choices for each in plan.random.values()]
-    parcel = packed(swaps, [data, plan.grid, choices], [file.resolve() for file in files])
+    payload = packed(swaps, [data, plan.grid, choices], [file.resolve() for file in files])
     contents = {str(file.resolve()): file.read_bytes() for file in files}
-    briefing = Briefing(data, contents, parcel.content, time_limit)
-    heading = _heading(plan, briefing, parcel.digests)
+    job = Job(data, contents, payload.content, time_limit)
+    header = _header(plan, job, payload.digests)
     # What an earlier release flew need not pass today's checks.
     found = read_record(path)
-    examples = [] if found and found.heading.versions != heading.versions else plan.check()
+    examples = [] if found and found.header.versions != header.versions else plan.check()
 
-    with opened_journal(path, heading) as journal:
+    with opened_journal(path, header) as journal:
         record = journal.record
-        if record.heading.versions == heading.versions:
-            missing = _missing_runs(path, record, heading, plan, time_limit)
+        if record.header.versions == header.versions:
+            missing = _missing_runs(path, record, header, plan, time_limit)
         else:
-            check_earlier_release(path, record, heading, plan.size)
-            base, missing = saved_scenario(record.heading.scenario), []
+            check_earlier_release(path, record, header, plan.size)
+            base, missing = saved_scenario(record.header.scenario), []
 
         def report(done: int) -> None:
             if progress:
@@ -122,9 +122,9 @@ def run_campaign(
             report(0)
             if missing:
                 with (
-                    local_pool(briefing, workers, len(missing))
+                    local_executor(job, workers, len(missing))
                     if scheduler is None
-                    else dask_pool(briefing, scheduler)
+                    else dask_executor(job, scheduler)
                 ) as pool:
                     runs_flown = _flown(pool, plan, examples, missing, time_limit)
                     for done, run in enumerate(runs_flown, 1):
@@ -138,7 +138,7 @@ def run_campaign(
 
 
 def _flown(
-    pool: Pool, plan: Plan, examples: list[Settings], runs: list[int], time_limit: float | None
+    pool: Executor, plan: Plan, examples: list[Overrides], runs: list[int], time_limit: float | None
 ) -> Iterator[Run]:
     # One worker compiles, so that the others find the cache warm.
     for index in range(len(examples)):
@@ -167,22 +167,22 @@ def _checked_swaps(blocks: Mapping[str, Any], plan: Plan) -> dict[str, Any]:
     return swaps
 
 
-def _heading(plan: Plan, briefing: Briefing, blocks: Digests) -> Heading:
-    return Heading(
-        scenario=briefing.scenario,
+def _header(plan: Plan, job: Job, blocks: Digests) -> Header:
+    return Header(
+        scenario=job.scenario,
         grid=list(plan.grid.items()),
         distributions={key: each.text for key, each in plan.random.items()},
-        plugins=[hashlib.sha256(content).hexdigest() for content in briefing.plugins.values()],
+        plugins=[hashlib.sha256(content).hexdigest() for content in job.plugins.values()],
         blocks=blocks,
         versions=versions(),
     )
 
 
 def _missing_runs(
-    folder: Path, record: Record, asked: Heading, plan: Plan, time_limit: float | None
+    folder: Path, record: Record, asked: Header, plan: Plan, time_limit: float | None
 ) -> list[int]:
     """Those not yet flown, and those that overran a shorter limit. Refuses another campaign."""
-    if changed := record.heading.differences(asked):
+    if changed := record.header.differences(asked):
         raise refusal(folder, f"a different campaign (not the same {' or '.join(changed)})")
     finished = set()
     for number, run in record.runs.items():

@@ -16,7 +16,7 @@ from ...diagrams.loading import checked_scenario
 from ...diagrams.scenario.model import Scenario
 from ...diagrams.scenario.tree import located
 from .criteria import parse_conditions
-from .journal import Digests, Heading, Record, read_record, refusal
+from .journal import Digests, Header, Record, read_record, refusal
 from .results import DEFAULT_SUCCESS, Campaign
 
 _CORRECTED_DEFAULTS = [
@@ -27,7 +27,7 @@ _CORRECTED_DEFAULTS = [
 """A key, its default in an earlier release, and today's. The same command then means both."""
 
 
-class Change(NamedTuple):
+class Difference(NamedTuple):
     key: tuple[str, ...]
     old: Any
     new: Any
@@ -60,7 +60,7 @@ def load_campaign(
     conditions = parse_conditions(saved if success is None else success)
     planned = max(planned, max(record.runs) + 1)
     return Campaign(
-        record, saved_scenario(record.heading.scenario), planned, conditions, path, plugins
+        record, saved_scenario(record.header.scenario), planned, conditions, path, plugins
     )
 
 
@@ -69,9 +69,9 @@ def saved_scenario(data: dict[str, Any]) -> Scenario:
     return checked_scenario(located(data, ""), lenient=True)
 
 
-def check_earlier_release(folder: Path, record: Record, asked: Heading, planned: int) -> None:
+def check_earlier_release(folder: Path, record: Record, asked: Header, planned: int) -> None:
     """Refuses to add runs to another version's campaign, or to pass it off as a different one."""
-    flown = record.heading
+    flown = record.header
     versions = " and ".join(" ".join(each) for each in flown.versions.items())
     changes = scenario_changes(flown.scenario, asked.scenario)
     # The first release knew blocks only by their plugins' files.
@@ -96,17 +96,17 @@ def check_earlier_release(folder: Path, record: Record, asked: Heading, planned:
     )
 
 
-def scenario_changes(saved: dict[str, Any], today: dict[str, Any]) -> list[Change]:
+def scenario_changes(saved: dict[str, Any], today: dict[str, Any]) -> list[Difference]:
     """Reading ``saved`` again gives it the keys that have been added since."""
     return list(_changes(saved_scenario(saved).to_dict(), today, ()))
 
 
-def uncorrected(changes: Iterable[Change]) -> list[str]:
+def uncorrected(changes: Iterable[Difference]) -> list[str]:
     """The keys whose change no corrected default explains."""
     return [".".join(key) for key, *pair in changes if (key[-1], *pair) not in _CORRECTED_DEFAULTS]
 
 
-def _changes(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[Change]:
+def _changes(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[Difference]:
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         old, new = dict(enumerate(old)), dict(enumerate(new))
     if isinstance(old, dict) and isinstance(new, dict):
@@ -115,4 +115,4 @@ def _changes(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[Change]:
             if not is_replaced or (key in old and key in new):
                 yield from _changes(old.get(key), new.get(key), (*path, str(key)))
     elif old != new:
-        yield Change(path, old, new)
+        yield Difference(path, old, new)

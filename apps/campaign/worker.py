@@ -1,6 +1,6 @@
 """The program that a worker process runs: it answers requests until its campaign is gone.
 
-It first gets a `Briefing` and the plugins. Each later request is one of `build` and `fly`, with
+It first gets a `Job` and the plugins. Each later request is one of `build` and `fly`, with
 a run's settings. An `InputError` goes back as the answer.
 """
 
@@ -17,16 +17,16 @@ from typing import Any
 
 from ... import diagrams
 from ...diagrams.errors import InputError, ScenarioError, ScenarioWarning, WiringError
-from .crew import Briefing
 from .deadline import deadline, exempt_compiling
-from .outcome import Settings, error_text, fly, varied
-from .own_blocks import unpacked
+from .outcome import Overrides, error_text, fly, varied
+from .payload import unpacked
+from .worker_pool import Job
 
 # A cluster does not tell its workers that a campaign was killed.
 _LONGEST_IDLE = 30.0
 
 
-def build(base: dict[str, Any], settings: Settings, /, **swaps: Any) -> None:
+def build(base: dict[str, Any], settings: Overrides, /, **swaps: Any) -> None:
     """Fills the compiler's cache, and finds what would be wrong with every run like this one."""
     try:
         scenario = varied(base, settings)
@@ -60,34 +60,34 @@ def _serve(connection: Connection) -> None:
     threading.Thread(target=listen, daemon=True).start()
     warnings.simplefilter("ignore", ScenarioWarning)
     _ = diagrams.simulate  # Imports Drake, while another worker may be filling the cache.
-    briefing: Briefing
-    briefing, plugins = requests.get()
+    job: Job
+    job, plugins = requests.get()
     try:
         for loading in plugins:
             diagrams.load_plugin(loading)
         loading = "your blocks"
-        swaps = unpacked(briefing.parcel)
+        swaps = unpacked(job.payload)
     except Exception as error:
         connection.send(InputError(f"a worker cannot load {loading}: {error_text(error)}"))
         return
-    if briefing.time_limit:
+    if job.time_limit:
         exempt_compiling()
     connection.send(None)
 
-    jobs: dict[str, Any] = {"build": build, "fly": fly}
+    tasks: dict[str, Any] = {"build": build, "fly": fly}
     for count in range(sys.maxsize):
-        job, settings = requests.get(timeout=_LONGEST_IDLE)
+        task, settings = requests.get(timeout=_LONGEST_IDLE)
         # What a build has to say is said once, and not again by every worker.
-        logging.getLogger("upwash").disabled = job != "build"
+        logging.getLogger("upwash").disabled = task != "build"
         try:
-            with deadline(briefing.time_limit):
-                answer = jobs[job](briefing.scenario, settings, **swaps)
+            with deadline(job.time_limit):
+                answer = tasks[task](job.scenario, settings, **swaps)
         except InputError as error:
             answer = error
         # A Diagram is a cycle that holds a whole log, and the collector does not see its size.
         gc.collect()
         if count == 0:
-            gc.freeze()  # What the first job imported stays, and would slow each collection.
+            gc.freeze()  # What the first task imported stays, and would slow each collection.
         connection.send(answer)
 
 

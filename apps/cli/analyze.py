@@ -28,24 +28,26 @@ def analyze(
         check_output_folder(out, ["analysis.json", "analysis.png"], "analysis")
 
     from ... import diagrams
-    from ..report import analysis as report
+    from ...diagrams.analysis import wording
+    from ..saving.analysis import save_analysis
+    from ..views.analysis import frequencies_for, response_rows
 
     analysis = diagrams.analyze(loaded, linearize=linearize)
-    frequencies = report.frequencies_for(analysis)
+    frequencies = frequencies_for(analysis)
     gains = analysis.worst_gain(frequencies)
-    print(report.verdict(analysis), *analysis.notes, sep="\n")
-    print(f"\n{report.spectrum(analysis)}\n")
+    print(wording.verdict(analysis), *analysis.notes, sep="\n")
+    print(f"\n{wording.spectrum(analysis)}\n")
     if analysis.modes:
-        print_table(list(report.mode_rows(analysis)))
+        print_table(list(wording.mode_rows(analysis)))
         print()
     if analysis.stable:
         print("Position error in m for a disturbance of 1 m/s², in its worst pattern:\n")
-        print_table(list(report.response_rows(frequencies, gains)))
+        print_table(list(response_rows(frequencies, gains)))
     if analysis.ultimate_bound is not None:
         print(
             f"\nThe paper's ultimate bound on the fleet's error is {analysis.ultimate_bound:.3g} m"
             " for each m/s³ at which the disturbances change."
         )
     if out:
-        report.save_analysis(analysis, frequencies, gains, out)
+        save_analysis(analysis, frequencies, gains, out)
         print(f"\nSaved analysis.json and analysis.png in {out}")

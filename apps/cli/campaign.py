@@ -203,7 +203,7 @@ def _print_spread(found: Campaign) -> None:
 def _print_success(found: Campaign) -> None:
     from ..campaign.results import SuccessRate
     from ..campaign.variations import spelled
-    from ..figures.campaigns import failure_kinds
+    from ..views.campaign import failure_kinds
 
     summary = found.summary
     if 1 < len(points := summary["grid"]) <= _MOST_POINTS:

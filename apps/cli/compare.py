@@ -18,7 +18,7 @@ from .common import (
     print_table,
     progress_bar,
 )
-from .haste import skip_last_collection
+from .garbage_collection import skip_last_collection
 
 
 def compare(

@@ -20,7 +20,7 @@ from .common import (
     print_table,
     progress_bar,
 )
-from .haste import seldom_collecting, skip_last_collection
+from .garbage_collection import rare_garbage_collection, skip_last_collection
 
 _PATIENT_SECONDS = 20.0
 
@@ -38,7 +38,7 @@ def _with_tip(progress: Callable[[float], None]) -> Callable[[float], None]:
     return report
 
 
-@seldom_collecting()
+@rare_garbage_collection()
 def run(
     scenario: ScenarioArgument,
     out: Annotated[
@@ -61,7 +61,7 @@ def run(
 
     from ...diagrams.folders import check_output_folder
     from ...diagrams.results.tables import summary_table
-    from ..report.runs import run_file_names, save_run
+    from ..saving.run import run_file_names, save_run
 
     folder = out or default_folder(scenario)
     check_output_folder(folder, run_file_names(report=not no_report), "run")

@@ -43,7 +43,7 @@ def parse_variants(texts: Iterable[str]) -> dict[str, dict[str, Any]]:
         if name in variants:
             raise InputError(f"two variants are named '{name}'")
         settings = re.split(rf"[\s,;]+(?={_KEY})", match[2])
-        with _blaming(name):
+        with _naming_variant(name):
             variants[name] = dict(map(parse_override, settings))
     return variants
 
@@ -57,7 +57,7 @@ def load_variants(
     base = load_scenario(scenario)
     loaded = {BASELINE: Variant(base, {})}
     for given, changes in variants.items():
-        with _blaming(given):
+        with _naming_variant(given):
             try:
                 name = TypeAdapter(Name).validate_python(given)
             except ValidationError as error:
@@ -91,7 +91,7 @@ def fly_variants(
 
     diagrams = {}
     for name, (scenario, swaps) in variants.items():
-        with _blaming(name):
+        with _naming_variant(name):
             diagrams[name] = build_formation(scenario, on_compile=on_compile, **swaps)
     flown = 0.0
 
@@ -100,14 +100,14 @@ def fly_variants(
             progress(flown + time)
 
     for name, variant in variants.items():
-        with _blaming(name):
+        with _naming_variant(name):
             result = simulate(diagrams.pop(name), progress=report)
         flown += variant.scenario.duration
         yield name, result
 
 
 @contextmanager
-def _blaming(name: str) -> Iterator[None]:
+def _naming_variant(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -1,1 +1,1 @@
-"""The figures of a flight and of a comparison."""
+"""The Matplotlib figures of a flight, a comparison, a campaign and an analysis."""

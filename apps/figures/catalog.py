@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...diagrams.errors import InputError, no_such
+from ..views.captions import CAPTIONS
 from .files import PRINT_DPI, write_figures
 
 if TYPE_CHECKING:
@@ -40,77 +41,25 @@ def _from(module: str, function: str, *arguments: str) -> Callable[[Result], Fig
     return draw
 
 
+_DRAWN_BY = {
+    "shape": _from(".snapshots", "shape_and_graph"),
+    "trajectories": _from(".trajectories", "trajectories"),
+    "snapshots": _from(".snapshots", "snapshots"),
+    "saving": _from(".wake", "saving"),
+    "wake_map": _from(".wake", "wake_map"),
+}
+"""The other figures are time histories."""
+
 FIGURES: dict[str, FigureSpec] = {
-    "shape": FigureSpec(
-        "Shape and communication graph",
-        "The slots at the start, seen from above, with a line between aircraft that hear each"
-        " other. An arrow points to the one that hears, and a number is a link's weight.",
-        _from(".views", "shape_and_graph"),
-    ),
-    "trajectories": FigureSpec(
-        "Trajectories",
-        "The whole flight over its ground track, and each aircraft's path as seen from the"
-        " formation's center.",
-        _from(".trajectories", "trajectories"),
-    ),
-    "snapshots": FigureSpec(
-        "Four snapshots",
-        "The aircraft and their slots, seen from above and from behind.",
-        _from(".views", "snapshots"),
-    ),
-    "distance": FigureSpec(
-        "Distance from the slot",
-        "The scale is logarithmic, and a follower keeps most of its saving in the shaded band.",
-        _from(".histories", "standard", "distance"),
-    ),
-    "position_error": FigureSpec(
-        "Position error",
-        "Position less the slot's, along the formation's own axes.",
-        _from(".histories", "standard", "position_error"),
-    ),
-    "velocity_error": FigureSpec(
-        "Velocity error",
-        "Velocity less the slot's, along the formation's own axes.",
-        _from(".histories", "standard", "velocity_error"),
-    ),
-    "thrust": FigureSpec(
-        "Thrust",
-        "The thrust delivered and, dashed, what the same aircraft would need alone.",
-        _from(".histories", "standard", "thrust"),
-    ),
-    "saving": FigureSpec(
-        "Thrust saved",
-        "The share of its solo thrust that each aircraft saves.",
-        _from(".wake", "saving"),
-    ),
-    "load_factor": FigureSpec(
-        "Load factor",
-        "The aerodynamic force across the path, wake and gust included, over the weight.",
-        _from(".histories", "standard", "load_factor"),
-    ),
-    "bank": FigureSpec(
-        "Bank",
-        "The bank delivered, positive with the right wing down.",
-        _from(".histories", "standard", "bank"),
-    ),
-    "disturbance": FigureSpec(
-        "Disturbance and its estimate",
-        "The acceleration that the nominal model does not explain and, dashed, its estimate.",
-        _from(".histories", "standard", "disturbance"),
-    ),
-    "wake_map": FigureSpec(
-        "Saving in the wake",
-        "The thrust that a follower saves in one aircraft's wake in level flight, with each"
-        " follower's slot at the start marked.",
-        _from(".wake", "wake_map"),
-    ),
+    name: FigureSpec(*caption, _DRAWN_BY.get(name) or _from(".histories", "standard", name))
+    for name, caption in CAPTIONS.items()
 }
 """By the stem of the figure's file, in reading order."""
 
 
 def figure_names(signals: Iterable[str]) -> list[str]:
     """The stem of each figure's file: `FIGURES`, and then the ``signals`` that the user logged."""
-    from .series import file_stem
+    from ..views.series import file_stem
 
     return [*FIGURES, *map(file_stem, signals)]
 
@@ -123,7 +72,7 @@ def draw_figure(result: Result, name: str) -> Figure:
     if name in FIGURES:
         return FIGURES[name].draw(result)
     from ...systems.signals import SIGNALS
-    from .series import file_stem, signal_names
+    from ..views.series import file_stem, signal_names
 
     signals = [*signal_names(result), *SIGNALS]
     signal = name if name in signals else {file_stem(each): each for each in signals}.get(name)
@@ -144,7 +93,7 @@ def save_figures(
 def write_flight_figures(
     result: Result, folder: str | os.PathLike[str], format: str, dpi: int
 ) -> list[Path]:
-    for module in (".histories", ".trajectories", ".views", ".wake"):
+    for module in (".histories", ".trajectories", ".snapshots", ".wake"):
         importlib.import_module(module, __package__)  # Once, and not in each fork.
     names, draw = figure_names(result.signals), partial(draw_figure, result)
     # The map may run a user's wake.

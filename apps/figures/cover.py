@@ -16,10 +16,11 @@ from ...diagrams import best_slots, load_scenario, simulate
 from ...diagrams.preflight.cruise import Cruise
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
-from .frames import snapshot_samples
+from ..views.frames import snapshot_samples
+from ..views.quantities import extent
+from ..views.silhouettes import PLAN, attitudes_at, placed, spans_of
 from .panels import draw_distances
-from .silhouettes import PLAN, attitudes_at, placed, spans_of
-from .style import MUTED, SMALL, TEXT, Palette, dress, extent, new_figure
+from .style import MUTED, SMALL, TEXT, Palette, dress, new_figure
 from .wake import draw_savings
 
 _FIN = np.array([(-0.22, 0.0, 0.0), (-0.5, 0.0, -0.32), (-0.6, 0.0, -0.32), (-0.54, 0.0, 0.0)])

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...diagrams.results.result import Result
+from ..views.quantities import History, Quantity, is_known
+from ..views.series import HISTORIES, history_of
 from .panels import draw_distances, phased_figure
-from .quantities import History, Row, is_known
-from .series import HISTORIES, history_of
 from .style import NOT_LOGGED, Palette, dress, new_figure, notice
 
 _MOST_ROWS = 9
@@ -20,7 +20,7 @@ def signal(result: Result, name: str) -> Figure:
     history = history_of(result, name)
     if len(rows := history.rows) > _MOST_ROWS:
         together = np.stack([row.values for row in rows], axis=-1)
-        history = history._replace(rows=[Row(f"{name}[:]", rows[0].units, together)])
+        history = history._replace(rows=[Quantity(f"{name}[:]", rows[0].units, together)])
     return _drawn(result, history)
 
 

@@ -7,9 +7,16 @@ from matplotlib.figure import Figure
 
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
-from .flights import Results, fleet_controls, fleet_metric, furthest, labels_of, largest_errors
+from ..views.comparison import (
+    Results,
+    fleet_controls,
+    fleet_metric,
+    furthest,
+    labels_of,
+    largest_errors,
+)
+from ..views.quantities import ACCELERATION, Quantity, drawable, extent
 from .panels import draw_distances, length_axis, phased_figure
-from .quantities import ACCELERATION, Row, drawable, extent
 from .style import GOOD, Palette, dress, name_ticks, new_figure, spread
 
 
@@ -22,7 +29,7 @@ def _times(results: Results) -> Vector:
     return np.unique(np.concatenate([[0.0], *(r.time.round(9) for r in results.values())]))
 
 
-def _joined(results: Results, rows: Sequence[Row]) -> Row:
+def _joined(results: Results, rows: Sequence[Quantity]) -> Quantity:
     """One row from each flight's, with a column for each at `_times`. NaN after its end."""
     time = _times(results)
     columns = np.full((len(time), len(results)), np.nan)

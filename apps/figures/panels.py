@@ -9,8 +9,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from ...diagrams.results.metrics import TOLERANCE
 from ...systems.signals import Vector
+from ..views.quantities import LENGTH, Quantity, drawable, extent, is_known, phases_of
 from .layouts import fix_layout
-from .quantities import LENGTH, Row, drawable, extent, is_known, phases_of
 from .style import GOOD, MUTED, SMALL, Palette, dress, literal, new_figure
 
 _WIDTHS = (2.0, 4.0, 1.3)
@@ -18,7 +18,7 @@ _WIDTHS = (2.0, 4.0, 1.3)
 
 
 def phased_figure(
-    time: Vector, join_up: float, palette: Palette, rows: Sequence[Row], dashed: str = ""
+    time: Vector, join_up: float, palette: Palette, rows: Sequence[Quantity], dashed: str = ""
 ) -> Figure:
     """A row of panels for each quantity. ``dashed`` says what the dashed lines are."""
     phases = phases_of(time, join_up) or {"": slice(None)}
@@ -42,7 +42,7 @@ def phased_figure(
     return figure
 
 
-def _draw_panel(axes: Axes, time: Vector, palette: Palette, row: Row, samples: slice) -> str:
+def _draw_panel(axes: Axes, time: Vector, palette: Palette, row: Quantity, samples: slice) -> str:
     """Returns the unit that it chose."""
     lines = [drawable(each[samples]) for each in (row.values, row.dashed) if each is not None]
     low, high = extent(np.ravel(lines))

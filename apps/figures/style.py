@@ -16,9 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...systems.signals import Vector
-from .colors import DISTINCT, colors_for
-from .quantities import drawable as drawable
-from .quantities import extent as extent
+from ..views.colors import DISTINCT, colors_for
 
 WIDTH = 7.2
 """Inches: both columns of a journal's page."""

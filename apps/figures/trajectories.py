@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
-from .frames import from_center, snapshot_samples
-from .quantities import drawable, extent
+from ..views.frames import from_center, snapshot_samples
+from ..views.quantities import drawable, extent
 from .style import FAINT, INK, MUTED, SMALL, TEXT, Palette, new_figure
 
 _UP = np.array([1.0, 1.0, -1.0])

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...diagrams.results.result import Result
-from .quantities import drawable, is_known
-from .savings import NO_WAKE, PHASES, has_no_wake, percent_saved, wake_map_of
+from ..views.quantities import drawable, is_known
+from ..views.savings import NO_WAKE, PHASES, has_no_wake, percent_saved, wake_map_of
 from .style import (
     INK,
     MUTED,

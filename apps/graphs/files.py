@@ -12,7 +12,6 @@ from typing import Any
 
 from ...diagrams.errors import InputError
 from ...diagrams.folders import check_output_file, replace_file
-from ..packages import package_folder
 
 _FORMATS = ("svg", "png", "dot")
 _MARK = "Drawn by upwash"
@@ -75,7 +74,9 @@ def _own_fonts() -> Iterator[None]:
     if "FONTCONFIG_FILE" in os.environ:
         yield
         return
-    folders = (*_FONT_FOLDERS, str(package_folder("matplotlib") / "mpl-data/fonts/ttf"))
+    import matplotlib
+
+    folders = (*_FONT_FOLDERS, str(Path(matplotlib.get_data_path(), "fonts", "ttf")))
     with tempfile.TemporaryDirectory() as scratch:
         settings = Path(scratch, "fonts.conf")
         settings.write_text(

@@ -11,9 +11,9 @@ import numpy as np
 from pygraphviz import AGraph
 
 from ...diagrams.wiring.ports import output_names
+from .boxes import Box, Wiring
 from .files import render
-from .reading import Box, Wiring
-from .views import View
+from .selection import View
 
 _ORDER = {
     "center": False,
@@ -68,10 +68,10 @@ def lay_out(view: View) -> Any:
         return _graph(view)
     sample = random.Random(0).sample
     orders = (Wiring(sample(boxes, len(boxes)), sample(wires, len(wires))) for _ in range(_TRIES))
-    return min((_graph(view._replace(wiring=order)) for order in orders), key=_tangle)
+    return min((_graph(view._replace(wiring=order)) for order in orders), key=_crossings_and_length)
 
 
-def _tangle(dot: Any) -> tuple[int, float]:
+def _crossings_and_length(dot: Any) -> tuple[int, float]:
     """How many pairs of wires cross, and then how long all the wires are."""
     lines = []
     for words in map(bytes.split, render(dot, "plain").splitlines()):
@@ -114,9 +114,9 @@ def _graph(view: View) -> Any:
         if signals:
             style["label"] = f"<{'<BR/>'.join(f' {_text(name)} ' for name in signals)}>"
         dot.add_edge(ids[source], ids[target], **style)
-    givers = {_SIGNALS[stage]: ids[box] for box, stage in stages.items()}
+    sources = {_SIGNALS[stage]: ids[box] for box, stage in stages.items()}
     for lower, upper in _BELOW.items():
-        pair = [givers[signal] for signal in (upper, lower) if signal in givers]
+        pair = [sources[signal] for signal in (upper, lower) if signal in sources]
         # dot routes a labeled wire badly within one column.
         if row and len(pair) == 2 and not dot.has_edge(*pair):
             _column(dot, f"below_{upper}", pair).add_edge(*pair, style="invis")

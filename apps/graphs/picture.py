@@ -13,7 +13,7 @@ from ...diagrams.wiring.fleet import Fleet
 from ...diagrams.wiring.formation import Formation
 from .files import render, save_graph
 from .layout import lay_out
-from .views import View, aircraft_view, whole_view
+from .selection import View, aircraft_view, whole_view
 
 
 class Graph:

@@ -1,1 +1,1 @@
-"""The pages that a run writes: its report and its 3-D replay."""
+"""The HTML pages of a run, a comparison and a campaign."""

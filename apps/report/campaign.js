@@ -2,7 +2,6 @@
 {
   const { run, status, success, cause, inputs, metrics } = page;
   const MOST_POINTS = 5000; // Of each outcome. More would make the page crawl.
-  const BINS = 20;
   const rows = run.map((_, row) => row);
   const outcomes = [
     { name: "succeeded", color: "#0072b2", rows: rows.filter((row) => success[row]) },
@@ -10,7 +9,6 @@
   ];
   const unfinished = { name: "did not complete", rows: rows.filter((row) => status[row] !== "completed") };
   const columns = [...inputs, { name: "run", values: run }, ...metrics];
-  const isWide = ([low, high]) => low > 0 && high > 50 * low;
   const number = (value) => (typeof value === "number" && !Number.isInteger(value) ? +value.toPrecision(6) : value);
 
   const boundsOf = (column, along) => (column.bounds ?? []).map((bound) => ({
@@ -20,14 +18,14 @@
   }));
 
   // Where each run goes along an axis, and that axis.
-  function placed({ name, values, bounds = [] }) {
+  function placed({ name, values, is_log, bounds = [] }) {
     if (values.some((value) => typeof value === "string")) {
       const order = new Map([...new Set(values)].map((text, index) => [text, index]));
       const places = values.map((text, row) => order.get(text) + 0.3 * (row / values.length - 0.5));
       return [places, { ...nameAxis([...order.keys()]), title: axis(name).title }];
     }
     const range = extent([values, bounds.filter((bound) => bound > 0)]);
-    return [values, isWide(extent([values])) ? logAxis(name, ...range) : axis(name)];
+    return [values, is_log ? logAxis(name, ...range) : axis(name)];
   }
 
   async function drawTrend(place) {
@@ -68,23 +66,13 @@
   }
 
   function drawHistogram(place, metric) {
-    let [low, high] = extent([metric.values]);
-    if (low > high) {
+    if (!metric.histogram) {
       const empty = { text: "no values", xref: "paper", yref: "paper", x: 0.5, y: 0.5, showarrow: false };
       return plot(place, [], { xaxis: axis(metric.name), yaxis: { visible: false }, annotations: [empty] });
     }
-    const isLog = isWide([low, high]);
-    const [to, from] = isLog ? [Math.log10, (power) => 10 ** power] : [Number, Number];
-    const xaxis = placed(metric)[1];
-    if (!isLog) [low, high] = extent([[low, high], metric.bounds]);
-    const margin = high - low < 1e-6 * Math.abs(high) || low === high ? 1e-3 * (Math.abs(high) || 1) : 0;
-    const [start, width] = [to(low) - margin, (to(high) - to(low) + 2 * margin) / BINS];
-    const edges = Array.from({ length: BINS + 1 }, (_, bin) => from(start + bin * width));
-    const bars = outcomes.map(({ name, color, rows }) => {
-      const y = Array(BINS).fill(0);
-      for (const value of rows.map((row) => metric.values[row])) {
-        if (value !== null) y[Math.min(Math.floor((to(value) - start) / width), BINS - 1)] += 1;
-      }
+    const [{ edges }, xaxis] = [metric.histogram, placed(metric)[1]];
+    const bars = outcomes.map(({ name, color }) => {
+      const y = metric.histogram[name];
       return {
         type: "bar", name, y, x: edges.slice(0, -1), offset: 0,
         width: y.map((_, bin) => edges[bin + 1] - edges[bin]),

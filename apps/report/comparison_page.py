@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..figures.colors import colors_for
-from ..figures.flights import (
+from ..templates import fill
+from ..views.colors import colors_for
+from ..views.comparison import (
     Results,
     fleet_controls,
     fleet_metric,
@@ -13,12 +14,11 @@ from ..figures.flights import (
     labels_of,
     largest_errors,
 )
-from ..figures.quantities import History
-from ..figures.series import slot_band
+from ..views.quantities import History
+from ..views.series import slot_band
 from .explorer import Topic, explorer_data
 from .packing import Packs
 from .page import overview_of
-from .templates import fill
 
 
 def comparison_page(

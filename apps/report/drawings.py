@@ -7,7 +7,7 @@ from ...diagrams.errors import InputError
 from ...diagrams.flight.preparation import CONTEXT
 from ...diagrams.results.result import Result
 from ..graphs.picture import Graph, formations_in, graph, is_compiled, plain_formation, uncompiled
-from ..graphs.views import sub_diagrams
+from ..graphs.selection import sub_diagrams
 
 
 class Drawing(NamedTuple):

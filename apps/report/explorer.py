@@ -8,9 +8,9 @@ import numpy as np
 
 from ...diagrams.results.result import Result
 from ...systems.signals import SIGNALS, Vector
-from ..figures.colors import colors_for
-from ..figures.quantities import History, drawable, is_known, phases_of
-from ..figures.series import history_of, signal_names
+from ..views.colors import colors_for
+from ..views.quantities import History, drawable, is_known, phases_of
+from ..views.series import history_of, signal_names
 from .packing import Packs, peaks
 
 _MOST_VALUES = 10_000_000

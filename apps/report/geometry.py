@@ -6,12 +6,12 @@ import numpy as np
 
 from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
-from ..figures.colors import colors_for
-from ..figures.frames import from_center
-from ..figures.links import links_of, notably_pinned
-from ..figures.quantities import drawable, is_known
-from ..figures.savings import PHASES, has_no_wake, percent_saved, wake_map_of
-from ..figures.silhouettes import PLAN, REAR, attitudes_at, spans_of
+from ..views.colors import colors_for
+from ..views.frames import from_center
+from ..views.links import links_of, notably_pinned
+from ..views.quantities import drawable, is_known
+from ..views.savings import PHASES, has_no_wake, percent_saved, wake_map_of
+from ..views.silhouettes import PLAN, REAR, attitudes_at, spans_of
 from .packing import Packs
 
 _MOST_FRAMES = 40_000

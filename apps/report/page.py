@@ -9,12 +9,12 @@ from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.result import Result
 from ...diagrams.results.tables import HEADINGS, metric_text, summary_table
-from ..figures.catalog import FIGURES
-from ..figures.series import HISTORIES
+from ..templates import fill
+from ..views.captions import CAPTIONS
+from ..views.series import HISTORIES
 from .explorer import Topic, explorer_data
 from .geometry import formation_data
 from .packing import Packs
-from .templates import fill
 
 _KEY_NUMBERS = (
     "thrust_saved",
@@ -30,7 +30,7 @@ _LABELS = HEADINGS | {"closest_approach": "Closest approach"}  # There is room f
 def overview_of(flights: Mapping[int, Result]) -> list[Topic]:
     """The histories that have a figure too."""
     return [
-        Topic(FIGURES[name].title, FIGURES[name].caption, {i: of(r) for i, r in flights.items()})
+        Topic(*CAPTIONS[name], {i: of(r) for i, r in flights.items()})
         for name, of in HISTORIES.items()
     ]
 
@@ -67,7 +67,7 @@ def report_page(
         table=summary_table(summary),
         is_by_hand=BY_HAND in result.swapped,
         data=data,
-        figures=FIGURES,
+        figures=CAPTIONS,
         graphs=graphs,
         graph_note=graph_note,
         replay_note=replay_note,

@@ -11,10 +11,13 @@ from .parts import Netlist, Part, Source, ports_of
 _DIAGRAMS: tuple[Any, ...] = tuple(Diagram_[types] for types in Diagram_.param_list)
 
 
+def is_named(system: Any) -> bool:
+    """Drake names a nameless system after its class and its address."""
+    return bool(system.get_name()) and "@0000" not in system.get_name()
+
+
 def name_of(system: Any) -> str:
-    """Drake names a nameless system after its class and its address, which this leaves out."""
-    name = system.get_name()
-    return str(name if name and "@0000" not in name else type(system).__name__)
+    return str(system.get_name() if is_named(system) else type(system).__name__)
 
 
 def leaves(

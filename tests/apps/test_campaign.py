@@ -16,7 +16,8 @@ import psutil
 import pytest
 
 from upwash.apps import run_campaign
-from upwash.apps.campaign import crew, deadline, pools
+from upwash.apps.campaign import deadline, pools
+from upwash.apps.campaign import worker_pool as worker_pool
 from upwash.diagrams import InputError, load_plugin, load_scenario, simulate
 from upwash.diagrams.roles.registry import registered
 
@@ -129,15 +130,15 @@ def test_two_workers_resume_after_a_torn_line_to_the_same_table(finished, copied
 @pytest.mark.slow
 def test_a_grown_worker_is_replaced_and_more_runs_add_rows(finished, copied, monkeypatch):
     started = []
-    start = crew._Worker.__init__
-    monkeypatch.setattr(crew._Worker, "__init__", lambda own: started.append(start(own)))
-    monkeypatch.setattr(crew._Worker, "is_spent", lambda own: len(started) == 1)
+    start = worker_pool._Worker.__init__
+    monkeypatch.setattr(worker_pool._Worker, "__init__", lambda own: started.append(start(own)))
+    monkeypatch.setattr(worker_pool._Worker, "has_grown", lambda own: len(started) == 1)
     rows = study(copied, runs=4, workers=1).rows
     assert (len(started), len(rows), rows[:6]) == (2, 8, finished.rows)
 
 
 def test_new_conditions_judge_the_same_runs_again(finished, copied, monkeypatch):
-    monkeypatch.setattr(crew, "_Worker", None)
+    monkeypatch.setattr(worker_pool, "_Worker", None)
     errors = sorted((row["max_error"], row["run"]) for row in finished.rows)
     again = study(copied, success=[f"max_error <= {errors[3][0]!r}"])
     assert again.success[:2] == (4, 6)
@@ -196,7 +197,7 @@ def test_the_printed_command_repeats_a_compiled_run(cli, tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_every_kind_of_failure_is_a_row(tmp_path, monkeypatch):
-    monkeypatch.setattr(crew, "_ATTEMPTS", 2)
+    monkeypatch.setattr(worker_pool, "_ATTEMPTS", 2)
     plugin, scenario = troubled(tmp_path)
     load_plugin(plugin)
     campaign = run_campaign(
@@ -254,10 +255,10 @@ def test_the_clock_stops_while_numba_works(monkeypatch):
 
 
 def test_a_plugin_that_a_machine_lacks_is_sent_to_it():
-    sent = crew.Crew(crew.Briefing({}, {"/no/such/law.py": b"# text"}))
+    sent = worker_pool.WorkerPool(worker_pool.Job({}, {"/no/such/law.py": b"# text"}))
     (file,) = sent._plugin_files()
     assert (file.name, file.read_bytes()) == ("law.py", b"# text")
-    sent.dismiss()
+    sent.shut_down()
     assert not file.exists()
 
 
@@ -351,7 +352,7 @@ def test_a_run_that_is_lost_again_and_again_ends_the_campaign_without_a_row():
 
     sent = []
     with pytest.raises(InputError, match="keeps losing the workers that have run 7"):
-        next(pools.Pool(submit, Future.result, 2).do("fly", [7], lambda run: {}))
+        next(pools.Executor(submit, Future.result, 2).do("fly", [7], lambda run: {}))
     assert len(sent) == pools._MOST_LOSSES
 
 

@@ -8,7 +8,7 @@ import types
 import pytest
 
 from upwash.apps import run_campaign
-from upwash.apps.campaign import crew
+from upwash.apps.campaign import worker_pool as worker_pool
 from upwash.apps.campaign.digest import digest
 from upwash.apps.campaign.saved import load_campaign
 from upwash.diagrams import InputError, ScenarioWarning, from_function
@@ -105,7 +105,7 @@ def test_a_notebooks_blocks_fly_and_resume_only_unchanged(cell, tmp_path, monkey
         assert result.disturbance[-1, :, 1] == pytest.approx([0.1, 0.3])
     assert campaign.summary["swapped"] == ["estimator", "disturbance", "add_shared"]
 
-    monkeypatch.setattr(crew, "_Worker", None)
+    monkeypatch.setattr(worker_pool, "_Worker", None)
     assert study(cell(f"\n\n{CELL}north = 'unrelated'", "<cell 7>")).rows == campaign.rows
     for old, new in [
         ("return 3.0", "return 4.0"),

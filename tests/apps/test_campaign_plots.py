@@ -3,7 +3,7 @@ import io
 import pytest
 
 from upwash.apps.campaign.criteria import UNITS
-from upwash.apps.campaign.plots import campaign_figures
+from upwash.apps.figures.campaign import campaign_figures
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -11,7 +11,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 def distributions(status, approaches):
     common = dict.fromkeys(UNITS) | {"status": status, "success": False}
     rows = [common | {"closest_approach": each} for each in approaches]
-    figure = campaign_figures(rows, [], [])["distributions"]
+    figure = campaign_figures(rows, [], [], "")["distributions"]
     figure.savefig(io.BytesIO(), format="raw", dpi=20)
     return figure
 

@@ -177,7 +177,11 @@ def test_the_overlay_has_each_flight_for_as_long_as_it_flew(comparison):
 def test_draws_when_every_flight_was_stopped():
     stopped = compare(load_scenario(SHORT, FALLING), {"too": {}})
     for name in ("tradeoff", "by_aircraft"):
-        stopped.draw_figure(name).savefig(io.BytesIO(), dpi=20)
+        figure = stopped.draw_figure(name)
+        figure.savefig(io.BytesIO(), dpi=20)
+        names = [text.get_text() for text in figure.legends[0].get_texts()]
+        assert names == ["baseline (stopped)", "too (stopped)"]
+        assert all(np.isnan(line.get_ydata()).all() for line in figure.axes[0].lines)
 
 
 def test_saves_a_table_and_scenarios_that_repeat_it(comparison, tmp_path):

@@ -200,11 +200,19 @@ def test_a_diverged_flight(small_uavs):
     for name in COLUMNS:
         values = getattr(result, name)
         values[1, 0], values[2, 1], values[3] = 1e308, -np.inf, np.nan
-    render(result, FIGURES.keys() - {"wake_map", "shape", "velocity_error", "load_factor"})
+    figures = render(
+        result, FIGURES.keys() - {"wake_map", "shape", "velocity_error", "load_factor"}
+    )
+    for name, figure in figures.items():
+        limits = [(*axes.get_xlim(), *axes.get_ylim()) for axes in figure.axes]
+        assert np.all(np.abs(limits) < 1e6), name
+    sound = figures["thrust"].axes[0].lines[2].get_ydata()
+    np.testing.assert_allclose(sound[:3], small_uavs.thrust[:3, 2])
 
 
 def test_a_flight_with_no_samples(small_uavs):
-    render(cut(small_uavs, 0))
+    for figure in render(cut(small_uavs, 0)).values():
+        assert texts(figure) == ["The flight stopped before its first sample."]
 
 
 def test_a_saved_run_whose_plugin_is_not_loaded(small_uavs, tmp_path):

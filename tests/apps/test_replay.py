@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from upwash.apps.report import meshes, poses, replay
+from upwash.apps.replay import meshes, poses
+from upwash.apps.replay import page as replay
 from upwash.diagrams import InputError, simulate
 from upwash.diagrams.results.log import COLUMNS
 
@@ -162,7 +163,7 @@ def test_the_server_is_on_loopback_quiet_and_gone_afterwards(turn, monkeypatch, 
         servers.append((settings.host, server.port()))
         return server
 
-    monkeypatch.setattr("upwash.apps.report.meshcat.Meshcat", checked)
+    monkeypatch.setattr("upwash.apps.replay.meshcat.Meshcat", checked)
     with caplog.at_level(logging.INFO):
         replay.replay_page(turn)
     assert not caplog.records

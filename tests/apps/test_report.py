@@ -10,9 +10,9 @@ from pydrake.trajectories import PiecewisePolynomial
 
 from upwash.apps import draw_figure, save_run
 from upwash.apps.figures import catalog
-from upwash.apps.figures.frames import from_center
 from upwash.apps.report.page import report_data
-from upwash.apps.report.runs import run_file_names
+from upwash.apps.saving.run import run_file_names
+from upwash.apps.views.frames import from_center
 from upwash.diagrams import (
     Stop,
     build_formation,

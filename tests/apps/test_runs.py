@@ -6,8 +6,9 @@ import pytest
 
 from upwash.apps import save_run
 from upwash.apps.figures import catalog
-from upwash.apps.report import page, replay
-from upwash.apps.report.runs import run_file_names
+from upwash.apps.replay import page as replay
+from upwash.apps.report import page
+from upwash.apps.saving.run import run_file_names
 from upwash.diagrams import InputError, load_result, load_scenario, simulate
 
 DATA = ["log.csv", "scenario.yaml", "summary.json"]

@@ -6,7 +6,6 @@ import sys
 
 import numba
 import pytest
-from numba.core.codegen import JITCPUCodegen
 
 from upwash.diagrams.compiler import cache
 
@@ -94,7 +93,7 @@ def test_the_code_is_in_the_announced_folder_whatever_numba_is_told(
 def test_each_kind_of_processor_has_its_own_files(tmp_path, monkeypatch):
     assert compiles()
     with monkeypatch.context() as other:
-        other.setattr(JITCPUCodegen, "magic_tuple", lambda _: ("another", "processor", ""))
+        other.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
         forget()
         assert compiles()
     forget()
@@ -102,15 +101,24 @@ def test_each_kind_of_processor_has_its_own_files(tmp_path, monkeypatch):
     assert len(list(tmp_path.rglob("*.nbi"))) == 2
 
 
-def test_with_numba_turned_off_a_compiled_flight_is_plain_and_says_so():
+@pytest.mark.parametrize(
+    ("variables", "damage", "cause"),
+    [
+        ({"NUMBA_DISABLE_JIT": "1"}, "", "NUMBA_DISABLE_JIT is set"),
+        ({}, "import numba.np.arrayobj as m; del m.load_item", "ImportError"),
+        ({}, "import numba.core.compiler as m; del m.CompilerBase", "ImportError"),
+        ({}, "import numba; del numba.types.ExternalFunction", "Error"),
+    ],
+)
+def test_without_a_working_numba_a_compiled_flight_is_plain_and_says_so(variables, damage, cause):
     script = (
-        "from upwash.diagrams import load_scenario, simulate\n"
+        f"{damage}\nfrom upwash.diagrams import load_scenario, simulate\n"
         "short = load_scenario('paper', {'duration': 0.1, 'simulation.compiled': True})\n"
-        "print(simulate(short).status)"
+        "result = simulate(short); print(result.status, result.summary['compiled'])"
     )
-    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     done = subprocess.run(
-        [sys.executable, "-c", script], env=environment, capture_output=True, text=True
+        [sys.executable, "-c", script], env=os.environ | variables, capture_output=True, text=True
     )
-    assert done.stdout == "completed\n", done.stderr
-    assert done.stderr.count("NUMBA_DISABLE_JIT is set, so the blocks fly uncompiled") == 1
+    assert done.stdout == "completed False\n", done.stderr
+    assert done.stderr.count("The blocks fly uncompiled") == 1
+    assert cause in done.stderr

@@ -170,7 +170,7 @@ def test_a_route_that_goes_nowhere_is_refused(points, message):
 def test_an_endless_route_is_rehearsed_without_drake():
     code = (
         "import sys; from upwash.diagrams import load_scenario;"
-        "from upwash.diagrams.scenario.cautions import cautions;"
+        "from upwash.diagrams.preflight.cautions import cautions;"
         "route = {'type': 'waypoints', 'waypoints': [[0, 500, -5000], [1e11, 0, -5000]]};"
         "assert cautions(load_scenario({'navigation': route}));"
         "assert 'pydrake' not in sys.modules"

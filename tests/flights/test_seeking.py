@@ -189,7 +189,7 @@ def test_plain_compiled_and_autodiff_flights_agree():
 
 
 def test_a_follower_with_no_estimator_is_refused():
-    with pytest.raises(ScenarioError, match="uav2 feels the wake through its estimator"):
+    with pytest.raises(ScenarioError, match="uav2 measures the wake through its estimator"):
         build_formation(load_scenario(V, SEEK | {"estimator": "none"}))
 
 

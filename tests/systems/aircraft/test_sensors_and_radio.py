@@ -85,3 +85,17 @@ def test_messages_are_lost_at_the_stated_rate_and_the_last_is_held():
     heard = history(radio(loss=0.3), sources, sent + 0.05)["received_states"][:, 0]
     assert np.mean(heard < sent - 1e-9) == pytest.approx(0.3, abs=0.035)
     assert (np.diff(heard) >= 0).all()
+
+
+def test_each_link_loses_its_own_packets():
+    keys = [stream_key(0, name) for name in "ab"]
+    times = np.arange(0.05, 60, 0.1)
+    sources = {
+        "error": lambda: np.zeros(6),
+        "neighbor_states": lambda time: np.tile([time, 0, 0, 0, 0, 0], 2),
+    }
+    both = Radio([np.zeros(6)] * 2, keys, rate=10, loss=0.5)
+    heard = history(both, sources, times)["received_states"][:, ::6]
+    lost = times[:, None] - heard > 0.1
+    np.testing.assert_allclose(lost.mean(axis=0), 0.5, atol=0.07)
+    assert lost.all(axis=1).mean() == pytest.approx(0.25, abs=0.06)

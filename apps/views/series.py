@@ -22,7 +22,7 @@ from .quantities import (
     MOMENT,
     SPEED,
     History,
-    Row,
+    Quantity,
     Units,
 )
 
@@ -40,9 +40,11 @@ _UNITS = {
 """Of the arrays of a `Result`, by how their names end."""
 
 
-def _per_axis(result: Result, units: Units, *vectors: Vector) -> list[Row]:
+def _per_axis(result: Result, units: Units, *vectors: Vector) -> list[Quantity]:
     turned = [along_formation(result, each) for each in vectors]
-    return [Row(name, units, *(each[..., i] for each in turned)) for i, name in enumerate(AXES)]
+    return [
+        Quantity(name, units, *(each[..., i] for each in turned)) for i, name in enumerate(AXES)
+    ]
 
 
 def slot_band(result: Result) -> float:
@@ -51,13 +53,13 @@ def slot_band(result: Result) -> float:
 
 HISTORIES: dict[str, Callable[[Result], History]] = {
     "distance": lambda r: History(
-        [Row("Distance from the slot", LENGTH, r.distance_to_slot)], band=slot_band(r)
+        [Quantity("Distance from the slot", LENGTH, r.distance_to_slot)], band=slot_band(r)
     ),
     "position_error": lambda r: History(_per_axis(r, LENGTH, r.position_error)),
     "velocity_error": lambda r: History(_per_axis(r, SPEED, r.velocity_error)),
-    "thrust": lambda r: History([Row("Thrust", FORCE, r.thrust, r.solo_thrust)], "alone"),
-    "load_factor": lambda r: History([Row("Load factor", LOAD, r.load_factor)]),
-    "bank": lambda r: History([Row("Bank", ANGLE, r.bank)]),
+    "thrust": lambda r: History([Quantity("Thrust", FORCE, r.thrust, r.solo_thrust)], "alone"),
+    "load_factor": lambda r: History([Quantity("Load factor", LOAD, r.load_factor)]),
+    "bank": lambda r: History([Quantity("Bank", ANGLE, r.bank)]),
     "disturbance": lambda r: History(
         _per_axis(r, ACCELERATION, r.disturbance, r.disturbance_estimate), "estimate"
     ),
@@ -77,7 +79,7 @@ def history_of(result: Result, name: str) -> History:
         found = (units for ends, units in _UNITS.items() if re.search(f"({ends})$", name))
         units = next(found, AS_LOGGED)
         labels = COLUMNS.get(name, (name,))
-        return History([Row(label, units, values[..., i]) for i, label in enumerate(labels)])
+        return History([Quantity(label, units, values[..., i]) for i, label in enumerate(labels)])
 
     owners = result.signals[name].owners if name in result.signals else result.names
     lines = owners if owners == (None,) else result.names
@@ -88,7 +90,7 @@ def history_of(result: Result, name: str) -> History:
     for owner, each in own.items():
         values[:, lines.index(owner), : each.shape[1]] = each
     labels = _element_names(name, size)
-    rows = [Row(label, AS_LOGGED, values[..., i]) for i, label in enumerate(labels)]
+    rows = [Quantity(label, AS_LOGGED, values[..., i]) for i, label in enumerate(labels)]
     return History(rows, shared=None in own)
 
 

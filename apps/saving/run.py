@@ -66,11 +66,11 @@ def save_run(
 
 def _save_report(result: Result, diagram: Any, step: _Step) -> bool:
     """Returns whether the report promises a replay."""
-    from .drawings import drawings_of
+    from ..report.drawings import drawings_of
 
     drawings, graph_note = drawings_of(result, diagram)
     with started([drawing.graph._repr_svg_ for drawing in drawings]) as drawn:
-        from .page import report_data, report_page
+        from ..report.page import report_data, report_page
 
         data, replay_note = report_data(result), _why_no_replay(result)
         graphs = list(zip(drawings, drawn(), strict=True))
@@ -82,8 +82,8 @@ def _save_report(result: Result, diagram: Any, step: _Step) -> bool:
 
 
 def _why_no_replay(result: Result) -> str:
-    from .meshcat import meshcat_trouble
-    from .poses import replayed_samples
+    from ..replay.meshcat import meshcat_trouble
+    from ..replay.poses import replayed_samples
 
     if not len(replayed_samples(result)):
         return "There is no replay: no sample has the place of every aircraft."
@@ -97,7 +97,7 @@ def _why_no_replay(result: Result) -> str:
 
 def _save_pictures(result: Result, has_replay: bool, step: _Step) -> None:
     def replay(folder: Path) -> None:
-        from .replay import replay_page
+        from ..replay.page import replay_page
 
         (folder / "replay.html").write_text(replay_page(result), encoding="utf-8")
 

@@ -1,4 +1,4 @@
-"""Fills the HTML templates in this folder. Every value is escaped unless it is marked safe."""
+"""Fills the pages' HTML templates. Every value is escaped unless it is marked safe."""
 
 import math
 from pathlib import Path
@@ -7,11 +7,13 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from ..packages import package_folder
+_FOLDERS = [Path(__file__).with_name(name) for name in ("report", "replay")]
 
 
 def _plotly() -> str:
-    return (package_folder("plotly") / "package_data/plotly.min.js").read_text(encoding="utf-8")
+    from plotly.offline import get_plotlyjs
+
+    return str(get_plotlyjs())
 
 
 def _plain(value: Any) -> Any:
@@ -28,7 +30,7 @@ def _plain(value: Any) -> Any:
 
 
 _ENVIRONMENT = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).parent),
+    loader=jinja2.FileSystemLoader(_FOLDERS),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
@@ -37,7 +39,7 @@ _ENVIRONMENT = jinja2.Environment(
 _ENVIRONMENT.filters["plain"] = _plain
 _ENVIRONMENT.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 _ENVIRONMENT.globals["plotly"] = _plotly
-_ENVIRONMENT.globals["script"] = lambda name: Path(__file__).with_name(name).read_text("utf-8")
+_ENVIRONMENT.globals["script"] = lambda name: (_FOLDERS[0] / name).read_text("utf-8")
 
 
 def fill(template: str, /, **values: Any) -> str:

@@ -9,7 +9,7 @@ _OBJECTS = 1_000_000
 
 
 @contextmanager
-def seldom_collecting() -> Iterator[None]:
+def rare_garbage_collection() -> Iterator[None]:
     """Drake, numba and Matplotlib make half a million lasting objects, and hardly any garbage."""
     usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS)

@@ -19,10 +19,10 @@ from pydrake.systems.framework import DiagramBuilder
 from ...diagrams.errors import InputError
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
+from ..templates import fill
 from .meshcat import quiet_meshcat
 from .poses import Poses, poses_of, replayed_samples
 from .scene import add_fleet, has_wake
-from .templates import fill
 
 _MOST_IN_VIEW = 9
 _SIGHT = 7.0
@@ -73,9 +73,9 @@ def _recorded(result: Result, poses: Poses, span: float, sight: float) -> str:
         # Meshcat rounds a time down to its frame, so each is given as the middle of one.
         time = (np.ceil(poses.time[sample] / period - 1e-6) + 0.5) * period
         placed = FramePoseVector()
-        for frame, track, index in frames:
-            rotation = RotationMatrix(track.rotation[sample, index])
-            placed.set_value(frame, RigidTransform(rotation, track.position[sample, index]))
+        for frame, series, index in frames:
+            rotation = RotationMatrix(series.rotation[sample, index])
+            placed.set_value(frame, RigidTransform(rotation, series.position[sample, index]))
         context.SetTime(time)
         diagram.get_input_port().FixValue(context, placed)
         diagram.ForcedPublish(context)

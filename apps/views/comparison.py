@@ -6,7 +6,7 @@ import numpy as np
 
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
-from .quantities import ANGLE, FORCE, LENGTH, LOAD, Row, drawable
+from .quantities import ANGLE, FORCE, LENGTH, LOAD, Quantity, drawable
 
 Results = Mapping[str, Result]
 
@@ -15,16 +15,18 @@ def labels_of(results: Results) -> list[str]:
     return [f"{name}{' (stopped)' * bool(result.stop)}" for name, result in results.items()]
 
 
-def furthest(result: Result) -> Row:
-    return Row("Furthest from a slot", LENGTH, result.distance_to_slot.max(axis=1, keepdims=True))
+def furthest(result: Result) -> Quantity:
+    return Quantity(
+        "Furthest from a slot", LENGTH, result.distance_to_slot.max(axis=1, keepdims=True)
+    )
 
 
-def fleet_controls(result: Result) -> list[Row]:
+def fleet_controls(result: Result) -> list[Quantity]:
     return [
-        Row("Most thrust", FORCE, result.thrust.max(axis=1, keepdims=True)),
-        Row("Mean thrust", FORCE, drawable(result.thrust).mean(axis=1, keepdims=True)),
-        Row("Peak load", LOAD, result.load_factor.max(axis=1, keepdims=True)),
-        Row("Peak bank", ANGLE, np.abs(result.bank).max(axis=1, keepdims=True)),
+        Quantity("Most thrust", FORCE, result.thrust.max(axis=1, keepdims=True)),
+        Quantity("Mean thrust", FORCE, drawable(result.thrust).mean(axis=1, keepdims=True)),
+        Quantity("Peak load", LOAD, result.load_factor.max(axis=1, keepdims=True)),
+        Quantity("Peak bank", ANGLE, np.abs(result.bank).max(axis=1, keepdims=True)),
     ]
 
 

@@ -20,20 +20,20 @@ import psutil
 
 from ...diagrams.errors import InputError
 from .deadline import OVERRUN
-from .outcome import Outcome, Settings
+from .outcome import Outcome, Overrides
 
 _ATTEMPTS = 3
 _MOST_GROWTH = 1.2
-"""Of a worker's memory since its first job. Drake 1.51 never frees most users' LeafSystems."""
+"""Of a worker's memory since its first task. Drake 1.51 never frees most users' LeafSystems."""
 
 
-class Briefing(NamedTuple):
-    """All that a worker on any machine needs."""
+class Job(NamedTuple):
+    """All that a worker on any machine needs for a campaign. Each task adds a run's overrides."""
 
     scenario: dict[str, Any]
     plugins: dict[str, bytes]
     """The content of each, by its absolute path."""
-    parcel: bytes = b""
+    payload: bytes = b""
     """The caller's own blocks."""
     time_limit: float | None = None
 
@@ -53,7 +53,7 @@ class _Worker:
                 env={"OMP_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
                 start_new_session=True,  # Ctrl-C is for the campaign, which then ends its workers.
             )
-        self.briefed = False
+        self.has_job = False
         self._first_memory = 0
 
     def ask(self, *request: Any) -> Any:
@@ -70,7 +70,7 @@ class _Worker:
             raise answer
         return answer
 
-    def is_spent(self) -> bool:
+    def has_grown(self) -> bool:
         try:
             memory: int = psutil.Process(self.process.pid).memory_info().rss
         except psutil.Error:
@@ -84,33 +84,33 @@ class _Worker:
         self._connection.close()
 
 
-class Crew:
+class WorkerPool:
     """Gives each thread that calls `do` a worker to itself."""
 
-    def __init__(self, briefing: Briefing) -> None:
-        self._briefing = briefing
+    def __init__(self, job: Job) -> None:
+        self._briefing = job
         self._lock = threading.Lock()
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
-        self._dismissed = False
+        self._is_shut_down = False
         self._copies: tempfile.TemporaryDirectory[str] | None = None
 
-    def muster(self, count: int) -> None:
-        """Starts workers ahead of their first jobs, since importing Drake takes a while."""
+    def start(self, count: int) -> None:
+        """Starts workers ahead of their first tasks, since importing Drake takes a while."""
         with self._lock:
             for _ in range(count):
                 self._idle.append(_Worker())
 
-    def do(self, job: str, settings: Settings) -> Any:
-        """A worker's answer, or the `Outcome` of a job that overruns or kills every worker."""
+    def do(self, task: str, settings: Overrides) -> Any:
+        """A worker's answer, or the `Outcome` of a task that overruns or kills every worker."""
         for _ in range(_ATTEMPTS):
             worker, reusable = self._take(), False
             try:
-                if not worker.briefed:
+                if not worker.has_job:
                     worker.ask(self._briefing._replace(plugins={}), self._plugin_files())
-                    worker.briefed = True
-                answer = worker.ask(job, settings)
-                reusable = not worker.is_spent()
+                    worker.has_job = True
+                answer = worker.ask(task, settings)
+                reusable = not worker.has_grown()
                 return answer
             except _Died as death:
                 how, limit = str(death), self._briefing.time_limit
@@ -118,15 +118,15 @@ class Crew:
                     return Outcome("timeout", f"it passed the time limit of {limit:g} s")
             finally:
                 self._release(worker, reusable)
-        self._check_on_duty()
-        if not worker.briefed:
+        self._check_running()
+        if not worker.has_job:
             raise InputError(f"worker processes die as they start ({how})")
         return Outcome("crashed", f"its worker died {_ATTEMPTS} times ({how})")
 
-    def dismiss(self) -> None:
+    def shut_down(self) -> None:
         """Ends every worker at once. Calls of `do` that are under way raise."""
         with self._lock:
-            self._dismissed = True
+            self._is_shut_down = True
             for worker in self._busy:
                 worker.process.kill()
             while self._idle:
@@ -134,13 +134,13 @@ class Crew:
             if self._copies:
                 self._copies.cleanup()
 
-    def _check_on_duty(self) -> None:
-        if self._dismissed:
+    def _check_running(self) -> None:
+        if self._is_shut_down:
             raise RuntimeError("the campaign has ended")
 
     def _take(self) -> _Worker:
         with self._lock:
-            self._check_on_duty()
+            self._check_running()
             while self._idle and self._idle[-1].process.poll() is not None:
                 self._idle.pop().end()
             worker = self._idle.pop() if self._idle else _Worker()
@@ -150,7 +150,7 @@ class Crew:
     def _release(self, worker: _Worker, reusable: bool) -> None:
         with self._lock:
             self._busy.remove(worker)
-            if reusable and not self._dismissed:
+            if reusable and not self._is_shut_down:
                 self._idle.append(worker)
             else:
                 worker.end()

@@ -14,12 +14,12 @@ from .journal import Digests
 from .pickling import pickled
 
 
-class Parcel(NamedTuple):
+class Payload(NamedTuple):
     content: bytes = b""
     digests: Digests = Digests()
 
 
-def packed(swaps: Mapping[str, Any], data: Any, plugins: Collection[Path]) -> Parcel:
+def packed(swaps: Mapping[str, Any], data: Any, plugins: Collection[Path]) -> Payload:
     """``swaps``, and the registered blocks that ``data`` names and that no plugin defines."""
     words = set(_words(data))
     named = {
@@ -29,14 +29,14 @@ def packed(swaps: Mapping[str, Any], data: Any, plugins: Collection[Path]) -> Pa
         if name in words and not block.built_in and _file_of(block.factory) not in plugins
     }
     if not (swaps or named):
-        return Parcel()
+        return Payload()
     # An annotation that is text needs globals, of which a pickle holds only those in the body.
     signatures = {key: inspect.signature(each, eval_str=True) for key, each in named.items()}
     try:
         content = pickled((dict(swaps), named, signatures))
     except Exception as error:  # Any object's __reduce__ may run.
         if plugins and not swaps:
-            return Parcel()  # A plugin may register what it imports. If not, a worker says so.
+            return Payload()  # A plugin may register what it imports. If not, a worker says so.
         labels = ", ".join([*swaps, *(f"{kind} '{name}'" for kind, name in named)])
         raise InputError(
             f"{labels}: cannot be sent to the workers ({error}). Give a factory, and let it make"
@@ -46,11 +46,11 @@ def packed(swaps: Mapping[str, Any], data: Any, plugins: Collection[Path]) -> Pa
         swapped={keyword: digest(swap) for keyword, swap in swaps.items()},
         registered={".".join(key): digest(factory) for key, factory in named.items()},
     )
-    return Parcel(content, digests)
+    return Payload(content, digests)
 
 
 def unpacked(content: bytes) -> dict[str, Any]:
-    """In a worker: registers the parcel's blocks, unless a plugin has, and gives its swaps."""
+    """In a worker: registers the payload's blocks, unless a plugin has, and gives its swaps."""
     if not content:
         return {}
     swaps, named, signatures = pickle.loads(content)

@@ -26,7 +26,7 @@ ANGLE = Units({"°": np.pi / 180}, np.pi / 1800)
 AS_LOGGED = Units({"": 1.0}, 0.0)
 
 
-class Row(NamedTuple):
+class Quantity(NamedTuple):
     """One quantity, by sample and then by aircraft or flight. NaN where one has none.
 
     In a figure, a third index gives each of them several lines.
@@ -41,7 +41,7 @@ class Row(NamedTuple):
 class History(NamedTuple):
     """Quantities that are shown together, against time."""
 
-    rows: list[Row]
+    rows: list[Quantity]
     dashed: str = ""
     """What the dashed lines are."""
     shared: bool = False

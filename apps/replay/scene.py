@@ -16,10 +16,10 @@ from pydrake.math import RigidTransform
 
 from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
-from ..figures.colors import DISTINCT, colors_for
-from ..figures.quantities import is_known
+from ..views.colors import DISTINCT, colors_for
+from ..views.quantities import is_known
 from . import meshes
-from .poses import Poses, Track
+from .poses import Poses, PoseSeries
 
 _SHAPES = {
     "f16": (meshes.jet, meshes.jet_canopy),
@@ -32,8 +32,8 @@ _WAKE = (1.0, 1.0, 1.0, 0.45)
 
 def add_fleet(
     scene_graph: Any, source: Any, result: Result, poses: Poses
-) -> list[tuple[Any, Track, int]]:
-    """Registers each aircraft, slot and wake. Gives each one's frame, track and column.
+) -> list[tuple[Any, PoseSeries, int]]:
+    """Registers each aircraft, slot and wake. Gives each one's frame, series and column.
 
     Frames are named by number, as in ``aircraft_0``, since a name could steer Meshcat's paths.
     """
@@ -56,9 +56,9 @@ def add_fleet(
             ends = tuple(behind[k : k + 2]), tuple(arms[index][k : k + 2])
             mesh = obj(meshes.wake_link, *ends, behind[-1])
             things.append(("wake", poses.wakes, k * len(result.names) + index, {mesh: _WAKE}))
-        for name, track, column, parts in things:
+        for name, series, column, parts in things:
             frame = scene_graph.RegisterFrame(source, GeometryFrame(f"{name}_{column}"))
-            frames.append((frame, track, column))
+            frames.append((frame, series, column))
             for number, (text, rgba) in enumerate(parts.items()):
                 file = InMemoryMesh(mesh_file=MemoryFile(text, ".obj", name))
                 shape = Mesh(file, scenario.airframe_of(entry).span)

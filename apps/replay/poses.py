@@ -12,7 +12,7 @@ import numpy as np
 
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
-from ..figures.frames import center_of, heading_of
+from ..views.frames import center_of, heading_of
 from .trails import Trails, joints_of, trails_of
 
 _FRAMES_A_SECOND = 10
@@ -23,7 +23,7 @@ _Z_UP = np.array([1.0, -1.0, -1.0])
 """From north-east-down to north-west-up."""
 
 
-class Track(NamedTuple):
+class PoseSeries(NamedTuple):
     """One thing that each aircraft has, by frame and then by aircraft."""
 
     position: Vector
@@ -36,9 +36,9 @@ class Poses(NamedTuple):
     """Of the scene, in north-west-up."""
     yaw: Vector
     """Of the scene, to the left of north."""
-    aircraft: Track
-    slots: Track
-    wakes: Track
+    aircraft: PoseSeries
+    slots: PoseSeries
+    wakes: PoseSeries
     """Of every aircraft's first link, then of every second one, and so on."""
     trails: Trails
 
@@ -62,9 +62,9 @@ def poses_of(result: Result) -> Poses:
     heading = finite(heading_of(result))
     to_scene = _turned("Z", heading[:, :1])
 
-    def placed(position: Vector, rotation: Vector) -> Track:
+    def placed(position: Vector, rotation: Vector) -> PoseSeries:
         offset = _Z_UP * (position - origin)
-        return Track(np.einsum("...ij,...j->...i", to_scene, offset), to_scene @ rotation)
+        return PoseSeries(np.einsum("...ij,...j->...i", to_scene, offset), to_scene @ rotation)
 
     # An aircraft points into the relative wind, banks about it, and then pitches by α.
     wind = finite(result.wind)
@@ -98,7 +98,7 @@ def _along(velocity: Vector) -> Vector:
 
 def _turned(axis: str, angles: Vector) -> Vector:
     """A rotation matrix for each of ``angles``."""
-    from scipy.spatial.transform import Rotation  # The report loads this module, and is in haste.
+    from scipy.spatial.transform import Rotation  # Slow to load, and the report needs none of it.
 
     # A diverging flight's angles can be too large to square.
     turns = Rotation.from_euler(axis, np.reshape(angles % (2 * np.pi), (-1, 1)))

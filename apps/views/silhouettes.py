@@ -31,7 +31,7 @@ def attitudes_at(result: Result, sample: int | Vector) -> Vector:
 
 def placed(outline: Vector, places: Vector, attitudes: Vector, spans: Vector) -> Vector:
     """The corners of ``outline``, for each aircraft."""
-    from scipy.spatial.transform import Rotation  # The report takes the outlines, and is in haste.
+    from scipy.spatial.transform import Rotation  # Slow to load, and the report needs none of it.
 
     turns = Rotation.from_euler("ZYX", np.nan_to_num(drawable(attitudes))).as_matrix()
     return np.asarray(places[:, None] + spans[:, None, None] * (outline @ turns.mT))

@@ -13,7 +13,7 @@ from ...diagrams.scenario.model import Scenario
 from ...diagrams.wiring.formation import Formation
 from ...diagrams.wiring.seeding import is_draw
 from ...systems.signals import SIGNALS
-from .reading import Box, Wire, Wiring, box_of, read
+from .boxes import Box, Wire, Wiring, box_of, wiring_of
 
 _MOST_DRAWN = 8
 """In a larger fleet, aircraft with the same blocks are drawn as one stack."""
@@ -31,7 +31,7 @@ class View(NamedTuple):
 
 def whole_view(diagram: Any) -> View:
     """The top level of ``diagram``, with a box for each aircraft."""
-    boxes, wires = read(diagram)
+    boxes, wires = wiring_of(diagram)
     if isinstance(diagram, Formation):
         boxes = [box for box in boxes if not is_draw(box.system)]
         wires = [wire for wire in wires if not _only_records(wire)]
@@ -94,17 +94,17 @@ def aircraft_view(diagram: Any, name: str) -> View:
             raise InputError(f"'{name}' is compiled into one system with the rest of the fleet")
         raise InputError(no_such("aircraft", name, found, listed=False))
     parent, aircraft = found[name]
-    outer = read(parent)
+    outer = wiring_of(parent)
     fleet = _aircraft_among(outer.boxes, parent)
-    senders, hearers = defaultdict(list), defaultdict(list)
+    senders, receivers = defaultdict(list), defaultdict(list)
     for wire in outer.wires:
         if wire.target.system is aircraft:
             senders[wire.input].append(wire.source)
         is_idle = isinstance(parent, Formation) and _only_records(wire)
         if wire.source.system is aircraft and wire.output != "telemetry" and not is_idle:
-            hearers[wire.output].append(wire.target)
+            receivers[wire.output].append(wire.target)
 
-    boxes, inner = read(aircraft)
+    boxes, inner = wiring_of(aircraft)
     if isinstance(parent, Formation):  # Its constants stand for signals that are off.
         boxes = [box for box in boxes if not box.name.startswith("constant_")]
         inner = [wire for wire in inner if not wire.source.name.startswith("constant_")]
@@ -122,8 +122,8 @@ def aircraft_view(diagram: Any, name: str) -> View:
             peers = senders[wire.output]
             signal = wire.input if set(peers) & set(fleet) else wire.signal
             crossings[wire.target]["from", signal] += peers
-        elif wire.source.system is not None and hearers[wire.input]:
-            crossings[wire.source]["to", wire.signal] += hearers[wire.input]
+        elif wire.source.system is not None and receivers[wire.input]:
+            crossings[wire.source]["to", wire.signal] += receivers[wire.input]
         elif wire.input == "telemetry" and wire.output in own_signals:
             crossings[wire.source]["to", wire.output].append(_LOG)
     for box, crossing in crossings.items():

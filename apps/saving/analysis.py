@@ -1,8 +1,7 @@
-"""An analysis as tables and files."""
+"""An analysis as files."""
 
 import json
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,26 +9,8 @@ import numpy as np
 
 from ...diagrams.analysis.loop import Analysis
 from ...diagrams.analysis.modes import AXES
-from ...diagrams.analysis.wording import mode_rows as mode_rows
-from ...diagrams.analysis.wording import spectrum as spectrum
-from ...diagrams.analysis.wording import verdict as verdict
 from ...diagrams.folders import replacing_files
 from ...systems.signals import Vector
-
-
-def frequencies_for(analysis: Analysis) -> Vector:
-    """From 0.01 to 100 rad/s, or to a sampled loop's Nyquist frequency."""
-    period = analysis.linearization and analysis.linearization.period
-    frequencies = np.logspace(-2, 2, 81)
-    return np.asarray(frequencies[frequencies < (np.pi / period if period else np.inf)])
-
-
-def response_rows(frequencies: Vector, gains: Vector) -> Iterator[list[str]]:
-    decades = range(0, len(frequencies), 20)
-    yield ["Axis", *(f"{frequencies[i]:g} rad/s" for i in decades), "Peak", "at rad/s"]
-    for axis, gain in zip(AXES, gains.T, strict=True):
-        values = (*gain[decades], gain.max(), frequencies[gain.argmax()])
-        yield [axis, *(f"{value:.3g}" for value in values)]
 
 
 def _pairs(poles: Vector) -> Any:

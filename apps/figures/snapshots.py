@@ -13,11 +13,11 @@ from ...diagrams.results.result import Result
 from ...diagrams.results.tables import length_text
 from ...diagrams.scenario.model import Scenario
 from ...systems.signals import Vector
-from .frames import from_center, snapshot_samples
+from ..views.frames import from_center, snapshot_samples
+from ..views.links import links_of, notably_pinned
+from ..views.quantities import drawable, extent, is_known
+from ..views.silhouettes import PLAN, REAR, attitudes_at, placed, spans_of
 from .layouts import fix_layout
-from .links import links_of, notably_pinned
-from .quantities import drawable, extent, is_known
-from .silhouettes import PLAN, REAR, attitudes_at, placed, spans_of
 from .style import (
     INK,
     MUTED,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...diagrams.scenario.model import Scenario
 
 
-class Link(NamedTuple):
+class DrawnLink(NamedTuple):
     speaker: int
     listener: int
     weight: float
@@ -13,10 +13,10 @@ class Link(NamedTuple):
     """Whether it runs back too, with the same weight."""
 
 
-def links_of(scenario: Scenario) -> list[Link]:
+def links_of(scenario: Scenario) -> list[DrawnLink]:
     index, heard = {name: i for i, name in enumerate(scenario.names)}, scenario.heard()
     links = (
-        Link(index[speaker], index[listener], weight, heard[speaker].get(listener) == weight)
+        DrawnLink(index[speaker], index[listener], weight, heard[speaker].get(listener) == weight)
         for listener, own in heard.items()
         for speaker, weight in own.items()
     )

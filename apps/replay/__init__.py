@@ -1,0 +1,1 @@
+"""A flight in 3-D, through Meshcat."""

@@ -1,0 +1,1 @@
+"""Writes a whole folder: the data, and the pages and figures that are drawn from it."""

@@ -1,0 +1,1 @@
+"""What to show of a flight, a comparison, a campaign or an analysis, as data. It draws nothing."""

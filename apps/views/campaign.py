@@ -1,0 +1,121 @@
+"""What is shown of a campaign's rows, in the terminal, the figures and the page alike."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...diagrams.results.metrics import METRICS
+from ...systems.signals import Vector
+from .quantities import drawable
+
+USUAL_METRICS = (
+    "rms_error",
+    "mean_thrust_saved",
+    "closest_approach",
+    "max_error",
+    "max_thrust",
+    "max_bank",
+)
+_SHOWN_IN = {"1": ("%", 100.0), "rad": ("°", 180 / math.pi), "N": ("kN", 1e-3), "J": ("MJ", 1e-6)}
+
+_BINS = 20
+_WIDE = 50
+"""Values that span more than this factor get a logarithmic axis."""
+
+RunRow = dict[str, Any]
+"""A row of ``runs.csv``."""
+Bounds = Sequence[tuple[str, float]]
+"""The metric and the bound, in SI units, of each condition of success."""
+
+
+class Histogram(NamedTuple):
+    edges: Vector
+    succeeded: Vector
+    failed: Vector
+    """Counts of runs."""
+
+
+class MetricColumn(NamedTuple):
+    """One metric over the runs, in the unit that it is shown in."""
+
+    name: str
+    """With that unit."""
+    values: Vector
+    """NaN for a run that did not complete, since its metrics are of part of a flight."""
+    bounds: list[float]
+    is_log: bool
+    histogram: Histogram | None
+    """None if no run has a value."""
+
+
+def _shown_in(metric: str) -> tuple[str, float]:
+    """The unit that a metric is shown in, and the factor from SI."""
+    unit = METRICS[metric].unit if metric in METRICS else ""
+    return _SHOWN_IN.get(unit, (unit, 1.0))
+
+
+def is_wide(values: Vector) -> bool:
+    known = values[np.isfinite(values)]
+    return bool(known.size and 0 < _WIDE * known.min() < known.max())
+
+
+def metrics_in_order(bounds: Bounds) -> list[str]:
+    """Those that decide success, except counts, which make poor histograms. Then the usual."""
+    return list(dict.fromkeys([*(name for name, _ in bounds if name in METRICS), *USUAL_METRICS]))
+
+
+def metric_column(metric: str, rows: Sequence[RunRow], bounds: Bounds) -> MetricColumn:
+    unit, factor = _shown_in(metric)
+    given = [row[metric] if row["status"] == "completed" else None for row in rows]
+    values = drawable(factor * np.array(given, dtype=float))
+    own_bounds = [factor * bound for name, bound in bounds if name == metric]
+    histogram = _histogram(values, np.array([row["success"] for row in rows]), own_bounds)
+    name = f"{metric} ({unit})" if unit else metric
+    return MetricColumn(name, values, own_bounds, is_wide(values), histogram)
+
+
+def _histogram(values: Vector, succeeded: Vector, bounds: list[float]) -> Histogram | None:
+    known = np.isfinite(values)
+    if not known.any():
+        return None
+    if is_wide(values):
+        edges = np.geomspace(values[known].min(), values[known].max(), _BINS + 1)
+    else:
+        low, high = min([values[known].min(), *bounds]), max([values[known].max(), *bounds])
+        margin = 1e-3 * (abs(high) or 1.0) * math.isclose(low, high, rel_tol=1e-6)
+        edges = np.linspace(low - margin, high + margin, _BINS + 1)
+    counts = (np.histogram(values[known & each], edges)[0] for each in (succeeded, ~succeeded))
+    return Histogram(edges, *counts)
+
+
+def varied_inputs(
+    rows: Sequence[RunRow], keys: Sequence[str], most_elements: int | None = None
+) -> Iterator[tuple[str, list[Any]]]:
+    """The value in each run of each key that varies. A vector's elements count one by one."""
+    for key in keys:
+        values = [row[key] for row in rows]
+        columns = {key: values}
+        if all(isinstance(value, list) and len(value) == len(values[0]) for value in values):
+            elements = islice(zip(*values, strict=True), most_elements)
+            columns = {f"{key}.{i}": list(each) for i, each in enumerate(elements)}
+        yield from ((k, each) for k, each in columns.items() if any(v != each[0] for v in each))
+
+
+def failure_kinds(rows: Sequence[RunRow]) -> Iterator[tuple[str, int, RunRow]]:
+    """From the commonest, each kind of failure, its count and its first run."""
+    failed = [row for row in rows if not row["success"]]
+    kinds = [
+        row["cause"].partition("; ")[0] if row["status"] == "completed" else row["status"]
+        for row in failed
+    ]
+    for kind, count in Counter(kinds).most_common():
+        yield kind, count, failed[kinds.index(kind)]
+
+
+def setting_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,63 @@
+"""The title and the caption of each view of a flight, in the figures and the report alike."""
+
+from typing import NamedTuple
+
+
+class Caption(NamedTuple):
+    title: str
+    caption: str
+
+
+CAPTIONS = {
+    "shape": Caption(
+        "Shape and communication graph",
+        "The slots at the start, seen from above, with a line between aircraft that hear each"
+        " other. An arrow points to the one that hears, and a number is a link's weight.",
+    ),
+    "trajectories": Caption(
+        "Trajectories",
+        "The whole flight over its ground track, and each aircraft's path as seen from the"
+        " formation's center.",
+    ),
+    "snapshots": Caption(
+        "Four snapshots",
+        "The aircraft and their slots, seen from above and from behind.",
+    ),
+    "distance": Caption(
+        "Distance from the slot",
+        "The scale is logarithmic, and a follower keeps most of its saving in the shaded band.",
+    ),
+    "position_error": Caption(
+        "Position error",
+        "Position less the slot's, along the formation's own axes.",
+    ),
+    "velocity_error": Caption(
+        "Velocity error",
+        "Velocity less the slot's, along the formation's own axes.",
+    ),
+    "thrust": Caption(
+        "Thrust",
+        "The thrust delivered and, dashed, what the same aircraft would need alone.",
+    ),
+    "saving": Caption(
+        "Thrust saved",
+        "The share of its solo thrust that each aircraft saves.",
+    ),
+    "load_factor": Caption(
+        "Load factor",
+        "The aerodynamic force across the path, wake and gust included, over the weight.",
+    ),
+    "bank": Caption(
+        "Bank",
+        "The bank delivered, positive with the right wing down.",
+    ),
+    "disturbance": Caption(
+        "Disturbance and its estimate",
+        "The acceleration that the nominal model does not explain and, dashed, its estimate.",
+    ),
+    "wake_map": Caption(
+        "Saving in the wake",
+        "The thrust that a follower saves in one aircraft's wake in level flight, with each"
+        " follower's slot at the start marked.",
+    ),
+}
