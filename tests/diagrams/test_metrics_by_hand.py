@@ -239,3 +239,51 @@ def test_a_fault_is_named_if_the_slot_was_left_under_it_or_just_after(start, end
 )
 def test_a_metric_is_written_in_a_unit_that_suits_it(metric, value, text):
     assert metric_text(metric, value) == text
+
+
+def test_the_stall_is_where_the_lift_curve_reaches_its_most():
+    cambered = {"airframe.zero_alpha_lift": 0.5, "airframe.max_lift_coefficient": 1.5}
+    assert "passed the stall (11° of attack)" in warnings_of(cambered, angle_of_attack=0.21)
+    assert not warnings_of(cambered, angle_of_attack=during(0, 9, -0.39, otherwise=0.19))
+
+
+@pytest.mark.parametrize(("wake_lift", "is_named"), [(640, True), (600, False)])
+def test_the_stall_limit_is_judged_without_the_wakes_help(wake_lift, is_named):
+    """At 40 m/s of airspeed and 100 m, 634 N is 0.08 rad, which makes nine tenths of the stall."""
+    arrays = {"angle_of_attack": 0.1, "wake_lift": wake_lift, "wind": (10, 0, 0)}
+    assert ("stall limit" in warnings_of(LIMITS, error=during(30, 40, AWAY), **arrays)) == is_named
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (during(30, 40, AWAY), "Completed 40 s, but b lost its slot."),
+        (
+            during(30, 40, AWAY) + during(0, 40, AWAY, aircraft=0),
+            "but a, b did not hold their slots.",
+        ),
+    ],
+)
+def test_the_verdict_says_who_lost_a_slot_or_never_had_it(error, words):
+    assert words in made_up(error=error).summary["verdict"]
+
+
+@pytest.mark.parametrize(("speed", "is_lost"), [(1.0, True), (-1.0, False)])
+def test_in_a_flight_that_is_all_join_up_only_one_that_runs_away_has_lost(speed, is_lost):
+    error = during(0, 10, (20.0, 0, 0), samples=11)
+    error[:, 1, 0] += speed * np.arange(11)
+    assert bool(made_up(samples=11, error=error).summary["lost_slots"]) == is_lost
+
+
+def test_totals_and_limits_are_in_seconds_and_not_samples():
+    result = made_up(fuel_flow=0.5)
+    result.time = result.time / 2
+    assert of(result, "fuel_used") == approx([10, 10, 20])
+    lost = {"error": during(30, 40, AWAY), "saturation": during(28, 29, BANK), "bank": 0.52}
+    assert "no control at a limit" in warnings_of(LIMITS | {"simulation.log_period": 0.25}, **lost)
+
+
+def test_a_pass_through_the_slot_is_no_arrival():
+    error = during(0, 9, AWAY) + during(13, 40, AWAY)
+    (loss,) = made_up(error=error).summary["lost_slots"]
+    assert (loss["joined"], loss["time"]) == (False, 30)

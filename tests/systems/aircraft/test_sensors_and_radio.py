@@ -99,3 +99,13 @@ def test_each_link_loses_its_own_packets():
     lost = times[:, None] - heard > 0.1
     np.testing.assert_allclose(lost.mean(axis=0), 0.5, atol=0.07)
     assert lost.all(axis=1).mean() == pytest.approx(0.25, abs=0.06)
+
+
+def test_while_a_link_is_down_each_further_message_is_the_aircrafts_own():
+    both = Radio(
+        [np.zeros(6)] * 2, [KEY] * 2, rate=10, outages=[Outage(1, 0, 9)], messages={"a": 1, "b": 2}
+    )
+    own = {"a": [1], "b": [2, 3], "neighbor_a": [4, 5], "neighbor_b": [6, 7, 8, 9]}
+    sources = {name: lambda values=values: values for name, values in own.items()}
+    heard = history(both, sources | {"error": lambda: np.zeros(6)}, [0.55])
+    assert [*heard["received_a"][0], *heard["received_b"][0]] == [4, 1, 6, 7, 2, 3]

@@ -50,3 +50,11 @@ def test_only_a_true_follower_goes_where_its_leader_is_pushed(law, follows):
     overrides = {"law": law, "estimator": "none", "aircraft.uav1.disturbance": [0, 0.4, 0]}
     errors = fly(scenario, overrides).position_error[-1, :, 1]
     np.testing.assert_allclose(errors, [1, follows, follows], atol=1e-4)
+
+
+@pytest.mark.parametrize(("link", "push"), [(2.0, -(5 - 3)), (0.0, -5 - 2), (1.0, -2 - 2.5)])
+def test_as_its_link_fades_a_follower_turns_to_its_own_slot(link, push):
+    law = systems.LeaderFollowerLaw(2, 1, kp=1.0, kv=0.0, weight=2.0)
+    errors = {"error": 5 * np.eye(6)[0], "neighbor_errors": 3 * np.eye(12)[6]}
+    found = output_of(law, "acceleration", reference=np.zeros(9), link_weights=[9, link], **errors)
+    assert found == pytest.approx([push, 0, 0])

@@ -96,3 +96,14 @@ def test_from_far_away_a_turn_is_taken_for_its_tangent():
     reference = np.array([0, 0, 0, 50, 0, 0, 0, 5, 0.0])
     error = path_error(np.array([-1e4, 0, 0, 50, 0, 0.0]), reference)
     assert error.offset == approx((-1e4, 0, 0), abs=2)
+
+
+def test_reverse_thrust_adds_to_the_braking_margin():
+    reversing = margins((0.0, 0.0, 0.0), LIMITS._replace(min_thrust=-100.0))
+    assert reversing.less[0] == approx(margins((0.0, 0.0, 0.0)).less[0] + 1)
+
+
+@pytest.mark.parametrize("thrust", [85.0, 1000.0])
+def test_the_least_airspeed_goes_with_the_root_of_the_air_density(thrust):
+    low, high = (flying_speed(W, thrust, 200.0, z, ROUND, LIMITS) for z in (0.0, -5000.0))
+    assert high == approx(low * math.sqrt(1.225 / 0.73612), rel=1e-4)

@@ -166,3 +166,31 @@ def test_an_unloaded_wing_rolls_level_unless_its_slot_flies_inverted():
     free = STRONG._replace(max_bank=math.pi)
     inverted = command((0, 0.1, 2 * G), free, (0, 0, 2 * G))
     assert inverted[1:3] == approx((W, math.pi), rel=0.01)
+
+
+def test_sinking_counts_as_the_height_that_it_will_cost():
+    least, slope = 1.15 * math.sqrt(W + 0.5 * 300), 0.1
+    forward = np.array([math.cos(slope), 0, math.sin(slope)])
+    below = 10 - 1.2 * least * forward[2]
+    push = tuple(3 * np.array([-forward[2], 0, forward[0]]))
+    flown, _ = protected((-30.0, 0.0, 0.0), (0, 0, below), least * forward, STRONG, push)
+    assert np.dot(flown, forward) == approx(0, abs=0.7)
+
+
+def test_far_from_the_slot_a_lack_of_thrust_comes_off_along_the_track():
+    heading = np.array([math.cos(0.3), math.sin(0.3), 0])
+    asked = (3 - drag(50) / 100 + 0.5) * heading
+    flown, shortfall = protected(tuple(asked), (-500, 0, 0), 50 * heading)
+    assert shortfall == approx(0.5)
+    assert flown == approx(asked - (0.5 / heading[0], 0, 0))
+
+
+def test_a_push_from_behind_lets_it_climb_more_steeply():
+    speed, weak = 1.15 * math.sqrt(W) + 0.3, LIMITS._replace(max_thrust=120.0)
+    flown, _ = protected((0.0, 0.0, -20.0), NONE, (speed, 0, 0), weak, (0.2, 0.0, 0.0))
+    assert flown[2] == approx(-speed / 0.4 * math.asin(((140 - drag(speed)) / 100 + 0.25) / G))
+
+
+def test_from_behind_it_is_the_margin_for_braking_that_counts_and_from_ahead_that_for_thrust():
+    flown, _ = protected((-2.0, 0.0, 0.0), (20, 0, 0), (43.5, 0, 0))
+    assert flown[0] == approx(-on_curve(20, 6.5, margin=3 - drag(50) / 100))

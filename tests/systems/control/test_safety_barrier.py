@@ -97,3 +97,15 @@ def test_the_block_leaves_alone_a_law_that_is_clear_or_already_escapes():
 def test_with_limits_the_block_asks_for_all_that_they_allow():
     limits = ActuatorLimits(0.0, 300.0, max_load_factor=1.5, max_bank=math.radians(45))
     assert evasion(0, [(0, -4, 0)], limits=limits) == approx((0, G, -0.5 * G))
+
+
+@pytest.mark.parametrize(("gap", "is_constrained"), [(84.0, True), (86.0, False)])
+def test_a_wider_separation_looks_further_ahead(gap, is_constrained):
+    """With 40 m, the horizon is 2 · 0.5 + 3 √(40 / 10) = 7 s, in which this pair closes by 25 m."""
+    own = np.array([0, gap, 0, 0, -25 / 7, 0])
+    assert (pair_constraint(own, np.zeros(6), 40.0, True, MARGINS)[1] > -np.inf) == is_constrained
+
+
+def test_a_small_correction_is_blended_in():
+    demand = (2 * (10 - 3.2) / 0.4**2 - 0.025 * G) * np.array([0, 0.8, -0.6])
+    assert np.linalg.norm(evasion(0, [(0, -4, 0)], demand) - demand) == approx(0.025 * G / 4)
