@@ -4,6 +4,7 @@ import atexit
 import hashlib
 import logging
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -21,6 +22,12 @@ import platformdirs
 from .cache_permissions import private_folder
 
 _log = logging.getLogger("upwash")
+
+_OUR_SETTINGS = {"CACHE_DIR": "", "CACHE_LOCATOR_CLASSES": "", "BOUNDSCHECK": None}
+"""In place of the user's, which could put numba's files in an unchecked folder, or turn off the
+bounds checks of a user's function."""
+_HARMLESS_SETTINGS = re.compile("|".join([*_OUR_SETTINGS, "THREAD"]))
+"""Any other of numba's settings might change the machine code."""
 
 
 def _candidates() -> Iterator[Path]:
@@ -41,7 +48,7 @@ def cache_folder() -> Path:
             tempfile.TemporaryFile(dir=private_folder(folder / _toolchain())).close()
             return folder
         except OSError as error:
-            _log.warning(f"Compiled code is not kept in {candidate}: {error.strerror or error}.")
+            _warn_not_kept(candidate, error.strerror or str(error))
     scratch = tempfile.mkdtemp(prefix="upwash-")
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
     return Path(scratch)
@@ -52,8 +59,12 @@ def _toolchain() -> str:
     """A digest of what all machine code depends on. Unlike machines may share a home folder."""
     compiler = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
     host = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
-    processor = (host, numba.config.CPU_NAME, numba.config.CPU_FEATURES)
-    return _digest((sys.version, numba.__version__, np.__version__, processor, compiler))
+    settings = {
+        name: repr(value)
+        for name, value in sorted(vars(numba.config).items())
+        if name.isupper() and isinstance(value, int | str) and not _HARMLESS_SETTINGS.search(name)
+    }
+    return _digest((sys.version, numba.__version__, np.__version__, host, settings, compiler))
 
 
 def _digest(value: Any) -> str:
@@ -61,11 +72,10 @@ def _digest(value: Any) -> str:
 
 
 @contextmanager
-def _beside_the_source() -> Iterator[None]:
-    """Sets aside the settings that would have numba keep its files in an unchecked place."""
+def _our_settings() -> Iterator[None]:
     settings = vars(numba.config)
-    before = {name: settings.get(name, "") for name in ("CACHE_DIR", "CACHE_LOCATOR_CLASSES")}
-    settings.update(dict.fromkeys(before, ""))
+    before = {name: settings.get(name, ours) for name, ours in _OUR_SETTINGS.items()}
+    settings.update(_OUR_SETTINGS)
     try:
         yield
     finally:
@@ -76,35 +86,47 @@ def cached(
     source: str,
     scope: dict[str, Any],
     identity: str,
-    compile_function: Callable[[Any], Any],
+    decorator: Callable[..., Callable[[Any], Any]],
     on_miss: Callable[[], None],
 ) -> Any:
-    """``compile_function`` of the function ``ENTRY`` in ``source``, which sees ``scope``.
+    """The function ``ENTRY`` in ``source``, which sees ``scope``, under ``decorator(cache=...)``.
 
     Numba files its cache under the source file's name and time. So the source gets a file that
     is named for all that the result depends on, ``identity`` included, and that never changes.
     """
     name = f"kernel_{_digest((identity, source))}"
     source = source.replace("ENTRY", name)
-    folder = cache_folder() / _toolchain()
-    file = folder / f"{name}.py"
-    if not file.exists():
-        private_folder(folder)  # The user may have deleted the cache meanwhile.
-        with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as draft:
-            draft.write(source)
-        # Processes that race to write it must agree on its time too.
-        os.utime(draft.name, (0, 0))
-        os.replace(draft.name, file)
-
+    file = cache_folder() / _toolchain() / f"{name}.py"
     scope = scope | {"__name__": __name__}
     exec(compile(source, str(file), "exec"), scope)
-    stored = list(folder.glob(f"__pycache__/{name}.*.nb[ci]"))
-    with _beside_the_source():
-        if len(stored) >= 2:
+    with _our_settings():
+        stored = list(file.parent.glob(f"__pycache__/{name}.*.nb[ci]"))
+        if file.exists() and len(stored) >= 2:
             try:
-                return compile_function(scope[name])
+                return decorator(cache=True)(scope[name])
             except Exception:  # A damaged cache file can fail in any way.
                 for damaged in stored:
                     damaged.unlink(missing_ok=True)
         on_miss()
-        return compile_function(scope[name])
+        try:
+            _write_once(file, source)
+            return decorator(cache=True)(scope[name])
+        except OSError as error:
+            _warn_not_kept(cache_folder(), error.strerror or str(error))
+            return decorator(cache=False)(scope[name])
+
+
+def _write_once(file: Path, source: str) -> None:
+    if not file.exists():
+        private_folder(file.parent)  # The user may have deleted the cache meanwhile.
+        with tempfile.TemporaryDirectory(dir=file.parent) as folder:
+            draft = Path(folder, file.name)
+            draft.write_text(source)
+            # Processes that race to write it must agree on its time too.
+            os.utime(draft, (0, 0))
+            draft.replace(file)
+
+
+@cache
+def _warn_not_kept(folder: Path, cause: str) -> None:
+    _log.warning(f"Compiled code is not kept in {folder}: {cause}.")

@@ -12,6 +12,7 @@ from ...systems.framework.equation_system import declare_parameters
 from ...systems.framework.interface import InnerBlock
 from ...systems.framework.lifetime import make_collectable, weak_callback
 from ...systems.signals import Vector
+from . import mismatches
 from .evaluators import KernelEvaluator, PythonEvaluator
 from .interface import RunsKernels
 from .program import DERIVATIVES, Program
@@ -111,6 +112,10 @@ def CompiledSystem_(T: type) -> type:
 
             self._attached = context, evaluate
             return evaluator, evaluate
+
+        def mismatched(self) -> list[str]:
+            steps = (step for step in self._program.steps if step.address in mismatches.found)
+            return list(dict.fromkeys(step.member.label for step in steps if step.member))
 
         def detach(self) -> None:
             self._attached = None, None

@@ -4,6 +4,7 @@ Numba is not quite Python: ``2**-2`` is 0 there, integers overflow, and random n
 """
 
 import ctypes
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,7 +29,7 @@ def in_python(equation: Equation, arguments: list[Any]) -> Vector:
 
 
 def agrees(address: int, arguments: list[Any], expected: Vector) -> bool:
-    """Whether a kernel gives ``expected``, which Python has made of ``arguments``."""
+    """Whether a kernel gives ``expected``, which Python made of ``arguments``, or defers."""
     own = (np.zeros(len(expected)), np.zeros(FLAGS_SIZE + sum(map(np.size, arguments))))
     arrays = [np.array(each, float, ndmin=1) for each in (*arguments, *own)]
     offsets = np.cumsum([0, *(array.size for array in arrays)])
@@ -37,9 +38,15 @@ def agrees(address: int, arguments: list[Any], expected: Vector) -> bool:
     for _ in range(2):  # The first call defers, since every branch is new.
         failed = _KERNEL(address)(memory.ctypes.data, slots.ctypes.data)
     found = memory[offsets[-3] : offsets[-2]]
-    if failed:
-        return not np.isfinite(expected).all()
-    return np.allclose(found, expected.astype(float), rtol=1e-7, equal_nan=True)
+    return bool(failed) or is_close(found.tolist(), expected)
+
+
+def is_close(found: list[float], expected: Vector) -> bool:
+    """To rounding. It is written out, since ``np.allclose`` takes longer than most equations."""
+    return all(
+        math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-8) or (math.isnan(a) and math.isnan(b))
+        for a, b in zip(found, expected.tolist(), strict=True)
+    )
 
 
 def agrees_on_random_inputs(

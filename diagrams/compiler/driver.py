@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -13,8 +14,9 @@ from .cache import cached
 
 COPY, PYTHON = 0, 1
 """In place of a kernel's address: the step joins its other slots in its first, or is Python's."""
-ADDRESS, FIRST_SLOT, CHECKED, DONE = range(4)
-"""The columns of ``status``."""
+ADDRESS, FIRST_SLOT, CHECK_IN, DONE = range(4)
+"""The columns of ``status``. A user's kernel is compared with Python after ``CHECK_IN`` more calls,
+and a built-in one has zero there."""
 
 # C's FE_INVALID, FE_DIVBYZERO and FE_OVERFLOW. Python's `math` raises where these are flagged.
 _FLOAT_FAULTS = 0b1101 if platform.machine() in ("x86_64", "AMD64") else 0b111
@@ -47,15 +49,17 @@ def ENTRY(points, results, memory, steps, slots, status, resume):
                         memory[target + i] = memory[source + i]
                     target += size
             else:
-                checked = status[step, {CHECKED}]
+                checked = status[step, {CHECK_IN}]
                 if checked and test_flags({_FLOAT_FAULTS}):
                     clear_flags({_FLOAT_FAULTS})
                 if (
                     address == {PYTHON}
                     or call(address, memory.ctypes.data, slots.ctypes.data + 8 * first)
+                    or checked == 1
                     or (checked and test_flags({_FLOAT_FAULTS}))
                 ):
                     return row * count + index
+                status[step, {CHECK_IN}] -= checked > 0
             status[step, {DONE}] = now
         for i in range(results.shape[1]):
             results[row, i] = memory[uint64(steps[count] + i)]
@@ -95,7 +99,7 @@ def driver(on_miss: Callable[[], None]) -> Any:
             name: types.ExternalFunction(symbol, types.int32(types.int32))
             for name, symbol in (("test_flags", "fetestexcept"), ("clear_flags", "feclearexcept"))
         }
-        jit = numba.njit(signature, cache=True)
+        jit = partial(numba.njit, signature)
         _driver.append(
             cached(_SOURCE, {"call": _call, "uint64": numba.uint64, **flags}, "", jit, on_miss)
         )

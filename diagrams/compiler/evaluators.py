@@ -1,5 +1,6 @@
 """Runs a `Program` with given parameters: through its kernels, or for AutoDiffXd in Python."""
 
+import logging
 from collections.abc import Hashable
 from itertools import chain
 from typing import Any
@@ -10,11 +11,16 @@ from pydrake.autodiffutils import AutoDiffXd
 from ...systems.framework.equations import Origin
 from ...systems.numerics.geometry import value_of
 from ...systems.signals import Vector
-from .cross_check import agrees, in_python
-from .driver import ADDRESS, CHECKED, DONE, FIRST_SLOT, PYTHON, driver
+from . import mismatches
+from .cross_check import agrees, in_python, is_close
+from .driver import ADDRESS, CHECK_IN, DONE, FIRST_SLOT, PYTHON, driver
 from .kernels import kernel_address
 from .program import Program, Region, Step
 from .translation import NotCompilable
+
+_log = logging.getLogger("upwash")
+_CHECK_PERIOD = 23
+"""About three times a second in a typical flight. It is prime, so it falls on every stage."""
 
 
 class PythonEvaluator:
@@ -72,7 +78,10 @@ class PythonEvaluator:
 
 
 class KernelEvaluator(PythonEvaluator):
-    """Runs the kernels. A user's is tried in Python first, and again whenever it defers."""
+    """Runs the kernels, and keeps comparing each of a user's with its Python function.
+
+    That happens at its first call, whenever it defers, and every `_CHECK_PERIOD` calls.
+    """
 
     def __init__(self, program: Program, numbers: Vector) -> None:
         super().__init__(program, numbers)
@@ -94,11 +103,13 @@ class KernelEvaluator(PythonEvaluator):
             [len(Region._fields) * len(s.slots) for s in program.steps]
         )
         status[-1, DONE] = 1
-        self._unchecked: dict[int, int] = {}
         for index, step in enumerate(program.steps):
             if step.equation and not step.equation.is_built_in:
-                status[index, [ADDRESS, CHECKED]] = PYTHON, True
-                self._unchecked[index] = self._address_of(step)
+                is_caught = step.address in mismatches.found
+                status[index, [ADDRESS, CHECK_IN]] = (
+                    PYTHON if is_caught else self._address_of(step),
+                    1,
+                )
         for member in program.members:
             for name in member.equations.tunable.places if id(member) in self._parameters else ():
                 if region := member.parameters.get(name):
@@ -146,6 +157,7 @@ class KernelEvaluator(PythonEvaluator):
         assert step.equation
         arguments = self._arguments(step)
         place, *flags = (region.place for region in step.slots[len(arguments) :])
+        compiled = self._memory[place].tolist()
         try:
             self._memory[place] = result = in_python(step.equation, arguments)
         except BaseException:
@@ -153,6 +165,22 @@ class KernelEvaluator(PythonEvaluator):
                 self._memory[each] = 0.0
             raise
         self._status[index, DONE] = self._status[-1, DONE]
-        address = self._unchecked.pop(index, PYTHON)
-        if address != PYTHON and agrees(address, arguments, result):
-            self._status[index, ADDRESS] = address
+        self._status[index, CHECK_IN] = _CHECK_PERIOD
+        address = int(self._status[index, ADDRESS])
+        # A kernel that deferred may have stopped short of its result, so it gets another call.
+        if not (
+            address == PYTHON or is_close(compiled, result) or agrees(address, arguments, result)
+        ):
+            self._distrust(step)
+
+    def _distrust(self, step: Step) -> None:
+        assert step.member
+        if step.address not in mismatches.found:
+            _log.warning(
+                f"For {step.member.label} at {self._memory[0]:.2f} s, {mismatches.REASON}. That"
+                " function now runs in Python. simulate starts again, but a Simulator of your own"
+                " does not."
+            )
+        mismatches.found.append(step.address)
+        same = [i for i, other in enumerate(self.program.steps) if other.address == step.address]
+        self._status[same, ADDRESS] = PYTHON

@@ -21,5 +21,9 @@ class RunsKernels(RunsEquations):
         """
         raise NotImplementedError
 
+    def mismatched(self) -> list[str]:
+        """The labels of its blocks whose kernels are among `mismatches.found`."""
+        raise NotImplementedError
+
     def detach(self) -> None:
         raise NotImplementedError

@@ -8,7 +8,7 @@ one kernel serves every aircraft, gain and fleet size, and a new mix of blocks c
 import re
 import warnings
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numba
@@ -17,6 +17,7 @@ from numba import types
 from numba.core.errors import NumbaError, NumbaWarning
 
 from ...systems.framework.equations import Equation, Equations, Origin
+from . import mismatches
 from .cache import cached
 from .cross_check import agrees_on_random_inputs
 from .kernel_call import caller_of, type_of
@@ -73,7 +74,7 @@ def kernel_address(
         raise NotCompilable(_kernels[key])
     address = int(_kernels[key].address)
     if not trusted and not agrees_on_random_inputs(equations, equation, parameters, address):
-        raise NotCompilable("numba gives other numbers than Python does")
+        raise NotCompilable(mismatches.REASON)
     return address
 
 
@@ -87,7 +88,7 @@ def _compile(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NumbaWarning)
         return cached(
-            _SOURCE, scope, f"{identity}{trusted}", numba.cfunc(SIGNATURE, cache=True), on_miss
+            _SOURCE, scope, f"{identity}{trusted}", partial(numba.cfunc, SIGNATURE), on_miss
         )
 
 
@@ -103,5 +104,6 @@ def _reason(error: Exception) -> str:
         text,
         re.M,
     )
+    found = [line for line in found if "<intrinsic" not in line]  # That is our own glue.
     found = [line for line in found if line.startswith("Unchecked")] or found
     return f"numba cannot compile it: {found[-1][:160]}" if found else "numba cannot compile it"

@@ -43,6 +43,7 @@ class ProgramBlock(NamedTuple):
     first_parameter: int
     """Where its tunable numbers begin, among all the blocks'."""
     parameters: dict[str, Region]
+    label: str
 
 
 class Step(NamedTuple):
@@ -99,7 +100,7 @@ class Program:
         self._members, first = {}, 0
         for part, own in blocks.items():
             path = (part.owner, part.name) if part.owner else (part.name,)
-            self._members[part] = ProgramBlock(path, own, first, {})
+            self._members[part] = ProgramBlock(path, own, first, {}, part.label())
             first += own.tunable.size
         self.members = list(self._members.values())
         self.parameters = np.concatenate([[], *(own.tunable.packed() for own in blocks.values())])

@@ -10,6 +10,7 @@ bounds with no way to notice is not compiled.
 # mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators, allow-subclassing-any
 
 import hashlib
+import operator
 from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
@@ -24,7 +25,7 @@ from numba.core.errors import TypingError
 from numba.core.untyped_passes import InlineClosureLikes
 from numba.extending import intrinsic, overload, register_jitable
 
-FLAGS_SIZE = 128
+FLAGS_SIZE = 256
 """A kernel's flags: first whether it defers this call, and then the branches that it has taken."""
 
 _CHECKED_BY_NUMBA = """
@@ -35,6 +36,7 @@ _CHECKED_BY_NUMBA = """
     ones_like outer prod ravel real repeat reshape roll round searchsorted shape sinc size sort
     stack std sum trace transpose var vstack where zeros zeros_like
 """.split()  # noqa: SIM905
+_COMPARISONS = (operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne)
 _BEFORE_OUT = {np.clip: 3, np.outer: 2, np.round: 2, np.dot: 2}
 """How many arguments come before an ``out``."""
 
@@ -65,6 +67,27 @@ def _take_branch(branch):
             flags[at] = branch
             break
     flags[0] = 1.0
+
+
+def _take_outcome(branch, value):
+    """A comparison's outcome counts as a branch, since arithmetic on it can stand for one."""
+
+
+@overload(_take_outcome)
+def _take_outcome_by_type(branch, value):
+    if isinstance(value, types.Boolean):
+        return lambda branch, value: _take_branch(branch + value)
+    if isinstance(value, types.Array) and value.dtype == types.boolean:
+        return lambda branch, value: _take_branch(branch + min(np.count_nonzero(value), 3))
+    return lambda branch, value: None
+
+
+def _is_comparison(value: Any) -> bool:
+    return isinstance(value, ir.Expr) and value.op == "binop" and value.fn in _COMPARISONS
+
+
+def _branch_number(*names: object) -> float:
+    return 1.0 + int.from_bytes(hashlib.sha256(repr(names).encode()).digest()[:6])
 
 
 @register_jitable
@@ -193,8 +216,7 @@ class _AddChecks(FunctionPass):
                 )
 
             if index:  # The first block is taken whenever the function is called.
-                name = f"{state.func_id.func_qualname} {index}".encode()
-                branch = 1.0 + int.from_bytes(hashlib.sha256(name).digest()[:6])
+                branch = _branch_number(state.func_id.func_qualname, index)
                 call(_take_branch, [assign(ir.Const(branch, block.loc))])
             for flag in flags.values() if block is first else ():
                 body.append(ir.Assign(ir.Const(False, block.loc), flag, block.loc))
@@ -206,6 +228,9 @@ class _AddChecks(FunctionPass):
                 for check, arguments in _checks(statement):
                     call(check, arguments)
                 body.append(statement)
+                if is_assignment and _is_comparison(statement.value):
+                    branch = _branch_number(state.func_id.func_qualname, index, len(body))
+                    call(_take_outcome, [assign(ir.Const(branch, block.loc)), statement.target])
                 if is_assignment and (flag := flags.get(statement.target.name)):
                     body.append(ir.Assign(ir.Const(True, block.loc), flag, block.loc))
             block.body = body

@@ -1,8 +1,10 @@
 """Prepares a plain function, and the functions that it calls, for numba."""
 
 import hashlib
+import inspect
 import types
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 
 import numba
@@ -141,6 +143,18 @@ def _described(value: Any, names: list[str], callers: tuple[Any, ...]) -> Any:
     raise NotCompilable(f"it reads a {type(value).__name__} from outside, which numba cannot")
 
 
+def _all_positional(function: types.FunctionType) -> tuple[types.CodeType, tuple[Any, ...]]:
+    """Its code with keyword-only arguments as ordinary ones, and the defaults of the last ones."""
+    code, parameters = (
+        function.__code__,
+        inspect.signature(function, follow_wrapped=False).parameters,
+    )
+    count = code.co_argcount + code.co_kwonlyargcount
+    defaults = (parameters[name].default for name in reversed(code.co_varnames[:count]))
+    last = takewhile(lambda default: default is not inspect.Parameter.empty, defaults)
+    return code.replace(co_argcount=count, co_kwonlyargcount=0), tuple(last)[::-1]
+
+
 def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -> Dispatcher:
     """A copy of ``function`` that compiled code can call. The original is left untouched.
 
@@ -157,13 +171,10 @@ def translated(function: Any, *, checked: bool, callers: tuple[Any, ...] = ()) -
 
         scope = {name: inner(value) for name, value in _globals(function).items()}
         cells = tuple(types.CellType(inner(c.cell_contents)) for c in function.__closure__ or ())
-        defaults = function.__defaults__ if callers else None
-        code = function.__code__
-        if not callers:  # Keyword-only arguments are passed by position, like the rest.
-            code = code.replace(
-                co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0
-            )
-        copy = types.FunctionType(code, scope | {"__name__": __name__}, None, defaults, cells)
+        code, defaults = _all_positional(function)
+        copy = types.FunctionType(
+            code, scope | {"__name__": __name__}, None, defaults if callers else None, cells
+        )
         # Cached libraries are linked by symbol, so two versions must not share a name.
         copy.__qualname__ = f"{function.__name__.strip('<>')}_{key}"
         _translated[key] = numba.njit(copy, **_ONLY_CALLED, **_CHECKED if checked else _TRUSTED)

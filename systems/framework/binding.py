@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..signals import SIGNALS, Vector, signal_size
+from .adapters import positional
 from .build_context import build_context
 from .equations import (
     RESERVED,
@@ -83,20 +84,20 @@ class Binder:
         for argument in arguments:
             for name in argument.inputs:
                 self.inputs[name] = self._size(name)
-        return Equation(_plain(function), arguments, size)
+        return Equation(positional(_plain(function)), arguments, size)
 
     def _names(self, function: Function | Bound) -> list[str | tuple[str, ...]]:
         """What ``function`` asks for. Its defaults become parameters."""
         signature = signature_of(_plain(function))
         for name, default in signature.items():
             if default is not inspect.Parameter.empty and not (
-                name in SIGNALS or name in self._sizes or name in self._given
+                name in SIGNALS or name in RESERVED or name in self._sizes or name in self._given
             ):
                 first = self.parameters.setdefault(name, frozen(default))
                 if first is not default and not np.array_equal(first, default):
                     raise ValueError(f"the equations have two defaults for '{name}'")
         renamed = function.names if isinstance(function, Bound) else {}
-        return [renamed.get(name, name) for name in signature]
+        return [renamed.get(name, name) for name in signature_of(positional(_plain(function)))]
 
     def _argument(self, name: str | tuple[str, ...]) -> Argument:
         if isinstance(name, tuple):
@@ -135,7 +136,7 @@ class Binder:
                 arguments.append(0.5 if origin is Origin.TIME else numbers)
         try:
             with np.errstate(all="ignore"):
-                return len(as_vector(_plain(function)(*arguments)))
+                return len(as_vector(positional(_plain(function))(*arguments)))
         except Exception as error:
             raise ValueError(
                 f"the size of '{output}' is not known, since its function fails on made-up inputs"

@@ -1,5 +1,6 @@
 """A LeafSystem defined by pure functions."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
@@ -46,6 +47,8 @@ class Block(DeclarationTracker, Block_[float]):  # type: ignore[misc, valid-type
             calling its function once, and in a factory an input's from the block that gives it.
         takes: Outputs that sit on their wires, though only ``derivative`` or ``update`` takes
             them. A block that a factory adds to a formation knows these.
+        max_step: The longest step in seconds that `simulate` may take. Error control cannot see a
+            pulse that falls between the stages of a step, so give a quarter of the shortest one.
     """
 
     equations: Equations
@@ -70,6 +73,7 @@ class Block(DeclarationTracker, Block_[float]):  # type: ignore[misc, valid-type
         count: int = _UNSAID,
         sizes: Mapping[str, int] | None = None,
         takes: Iterable[str] = (),
+        max_step: float = math.inf,
     ) -> None:
         x0, memory0 = np.array(state, dtype=float).ravel(), np.array(memory, dtype=float).ravel()
         times = tuple(sorted({Trigger(*trigger) for trigger in triggers}))
@@ -77,6 +81,8 @@ class Block(DeclarationTracker, Block_[float]):  # type: ignore[misc, valid-type
             raise ValueError("a block with a state needs a derivative")
         if (memory0.size or times) and update is None:
             raise ValueError("a block with memory or triggers needs an update")
+        if not max_step > 0:
+            raise ValueError(f"max_step must be positive, got {max_step!r}")
         own = {Origin.STATE: x0, Origin.MEMORY: memory0}
         binder = Binder(parameters or {}, own, None if count is _UNSAID else count, sizes or {})
         binder.bind_outputs(outputs, takes)
@@ -88,7 +94,16 @@ class Block(DeclarationTracker, Block_[float]):  # type: ignore[misc, valid-type
         tunable = Tunable(values, names)
         super().__init__(
             Equations(
-                binder.inputs, binder.outputs, values, tunable, x0, rates, memory0, following, times
+                binder.inputs,
+                binder.outputs,
+                values,
+                tunable,
+                x0,
+                rates,
+                memory0,
+                following,
+                times,
+                max_step,
             )
         )
 

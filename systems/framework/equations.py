@@ -1,6 +1,7 @@
 """What a `Block` is made of: pure functions, and where each of their arguments comes from."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -89,6 +90,7 @@ class Equations:
     memory: Vector
     update: Equation | None
     triggers: tuple[Trigger, ...]
+    max_step: float = math.inf
     keys_of: Callable[[str], list[str]] | None = None
     """The scenario keys that stand for a parameter, once the block is in a formation."""
 
@@ -102,17 +104,17 @@ class Equations:
             names.update(self.inputs_of(self.outputs[name]) if origin is Origin.OUTPUT else inputs)
         return names
 
-    def first_output(self, name: str, inputs: Mapping[str, Vector]) -> Vector:
-        """An output at time zero, with no Drake system."""
+    def first_output(self, name: str, inputs: Mapping[str, Vector], time: float = 0.0) -> Vector:
+        """An output in the initial state, with no Drake system."""
         equation, arguments = self.outputs[name], []
         own = {Origin.STATE: self.state, Origin.MEMORY: self.memory}
         for each, origin, ports in equation.arguments:
             if origin is Origin.PARAMETER:
                 arguments.append(self.parameters[each])
             elif origin is Origin.OUTPUT:
-                arguments.append(self.first_output(each, inputs))
+                arguments.append(self.first_output(each, inputs, time))
             elif origin is Origin.TIME:
-                arguments.append(0.0)
+                arguments.append(time)
             else:
                 arguments.append(np.concatenate([own.get(origin, ()), *map(inputs.get, ports)]))
         return np.array(flattened(equation.function(*arguments), equation), dtype=float).ravel()
@@ -123,14 +125,21 @@ def whole_state(x: Vector) -> Vector:
     return x
 
 
-@lru_cache(maxsize=256)
 def signature_of(function: Function) -> dict[str, Any]:
     """Each argument's name, with its default or ``inspect.Parameter.empty``."""
+    # An object may have no hash, or may have changed.
+    return _cached_signature(function) if inspect.isfunction(function) else _signature(function)
+
+
+def _signature(function: Function) -> dict[str, Any]:
     parameters = inspect.signature(function).parameters
     for parameter in parameters.values():
         if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
             raise TypeError(f"an equation names each of its arguments, but one is '{parameter}'")
     return {name: parameter.default for name, parameter in parameters.items()}
+
+
+_cached_signature = lru_cache(maxsize=256)(_signature)
 
 
 def as_vector(result: Any) -> Any:
