@@ -107,11 +107,15 @@ class Journal:
         if not self._file.tell():
             lines.insert(0, _FORMAT | self.record.header.model_dump())
         try:
-            self._file.write("".join(f"{json.dumps(line)}\n" for line in lines).encode())
-            self._file.flush()
+            unwritten = "".join(f"{json.dumps(line)}\n" for line in lines).encode()
+            while unwritten:
+                unwritten = unwritten[self._file.write(unwritten) :]
             os.fsync(self._file.fileno())
         except OSError as error:
-            raise InputError(f"cannot write to {self._file.name}: {error.strerror}") from None
+            raise InputError(
+                f"cannot write to {self._file.name}: {error.strerror}. The {len(self.record.runs)}"
+                " runs in it are kept, and the same command resumes"
+            ) from None
         self.record.runs[run.run] = run
 
 
@@ -125,7 +129,7 @@ def opened_journal(folder: Path, header: Header) -> Iterator[Journal]:
     made = list(takewhile(lambda each: not each.exists(), path.parents))
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        file = path.open("a+b")
+        file = path.open("a+b", buffering=0)  # A buffer would fail again on closing.
     except OSError as error:
         raise InputError(f"cannot write to {path}: {error.strerror}") from None
     with file:

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from ...diagrams.errors import InputError
 from ...diagrams.roles.registry import Factory, register, registered
 from ...diagrams.roles.table import KINDS
-from .digest import digest
 from .journal import Digests
 from .pickling import pickled
 
@@ -33,7 +32,7 @@ def packed(swaps: Mapping[str, Any], data: Any, plugins: Collection[Path]) -> Pa
     # An annotation that is text needs globals, of which a pickle holds only those in the body.
     signatures = {key: inspect.signature(each, eval_str=True) for key, each in named.items()}
     try:
-        content = pickled((dict(swaps), named, signatures))
+        content, digest = pickled((dict(swaps), named, signatures))
     except Exception as error:  # Any object's __reduce__ may run.
         if plugins and not swaps:
             return Payload()  # A plugin may register what it imports. If not, a worker says so.
@@ -43,8 +42,8 @@ def packed(swaps: Mapping[str, Any], data: Any, plugins: Collection[Path]) -> Pa
             " the system and open what it needs. Or register it in a file, and pass plugins=[FILE]."
         ) from None
     digests = Digests(
-        swapped={keyword: digest(swap) for keyword, swap in swaps.items()},
-        registered={".".join(key): digest(factory) for key, factory in named.items()},
+        swapped=dict.fromkeys(swaps, digest),
+        registered={".".join(key): digest for key in named},
     )
     return Payload(content, digests)
 

@@ -5,6 +5,7 @@ import inspect
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,11 @@ from ...diagrams.roles.table import ROLES
 from .criteria import parse_conditions
 from .files import check_campaign_folder, save_campaign
 from .journal import Digests, Header, Record, Run, opened_journal, read_record, refusal, versions
-from .outcome import Overrides
+from .outcome import Outcome, Overrides
 from .payload import packed
 from .plan import Plan, positive_count
 from .pools import Executor, dask_executor, local_executor
+from .recheck import recheck
 from .results import DEFAULT_SUCCESS, Campaign
 from .saved import check_earlier_release, saved_scenario
 from .worker_pool import Job
@@ -50,7 +52,8 @@ def run_campaign(
     """Flies a scenario many times, each with a seed of its own, and saves a table of metrics.
 
     Each run is kept in ``folder`` as it finishes, and the same call flies only those missing.
-    A finished campaign is only judged again, even if an earlier release flew it.
+    A finished campaign is only judged again, even if an earlier release flew it. With blocks of
+    your own, a stored run is first flown again, to check that they have not changed.
 
     Args:
         scenario: Anything that `load_scenario` takes.
@@ -120,13 +123,18 @@ def run_campaign(
 
         try:
             report(0)
-            if missing:
+            has_own_code = bool(record.runs and (files or payload.content))
+            if missing or has_own_code:
                 with (
-                    local_executor(job, workers, len(missing))
+                    local_executor(job, workers, max(len(missing), 1))
                     if scheduler is None
                     else dask_executor(job, scheduler)
                 ) as pool:
-                    runs_flown = _flown(pool, plan, examples, missing, time_limit)
+                    if has_own_code:
+                        recheck(path, record, partial(_flown_again, pool))
+                    runs_flown = _flown(
+                        pool, plan, examples if missing else [], missing, time_limit
+                    )
                     for done, run in enumerate(runs_flown, 1):
                         journal.add(run)
                         report(done)
@@ -146,6 +154,11 @@ def _flown(
     for run, outcome in pool.do("fly", runs, plan.settings):
         overrun = time_limit if outcome.status == "timeout" else None
         yield Run(run=run, settings=plan.settings(run), time_limit=overrun, **outcome._asdict())
+
+
+def _flown_again(pool: Executor, settings: Overrides) -> Outcome:
+    outcome: Outcome = pool.answer(pool.submit("fly", settings))
+    return outcome
 
 
 def _checked_swaps(blocks: Mapping[str, Any], plan: Plan) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ...diagrams.loading import checked_scenario
 from ...diagrams.scenario.model import Scenario
 from ...diagrams.scenario.tree import located
 from .criteria import parse_conditions
-from .journal import Digests, Header, Record, read_record, refusal
+from .journal import Header, Record, read_record, refusal
 from .results import DEFAULT_SUCCESS, Campaign
 
 _CORRECTED_DEFAULTS = [
@@ -74,10 +74,11 @@ def check_earlier_release(folder: Path, record: Record, asked: Header, planned: 
     flown = record.header
     versions = " and ".join(" ".join(each) for each in flown.versions.items())
     changes = scenario_changes(flown.scenario, asked.scenario)
-    # The first release knew blocks only by their plugins' files.
-    only_plugins = flown.plugins and flown.blocks == Digests() and not asked.blocks.swapped
-    aside = ["scenario", "versions", *(["blocks"] if only_plugins else [])]
-    different = [key for key in flown.differences(asked) if key not in aside]
+    # Each release has its own digest of the user's blocks. `recheck` tells whether they changed.
+    different = [
+        key for key in flown.differences(asked) if key not in ("scenario", "versions", "blocks")
+    ]
+    different += ["blocks"] * (flown.blocks.swapped.keys() != asked.blocks.swapped.keys())
     different += uncorrected(changes)
     if different or record.runs.keys() != set(range(planned)):
         what = f"{len(record.runs)} runs, where {planned} are asked for"
