@@ -47,10 +47,19 @@ NOISE_STRIDE = 3
 """Samples this far apart share no sensor noise, even through an estimator."""
 TURBULENCE_WINDOW, NOISE_WINDOW = 150, 40
 """Samples that the running means cover. Turbulence has longer time scales than noise."""
+RECENT_WINDOW = 25
+"""The same for the check that turbulence is still going on."""
 ALL_NOISE, ALL_TURBULENCE = 0.3, 0.6
 """The autocorrelations over a stride below which a flow is noise, and above which turbulence."""
 JOLT_SHARE = 0.25
 """Of one sample's own noise variance, that counts at once. So a sudden jolt is discounted."""
+
+# Step detection.
+
+STEP_WINDOW = 5
+"""Samples over which a change is taken: about as long as an estimator takes to settle."""
+STEP_SIGMAS, LEAST_STEP = 4.5, 0.015
+"""A step is a change of this many times the usual one, and of at least this many weights."""
 
 # The measurement model.
 
@@ -92,6 +101,8 @@ BIAS_DRIFT = 0.01
 """The random walk of a bias, in its own σ per √s."""
 GUST_TIME = 4.0
 """Seconds: the correlation time of the gust states."""
+LIKELY_GUST = 1.5
+"""In its σ. Once a wake is confirmed, a gust state beyond this widens the bias by the excess."""
 MOST_ERROR = 1.2
 """Spans. Further out the wake is too faint to pull a filter back."""
 LEAST_STRENGTH, MOST_STRENGTH = 0.6, 1.5

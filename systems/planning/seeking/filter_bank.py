@@ -43,6 +43,7 @@ from .constants import (
     GUESS_SIGMA,
     GUST_TIME,
     LEAST_STRENGTH,
+    LIKELY_GUST,
     MOST_ERROR,
     MOST_STRENGTH,
     NO_WAKE_AFTER_FAILURE,
@@ -135,6 +136,12 @@ def reset_bank(bank: Vector, observation: Observation, is_first_search: bool) ->
         else:
             own[_LOG_WEIGHT] = -0.5 * dot(guess, guess) / ERROR_SIGMA**2
             own[_STRENGTH], own[_p(_STRENGTH, _STRENGTH)] = 1.0, STRENGTH_SIGMA**2
+
+
+def widen_bias(bank: Vector, sigma: float) -> None:
+    """Allows for a jump of this standard deviation in the upwash's bias."""
+    for k in range(_FILTERS):
+        part(bank, k, _FILTER_SIZE)[_p(_BIAS, _BIAS)] += sigma * sigma
 
 
 def _reseed(own: Vector, best: Vector, guess: Triple) -> None:
@@ -239,6 +246,8 @@ def update_bank(bank: Vector, plane: CrossPlane, observation: Observation) -> Wa
     error, highest = triple(best[_ERROR]), best[_LOG_WEIGHT]
     if no_wake[_LOG_WEIGHT] < highest + WAKE_CONFIRMED:
         no_wake[_LOG_WEIGHT] -= NO_WAKE_PENALTY
+        # A bias that has jumped unnoticed shows as a gust that is too strong.
+        widen_bias(bank, max(abs(best[_GUST]) - LIKELY_GUST * observation.sigmas.gust[0], 0.0))
     total, variances = 0.0, np.zeros(3, bank.dtype)
     for k in range(_FILTERS):
         own = part(bank, k, _FILTER_SIZE)

@@ -21,6 +21,7 @@ from .constants import (
     LEAST_NOISE,
     LEAST_SIDE_FORCE_SLOPE,
     LEAST_SIDE_GUST,
+    LEAST_STEP,
     LIFT_BIAS,
     MODEL_GUST,
     MODEL_NOISE,
@@ -29,11 +30,13 @@ from .constants import (
     WHOLE_GUST,
 )
 from .noise_estimate import NOISE_STATE_SIZE, estimate_noise
+from .step_detection import STEP_STATE_SIZE, detect_step
 from .wake_model import Pair
 
-# The state is a noise estimate for each of four flows.
+# The state is a noise estimate for each of four flows, and the step detection's.
 _layout = ArrayLayout()
 _UPWASH, _SIDEWASH, _GUST_UP, _GUST_ACROSS = (_layout.vector(NOISE_STATE_SIZE) for _ in range(4))
+_STEPS = _layout.vector(STEP_STATE_SIZE)
 MEASUREMENT_STATE_SIZE = _layout.size
 
 
@@ -51,6 +54,8 @@ class FlowMeasurement(NamedTuple):
     gust_error_sigma: float
     """That of the true gust less ``gust``."""
     is_gust_known: bool
+    step: float
+    """By how much the upwash's bias may just have jumped."""
 
 
 class FlowSigmas(NamedTuple):
@@ -81,9 +86,11 @@ def measured_flow(
 
 
 def measure(
-    state: Vector, count: float, own: Pair, gust: Pair, is_gust_known: bool
+    state: Vector, count: float, own: Pair, gust: Pair, is_gust_known: bool, per_load: Pair
 ) -> FlowMeasurement:
     """From the follower's flow and the leader's gust. ``state`` has had ``count`` samples."""
+    leader_up, step = detect_step(state[_STEPS], count, own[0], gust[0], LEAST_STEP * per_load[0])
+    gust = (leader_up if is_gust_known else 0.0, gust[1])
     flow = (own[0] - gust[0], own[1] - gust[1])
     upwash = estimate_noise(state[_UPWASH], flow[0], count)
     sidewash = estimate_noise(state[_SIDEWASH], flow[1], count)
@@ -102,6 +109,7 @@ def measure(
         gust_sigma=sigma,
         gust_error_sigma=sigma * (1.0 - GUST_EXPLAINED * gust_across.turbulent_share),
         is_gust_known=is_gust_known,
+        step=step,
     )
 
 

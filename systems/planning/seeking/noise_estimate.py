@@ -6,7 +6,8 @@ For samples y that are a stride apart, and with running means E:
     covariance  = E[(y₀ - ȳ)(y₁ - ȳ)]             white noise adds nothing to it
     turbulence² = share · covariance
 
-The share rises from 0 to 1 with the autocorrelation, covariance / variance.
+The share rises from 0 to 1 with the autocorrelation, covariance / variance, provided that the
+covariance of the last few seconds is positive too.
 """
 
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from .constants import (
     JOLT_SHARE,
     NOISE_STRIDE,
     NOISE_WINDOW,
+    RECENT_WINDOW,
     TURBULENCE_WINDOW,
 )
 
@@ -27,6 +29,8 @@ _layout = ArrayLayout()
 _RECENT = _layout.vector(2 * NOISE_STRIDE)
 """The last samples, the newest first."""
 _MEAN, _VARIANCE, _COVARIANCE, _NOISE_VARIANCE = (_layout.scalar() for _ in range(4))
+_RECENT_MEAN, _RECENT_COVARIANCE = _layout.scalar(), _layout.scalar()
+"""Over the shorter windows."""
 NOISE_STATE_SIZE = _layout.size
 _TINY = 1e-12
 
@@ -45,7 +49,7 @@ def estimate_noise(state: Vector, sample: float, count: float) -> NoiseEstimate:
     if count == 0.0:
         fill(state, 0.0)
         fill(recent, sample)
-        state[_MEAN] = sample
+        state[_MEAN] = state[_RECENT_MEAN] = sample
     earlier, earliest = recent[NOISE_STRIDE - 1], recent[2 * NOISE_STRIDE - 1]
     noise_variance = (sample - 2.0 * earlier + earliest) ** 2 / 6.0
 
@@ -57,11 +61,18 @@ def estimate_noise(state: Vector, sample: float, count: float) -> NoiseEstimate:
     state[_VARIANCE] += slow * (deviation * deviation - state[_VARIANCE])
     state[_COVARIANCE] += slow * (deviation * (earlier - state[_MEAN]) - state[_COVARIANCE])
     state[_NOISE_VARIANCE] += quick * (noise_variance - state[_NOISE_VARIANCE])
+    state[_RECENT_MEAN] += (sample - state[_RECENT_MEAN]) / RECENT_WINDOW
+    product = (sample - state[_RECENT_MEAN]) * (earlier - state[_RECENT_MEAN])
+    state[_RECENT_COVARIANCE] += (product - state[_RECENT_COVARIANCE]) / RECENT_WINDOW
     for at in range(len(recent) - 1, 0, -1):
         recent[at] = recent[at - 1]
     recent[0] = sample
 
     autocorrelation = state[_COVARIANCE] / (state[_VARIANCE] + _TINY)
     share = 1.0 - fade(autocorrelation, ALL_NOISE, ALL_TURBULENCE)
+    # One step keeps the long autocorrelation high for a minute. Turbulence keeps the short one too.
+    share *= 1.0 - fade(
+        state[_RECENT_COVARIANCE] / (state[_NOISE_VARIANCE] + _TINY), 0.0, ALL_NOISE
+    )
     noise = (max(state[_NOISE_VARIANCE], JOLT_SHARE * noise_variance) + _TINY) ** 0.5
     return NoiseEstimate(noise, (share * max(state[_COVARIANCE], 0.0) + _TINY) ** 0.5, share)

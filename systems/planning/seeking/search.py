@@ -25,7 +25,7 @@ from .constants import (
     UNSURE_ERROR,
     WIDEST_PROBE,
 )
-from .filter_bank import BANK_SIZE, Observation, WakeEstimate, reset_bank, update_bank
+from .filter_bank import BANK_SIZE, Observation, WakeEstimate, reset_bank, update_bank, widen_bias
 from .leader_history import PoseInWake
 from .measurement import FlowMeasurement, flow_per_load, flow_sigmas
 from .wake_model import CrossPlane, Pair, WakeModel, cross_plane
@@ -119,6 +119,7 @@ def _estimate_wake(state: Vector, model: WakeModel, now: Situation) -> WakeEstim
     if state[_SAMPLES_LEFT] <= 1.0:
         reset_bank(state[_BANK], observation, state[_SAMPLES_LEFT] == 0.0)
         state[_SAMPLES_LEFT] = SEARCH_SAMPLES
+    widen_bias(state[_BANK], now.measurement.step)
     wake = update_bank(state[_BANK], plane, observation)
     left = state[_SAMPLES_LEFT] - (0.5 if wake.probability > LIKELY else 1.0)
     state[_SAMPLES_LEFT] = SEARCH_SAMPLES if wake.probability > 1.0 - UNSURE else left

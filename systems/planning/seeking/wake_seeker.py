@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...air.wings import WingConstants, wing_constants
+from ...framework.adapters import with_records
 from ...framework.binding import Bound
 from ...framework.block import Block
-from ...framework.records import with_records
 from ...numerics.geometry import Triple, add, clamp, length, norm, subtract, triple, wrapped
 from ...numerics.layout import ArrayLayout, fill, part
 from ...physics.airframe import Airframe, force_scale, max_rolling_moment
@@ -50,7 +50,13 @@ from .leader_tracking import (
     planned_leader,
     unheard_leader,
 )
-from .measurement import MEASUREMENT_STATE_SIZE, FlowMeasurement, measure, measured_flow
+from .measurement import (
+    MEASUREMENT_STATE_SIZE,
+    FlowMeasurement,
+    flow_per_load,
+    measure,
+    measured_flow,
+)
 from .search import (
     SEARCH_STATE_SIZE,
     OwnFlight,
@@ -211,10 +217,11 @@ def _is_as_planned(slot: Vector, time: float, assignment: Assignment, reach: flo
 
 
 def _measure_and_report(
-    memory: Vector, flow: Pair, gust: Pair, is_gust_known: bool
+    memory: Vector, flow: Pair, gust: Pair, is_gust_known: bool, flight: OwnFlight
 ) -> FlowMeasurement:
     count, reported = memory[_MEASURED_SAMPLES], memory[_REPORT][REPORTED_FLOW]
-    measurement = measure(memory[_MEASUREMENT], count, flow, gust, is_gust_known)
+    per_load = flow_per_load(flight.wing, flight.density, flight.speed)
+    measurement = measure(memory[_MEASUREMENT], count, flow, gust, is_gust_known, per_load)
     for c in range(2):
         reported[c] += (REPORT_GAIN if count > 0.0 else 1.0) * (measurement.flow[c] - reported[c])
     memory[_REPORT][IS_GUST_REMOVED] = 1.0 if is_gust_known else 0.0
@@ -242,7 +249,7 @@ def _update(
         is_in_history = 0.0 < pose.age < PERIOD * (memory[_HISTORY_ROWS] - 2.0)
         if is_in_history and _is_as_planned(own.slot, time, assignment, options.reach):
             gust = gust_at(history, pose.age - options.staleness)
-            measurement = _measure_and_report(memory, flow, gust, is_gust_known)
+            measurement = _measure_and_report(memory, flow, gust, is_gust_known, flight)
             is_seeking = time >= options.start and memory[_MEASURED_SAMPLES] > WARM_UP_SAMPLES
             if is_seeking:
                 heading, heading_rate, _ = triple(own.center[HEADING])
