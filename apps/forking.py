@@ -10,6 +10,7 @@ import pickle
 import signal
 import sys
 import tempfile
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -19,7 +20,6 @@ from .cores import usable_cores
 
 T = TypeVar("T")
 
-_CAN_FORK = sys.platform == "linux"  # The system libraries of macOS do not survive a fork.
 _TICKET = 4
 _MOST_TICKETS = 1024
 """They fill the smallest pipe. Any further jobs are left to this process."""
@@ -38,7 +38,7 @@ def started(jobs: Sequence[Callable[[], T]]) -> Iterator[Callable[[], list[T]]]:
         stack.callback(_kill, forks)
         # If the system has no process to spare, the jobs are done here.
         with suppress(OSError), warnings.catch_warnings(action="ignore"):
-            for _ in range(min(usable_cores() - 1, len(jobs)) if _CAN_FORK else 0):
+            for _ in range(min(usable_cores() - 1, len(jobs)) if _can_fork() else 0):
                 answers, parent = stack.enter_context(tempfile.TemporaryFile()), os.getpid()
                 if not (pid := os.fork()):
                     _work(jobs, tickets, answers, parent)
@@ -52,6 +52,11 @@ def started(jobs: Sequence[Callable[[], T]]) -> Iterator[Callable[[], list[T]]]:
             return [done[index] if index in done else job() for index, job in enumerate(jobs)]
 
         yield finish
+
+
+def _can_fork() -> bool:
+    """macOS's libraries do not survive a fork. Nor does a lock that another thread holds."""
+    return sys.platform == "linux" and threading.active_count() == 1
 
 
 def _tickets(count: int) -> IO[bytes]:

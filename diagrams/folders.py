@@ -108,8 +108,8 @@ def saving_in_steps(
         _finish(path)
         draft = path / _DRAFT
         shutil.rmtree(draft, ignore_errors=True)
-        draft.mkdir()
         try:
+            draft.mkdir()
             yield draft
             names = sorted(file.name for file in draft.iterdir())
             check_output_folder(path, names, kind)
@@ -131,6 +131,14 @@ def saving_in_steps(
     path.mkdir(parents=True, exist_ok=True)
     with _locked(path):
         yield step
+
+
+def holds_whole_run(folder: Path) -> bool:
+    """Whether ``folder`` has a saved run that was not interrupted."""
+    with suppress(OSError, ValueError, TypeError, KeyError):
+        finish_writing(folder)
+        return bool(json.loads((folder / "summary.json").read_bytes())["status"] != "interrupted")
+    return False
 
 
 def finish_writing(folder: Path) -> None:

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from .errors import ScenarioError, ScenarioWarning
 from .preflight.best_slots import with_best_slots
 from .preflight.checks import check
+from .scenario.as_flown import AsFlown
 from .scenario.messages import problems_of
 from .scenario.model import Scenario
 from .scenario.overrides import Tree, overridden
@@ -49,6 +50,15 @@ def load_saved_scenario(path: Path) -> Scenario:
         return checked_scenario(tree_of(path), lenient=True)
 
 
+def with_as_flown(scenario: Scenario, flown: AsFlown) -> Scenario:
+    """``scenario`` with that record of its blocks, and with the best slots for them."""
+    if flown.to_dict() == scenario._as_flown.to_dict():
+        return scenario
+    copy = scenario.model_copy()
+    copy._as_flown = flown
+    return with_best_slots(copy)
+
+
 def _in_full(tree: Tree) -> Tree:
     return checked_scenario(tree).model_dump(mode="json", exclude_none=True)
 
@@ -57,9 +67,7 @@ def checked_scenario(tree: Tree, *, lenient: bool = False) -> Scenario:
     """``lenient`` is for what was saved, which need not pass today's checks or have its plugins."""
     check_format(tree, "override")
     try:
-        scenario = Scenario.model_validate(tree, context=lenient)
-        if scenario.formation and scenario.formation.best_slots:
-            scenario = with_best_slots(scenario)
+        scenario = with_best_slots(Scenario.model_validate(tree, context=lenient))
         if not lenient:
             check(scenario)
     except ValidationError as error:

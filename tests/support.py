@@ -53,7 +53,9 @@ ROUND = Airframe(
     induced_drag_factor=0.1,
     zero_alpha_lift=0.0,
     lift_slope=5.0,
+    side_force_slope=1.0,
     max_lift_coefficient=1.0,
+    roll_authority=0.04,
 )
 """For sums by hand: at sea level its q S is V², and it weighs 100 G."""
 

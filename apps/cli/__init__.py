@@ -1,5 +1,6 @@
 """The ``upwash`` command. A command imports what is slow to load only once it runs."""
 
+import errno
 import sys
 from collections.abc import Sequence
 
@@ -41,6 +42,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         app(arguments, prog_name="upwash")
     except InputError as error:
         complain(str(error))
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        complain(f"cannot write {error.filename or 'a file'}: {error.strerror}")
         sys.exit(BAD_INPUT)
     except SystemExit as ending:
         if ending.code != _TYPER_INTERRUPTED:

@@ -1,7 +1,9 @@
 """``upwash run``."""
 
+import os
 import time
 from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 from typing import Annotated
 
@@ -38,6 +40,14 @@ def _with_tip(progress: Callable[[float], None]) -> Callable[[float], None]:
     return report
 
 
+def _folder_beside(folder: Path) -> Path:
+    """For an interrupted run. If the parent cannot be written, it is inside ``folder``."""
+    whole = folder if folder.name not in ("", "..") else folder.resolve()
+    stem = f"{whole}-interrupted" if os.access(whole.parent, os.W_OK) else whole / "interrupted"
+    candidates = (Path(f"{stem}-{number}" if number > 1 else stem) for number in count(1))
+    return next(each for each in candidates if not each.exists())
+
+
 @rare_garbage_collection()
 def run(
     scenario: ScenarioArgument,
@@ -59,7 +69,7 @@ def run(
         skip_last_collection()
     loaded = load(scenario, settings, plugins, compiled=compiled)
 
-    from ...diagrams.folders import check_output_folder
+    from ...diagrams.folders import check_output_folder, holds_whole_run
     from ...diagrams.results.tables import summary_table
     from ..saving.run import run_file_names, save_run
 
@@ -85,6 +95,9 @@ def run(
         print(f"Warning: {warning}")
     # After Ctrl-C nobody wants to wait for figures.
     report = not no_report and result.status != "interrupted"
+    if result.status == "interrupted" and holds_whole_run(folder):
+        print(f"\nThe run that was in {folder} is kept.")
+        folder = _folder_beside(folder)
     print(
         f"\nSaving the log{', the figures and the report' if report else ''} in {folder}",
         flush=True,

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from ...diagrams.results.metrics import TOLERANCE
 from ...systems.signals import Vector
-from ..views.quantities import LENGTH, Quantity, drawable, extent, is_known, phases_of
+from ..views.quantities import AS_LOGGED, LENGTH, Quantity, drawable, extent, is_known, phases_of
 from .layouts import fix_layout
 from .style import GOOD, MUTED, SMALL, Palette, dress, literal, new_figure
 
@@ -44,7 +44,9 @@ def phased_figure(
 
 def _draw_panel(axes: Axes, time: Vector, palette: Palette, row: Quantity, samples: slice) -> str:
     """Returns the unit that it chose."""
-    lines = [drawable(each[samples]) for each in (row.values, row.dashed) if each is not None]
+    lines = [
+        drawable(each[samples], row.units) for each in (row.values, row.dashed) if each is not None
+    ]
     low, high = extent(np.ravel(lines))
     sizes = row.units.sizes
     unit = next((name for name in sizes if max(-low, high) >= sizes[name]), list(sizes)[-1])
@@ -52,13 +54,17 @@ def _draw_panel(axes: Axes, time: Vector, palette: Palette, row: Quantity, sampl
         palette.plot(axes, time[samples], values / sizes[unit])
     if lines[1:]:
         palette.plot(axes, time[samples], lines[1] / sizes[unit], **palette.dashed)
-    least = max(row.units.resolution, 0.005 * abs(high))
+    least = max(
+        row.units.resolution,
+        (1e-12 if row.units is AS_LOGGED and high > low else 0.005) * abs(high),
+    )
     middle, half = (low + high) / 2, 0.55 * (max(high - low, least) or 1.0)
     axes.set_ylim((middle - half) / sizes[unit], (middle + half) / sizes[unit])
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     if not 1e-3 < (abs(middle) + half) / sizes[unit] < 1e5:
         # A common factor would stand above the panel, in the title or in the panel above.
-        axes.yaxis.set_major_formatter("{x:.6g}")
+        digits = max(6, int(np.log10(abs(middle) / half + 1)) + 3)
+        axes.yaxis.set_major_formatter(f"{{x:.{digits}g}}")
     _span_time(axes, time[samples])
     return unit
 

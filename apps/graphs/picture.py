@@ -9,7 +9,6 @@ from pydrake.systems.framework import Diagram
 
 from ...diagrams.errors import InputError
 from ...diagrams.scenario.model import Scenario
-from ...diagrams.wiring.fleet import Fleet
 from ...diagrams.wiring.formation import Formation
 from .files import render, save_graph
 from .layout import lay_out
@@ -65,7 +64,7 @@ def is_compiled(diagram: Any) -> bool:
 def plain_formation(scenario: Scenario, swaps: Mapping[str, Any]) -> Formation:
     """The formation with all its blocks, even if the scenario asks for compiled mode."""
     simulation = scenario.simulation.model_copy(update={"compiled": False})
-    return Formation(Fleet(scenario.model_copy(update={"simulation": simulation})), swaps, None)
+    return Formation(scenario.model_copy(update={"simulation": simulation}), swaps, None)
 
 
 def uncompiled(diagram: Any) -> Any:

@@ -8,6 +8,7 @@ from ...diagrams.preflight.cruise import Cruise, following
 from ...diagrams.preflight.slot_paths import slot_layouts
 from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
+from ...diagrams.scenario.model import flown_choice
 from ...systems.air.rollup.vortices import GONE, ageing_rate, tip_vortices
 from ...systems.air.vortex import SPACING
 from ...systems.physics.atmosphere import air_density
@@ -45,7 +46,7 @@ def trails_of(result: Result) -> Trails:
 
 def _vortices(result: Result, ages: Vector) -> tuple[Vector, Vector]:
     """The arm and the descent at each T, in spans. A wake that is not ours is drawn flat."""
-    model = None if {"wake", BY_HAND} & set(result.swapped) else result.scenario.wake.type
+    model = None if BY_HAND in result.swapped else flown_choice(result.scenario, "wake").type
     if model == "rollup":
         tips = [tip_vortices(age) for age in _AGES.tolist()]
         arms, descents = [tip.arm for tip in tips], [tip.down for tip in tips]

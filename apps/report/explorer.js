@@ -11,8 +11,9 @@ if (page.explorer) {
 
   async function linesOf(panel) {
     const lines = [];
-    for (const { flight, owners, dashed, values, samples } of panel.bundles) {
-      const [ys, picks] = [await unpack(values), samples !== null && (await unpack(samples))];
+    for (const { flight, owners, dashed, values, offset, scale, samples } of panel.bundles) {
+      const ys = Float64Array.from(await unpack(values), (value) => offset + scale * value);
+      const picks = samples !== null && (await unpack(samples));
       const count = ys.length / owners.length;
       owners.forEach((owner, index) => {
         if (hidden.flights.has(flight) || hidden.aircraft.has(owner)) return;
@@ -50,7 +51,7 @@ if (page.explorer) {
     }
     const sizes = Object.entries(panel.units.sizes);
     const [unit, size] = sizes.find(([, each]) => Math.max(-low, high) >= each) ?? sizes.at(-1);
-    const least = Math.max(panel.units.resolution, 1e-4 * Math.abs(high));
+    const least = Math.max(panel.units.resolution, (panel.units.resolution || low === high ? 1e-4 : 1e-12) * Math.abs(high));
     const [middle, half] = [(low + high) / 2, 0.55 * (Math.max(high - low, least) || 1)];
     const range = [(middle - half) / size, (middle + half) / size];
     return { unit, size, axis: axis(unit ? `${label} (${unit})` : label, { range }) };

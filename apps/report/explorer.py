@@ -9,7 +9,7 @@ import numpy as np
 from ...diagrams.results.result import Result
 from ...systems.signals import SIGNALS, Vector
 from ..views.colors import colors_for
-from ..views.quantities import History, drawable, is_known, phases_of
+from ..views.quantities import History, Units, drawable, extent, is_known, phases_of
 from ..views.series import history_of, signal_names
 from .packing import Packs, peaks
 
@@ -45,9 +45,9 @@ def explorer_data(
     lines = sum(row.values.shape[1] for history in histories for row in history.rows)
     most = int(np.clip(_MOST_VALUES // lines, _FEWEST_SAMPLES, _MOST_SAMPLES))
 
-    def bundle(flight: int, shared: bool, values: Vector) -> dict[str, Any]:
+    def bundle(flight: int, shared: bool, values: Vector, units: Units) -> dict[str, Any]:
         """The lines of one flight in one panel, less those with nothing to show."""
-        own = drawable(values.T)
+        own = drawable(values.T, units)
         known = np.flatnonzero(~np.isnan(own).all(axis=1))
         owners = [None if shared else aircraft[flights[flight].names[i]] for i in known]
         return {"flight": flight, "owners": owners} | _packed(own[known], most, packs)
@@ -58,9 +58,11 @@ def explorer_data(
             for row in (each for each in rows if is_known(each.values)):
                 new = {"label": row.label, "units": row.units, "band": band}
                 bundles = panels.setdefault(row.label, new).setdefault("bundles", [])
-                bundles.append(bundle(flight, shared, row.values))
+                bundles.append(bundle(flight, shared, row.values, row.units))
                 if row.dashed is not None:
-                    bundles.append(bundle(flight, shared, row.dashed) | {"dashed": dashed})
+                    bundles.append(
+                        bundle(flight, shared, row.dashed, row.units) | {"dashed": dashed}
+                    )
         return topic._asdict() | {"histories": None, "panels": list(panels.values())}
 
     first = next(flight for flight in flights if len(flight.time))
@@ -97,8 +99,18 @@ def _caption(signal: str) -> str:
 
 def _packed(lines: Vector, most: int, packs: Packs) -> dict[str, Any]:
     """Lines of more than ``most`` samples keep their peaks, each at its own time."""
-    if lines.shape[1] <= most or not len(lines):
-        return {"values": packs.add(lines), "samples": None}
-    samples = peaks(lines, math.ceil(2 * lines.shape[1] / most))
-    values = np.take_along_axis(lines, samples, axis=1)
-    return {"values": packs.add(values), "samples": packs.add(samples)}
+    samples = None
+    if lines.shape[1] > most and len(lines):
+        samples = peaks(lines, math.ceil(2 * lines.shape[1] / most))
+        lines = np.take_along_axis(lines, samples, axis=1)
+    offset, scale = _single_precision_range(lines)
+    packed = {"values": packs.add((lines - offset) / scale), "offset": offset, "scale": scale}
+    return packed | {"samples": None if samples is None else packs.add(samples)}
+
+
+def _single_precision_range(lines: Vector) -> tuple[float, float]:
+    """An offset and a scale, for values such as a time stamp that single precision would lose."""
+    low, high = extent(lines.ravel()).tolist() if lines.size else (0.0, 0.0)
+    offset = low if high - low < 1e-3 * abs(low) else 0.0
+    size = max(abs(low - offset), abs(high - offset))
+    return offset, size if size and not 1e-20 < size < 1e20 else 1.0

@@ -50,9 +50,12 @@ class History(NamedTuple):
     """For a distance, on a logarithmic scale, how much counts as in the slot."""
 
 
-def drawable(values: Vector) -> Vector:
-    """NaN for the numbers of a diverged flight that would overflow an axis."""
-    return np.where(np.abs(values) < 1e12, values, np.nan)
+def drawable(values: Vector, units: Units | None = None) -> Vector:
+    """NaN for the numbers of a diverged flight, which would leave nothing else to see.
+
+    A user's signal may be of any size that an axis can hold.
+    """
+    return np.where(np.abs(values) < (1e150 if units is AS_LOGGED else 1e12), values, np.nan)
 
 
 def extent(values: Vector) -> Vector:

@@ -18,8 +18,7 @@ from ...systems.signals import POSITION, STATE_SIZE, Vector
 from ..catalog.wake import rollup_wake
 from ..errors import InputError
 from ..loading import load_scenario
-from ..scenario.model import Scenario
-from ..wiring.fleet import Fleet
+from ..scenario.model import Scenario, flown_center, steady_wind
 from ..wiring.formation import Formation
 
 LEFT_OUT = (
@@ -82,10 +81,10 @@ class Linearization:
 def cruise_of(scenario: Scenario) -> Scenario:
     """``scenario`` with everyone in their slots, straight and level, and sensing perfectly."""
     data = {key: value for key, value in scenario.to_dict().items() if key not in LEFT_OUT}
-    data["center"] |= {"maneuvers": [], "flight_path_deg": 0.0}
+    data["center"] = flown_center(scenario).model_dump() | {"maneuvers": [], "flight_path_deg": 0.0}
     data |= {"scatter": None, "simulation": None, "duration": 1.0}
-    if scenario.wind.type == "weather":
-        data["wind"] = {"steady": scenario.wind.steady}
+    if any(wind := steady_wind(scenario)):
+        data["wind"] = {"steady": wind}
     for entry in data.get("aircraft", ()):
         for key in (*LEFT_OUT, "position", "speed", "heading_deg", "flight_path_deg"):
             entry.pop(key, None)
@@ -97,7 +96,7 @@ def linearize(scenario: Scenario, swaps: Mapping[str, Any]) -> Linearization:
     if scenario.wake.type == "rollup":
         # Samples of a long memory would be thousands of states, and would hide the derivatives.
         kept.setdefault("wake", partial(rollup_wake, sampled=False, **scenario.wake.parameters()))
-    diagram = Formation(Fleet(cruise_of(scenario)), kept | {"disturbance": _probe}, None)
+    diagram = Formation(cruise_of(scenario), kept | {"disturbance": _probe}, None)
     states = _StateVector(diagram)
     method, period = "differences", states.period
     rates = _sampled_rates(states) if period else states.rates

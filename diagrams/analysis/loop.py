@@ -11,9 +11,8 @@ from ..errors import InputError, WiringError
 from ..loading import ScenarioSource, load_scenario
 from ..results.tables import html_table
 from ..scenario.model import Scenario
-from ..wiring.factories import check_swaps
-from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation
+from ..wiring.instantiation import as_flown
 from .linearization import Linearization
 from .linearization import linearize as _linearize
 from .modes import (
@@ -113,7 +112,7 @@ def analyze(
             raise InputError("analyze builds the Diagram anew, so it needs factories, not systems")
         roles, source = source.swaps | roles, source.scenario
     scenario = load_scenario(source)
-    check_swaps(Fleet(scenario), roles)
+    scenario = as_flown(scenario, roles)
     laplacian = laplacian_of(scenario)
     eigenvalues = eigenvalues_of(laplacian)
     notes = []

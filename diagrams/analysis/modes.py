@@ -11,7 +11,7 @@ from ...systems.numerics.geometry import per_axis
 from ...systems.physics.airframe import drag, force_scale, weight
 from ...systems.signals import Vector
 from ..scenario.choices import Choice
-from ..scenario.model import Scenario, steady_wind
+from ..scenario.model import Scenario, flown_center, steady_wind
 from ..wiring.factories import make_system
 from ..wiring.fleet import Fleet
 
@@ -140,8 +140,9 @@ def modes_of(scenario: Scenario, eigenvalues: Vector) -> tuple[Mode, ...]:
 
 
 def _air_velocity(scenario: Scenario) -> Vector:
-    heading = math.radians(scenario.center.heading_deg)
-    ground = scenario.center.speed * np.array([math.cos(heading), math.sin(heading), 0.0])
+    center = flown_center(scenario)
+    heading = math.radians(center.heading_deg)
+    ground = center.speed * np.array([math.cos(heading), math.sin(heading), 0.0])
     return np.asarray(ground - steady_wind(scenario))
 
 
@@ -156,7 +157,7 @@ def _lags(scenario: Scenario) -> list[tuple[float, float]]:
         return [(0.0, 0.0)] * 3
     limits = make_system("actuators", Fleet(scenario)[0]).equations.parameters["limits"]
     airframe, speed = scenario.airframe_of(), float(np.linalg.norm(_air_velocity(scenario)))
-    qs = force_scale(airframe, scenario.center.position[2], (speed, 0.0, 0.0))
+    qs = force_scale(airframe, flown_center(scenario).position[2], (speed, 0.0, 0.0))
     # Parasite drag grows with V², and induced drag falls with it.
     slope = 2 * (2 * drag(airframe, qs, 0.0) - drag(airframe, qs, weight(airframe))) / speed
     level = [(limits.thrust_lag, slope / airframe.mass), (limits.bank_lag, 0.0)]

@@ -11,7 +11,8 @@ from ..roles.registry import register
 from ..roles.table import KINDS
 from ..scenario.fields import Gain, NonNegative, Number, PerAxis, Positive, Triple
 from ..scenario.sections import LinkOutage
-from ..wiring.fleet import Aircraft, Fleet
+from ..wiring.fleet import Aircraft, Fleet, choice_for
+from .actuators import limits_of
 
 _Rate = Annotated[Number, Field(ge=0.01, le=1000)]
 _Delay = Annotated[NonNegative, Field(le=10)]
@@ -22,8 +23,17 @@ def _point_mass(
     aircraft: Aircraft, mass_scale: Positive = 1.0, drag_scale: Positive = 1.0
 ) -> "systems.PointMass":
     """The paper's model. The scales make it differ from what the controller believes."""
+    limits, allocation = limits_of(aircraft), choice_for("allocation", aircraft)
+    if limits:
+        ideal_bank = not (limits.bank_lag or allocation.parameters().get("protect"))
+    else:
+        ideal_bank = choice_for("actuators", aircraft).type == "none"
     return systems.PointMass(
-        aircraft.airframe, aircraft.initial_state, mass_scale=mass_scale, drag_scale=drag_scale
+        aircraft.airframe,
+        aircraft.initial_state,
+        mass_scale=mass_scale,
+        drag_scale=drag_scale,
+        ideal_bank=ideal_bank,
     )
 
 

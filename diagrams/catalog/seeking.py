@@ -18,6 +18,7 @@ from ..errors import ScenarioError
 from ..preflight.seeking import SeekingPlan, assignment_periods, seeking_plans
 from ..roles.registry import register
 from ..scenario.fields import NonNegative, Positive
+from ..scenario.model import flown_choice
 from ..wiring.fleet import Aircraft, Fleet, choice_for
 from .structure import descents_of
 
@@ -93,8 +94,12 @@ def _wake_fit(
     plans = (plan for each in assignments for plan in (each.first, each.last))
     gap = max((plan.leader[0] - plan.own[0] for plan in plans), default=0.0)
     airspeed = max(float(np.linalg.norm(fleet.initial_center[VELOCITY] - fleet.steady_wind)), 1.0)
-    network, wake = choice_for("network", aircraft), fleet.scenario.wake.type
-    neighbors = [choice_for("seeking", fleet[name]).type for name in aircraft.neighbors]
+    scenario = fleet.scenario
+    network, wake = choice_for("network", aircraft), choice_for("wake", fleet).type
+    neighbors = [
+        flown_choice(scenario, "seeking", scenario.aircraft[fleet[name].index]).type
+        for name in aircraft.neighbors
+    ]
     is_aligned, wind_error = _structure(aircraft)
     return WakeSeeker(
         aircraft.airframe,

@@ -73,7 +73,10 @@ def _wake_aligned(
 ) -> "systems.WakeAlignedStructure":
     """Banks, bends, climbs and sinks with the wakes, in a wind that it knows to within an error."""
     fleet = aircraft.fleet
-    start = (fleet.initial_center, [*aircraft.slot, *[0.0] * 6], fleet.steady_wind)
+    first_slot = aircraft.slot
+    if sampled := fleet.scenario._as_flown.schedule:
+        first_slot = fleet.scenario.airframe_of().span * np.array(sampled.slots[0][aircraft.index])
+    start = (fleet.initial_center, [*first_slot, *[0.0] * 6], fleet.steady_wind)
     descent, changes = descents_of(fleet)[aircraft.index]
     return systems.WakeAlignedStructure(
         time_constant, start, descent=descent, descent_changes=changes, wind_error=wind_error

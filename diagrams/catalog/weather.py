@@ -7,6 +7,7 @@ import numpy as np
 from ... import systems
 from ..roles.registry import register
 from ..scenario.fields import Triple
+from ..scenario.model import flown_center
 from ..scenario.sections import DiscreteGust
 from ..wiring.fleet import Fleet
 
@@ -20,8 +21,9 @@ def _weather(
 ) -> "systems.Weather":
     """Steady wind, Dryden turbulence for the center's first altitude, and 1 - cos gusts."""
     scenario = fleet.scenario
-    altitude = -scenario.center.position[2]
-    airspeed = scenario.center.speed + float(np.linalg.norm(steady))
+    center = flown_center(scenario)
+    altitude = -center.position[2]
+    airspeed = center.speed + float(np.linalg.norm(steady))
     return systems.Weather(
         len(fleet),
         steady,

@@ -8,10 +8,12 @@ from pydrake.systems import primitives
 
 from ...systems.framework.interface import RunsEquations
 from ..compiler.interface import RunsKernels
-from ..errors import InputError
-from ..loading import load_scenario
+from ..errors import InputError, ScenarioError
+from ..loading import load_scenario, with_as_flown
 from ..netlist.reading import leaves
-from ..results.log import BY_HAND
+from ..results.log import BY_HAND, COLUMNS
+from ..scenario.limits import MAX_LOG_VALUES
+from ..scenario.model import Scenario
 from ..wiring.formation import Formation
 from ..wiring.logger import Logger, Telemetry, logger_in
 from ..wiring.seeding import is_draw, vectors_of
@@ -74,10 +76,31 @@ def prepare(diagram: Any, context: Any, duration: float | None) -> Flight:
         raise InputError(
             f"the context is at {start:g} s, where the scenario has ended; give a duration"
         )
-    scenario = load_scenario(telemetry.scenario, changes)
+    scenario = with_as_flown(
+        load_scenario(telemetry.scenario, changes), telemetry.scenario._as_flown
+    )
+    _check_log_size(scenario, telemetry, start)
     return Flight(
         diagram, context, start, logger, replace(telemetry, scenario=scenario, swapped=(*swapped,))
     )
+
+
+def _check_log_size(scenario: Scenario, telemetry: Telemetry, start: float) -> None:
+    """A saved log has a row for each sample and aircraft, even for a signal that they share."""
+    widths: dict[str, int] = {}
+    for _, name, place, _ in (entry for entry in telemetry.entries if entry.is_extra):
+        widths[name] = max(widths.get(name, 0), place.stop - place.start)
+    rows = (int((scenario.duration - start) / scenario.simulation.log_period) + 1) * len(
+        scenario.names
+    )
+    values = rows * (sum(map(len, COLUMNS.values())) + sum(widths.values()))
+    if values > MAX_LOG_VALUES:
+        widest = max(widths, key=widths.__getitem__)
+        raise ScenarioError(
+            f"the log would have {values:,} values, past the limit of {MAX_LOG_VALUES:,}."
+            f" Each of its {rows:,} rows has {widths[widest]:,} for '{widest}'; log less, lengthen"
+            " simulation.log_period or shorten duration"
+        )
 
 
 def _is_edited(diagram: Any, context: Any) -> bool:
@@ -115,6 +138,13 @@ def is_smooth(diagram: Any) -> bool:
         if any(not each.is_built_in and each.uses_time for each in equations):
             return False
     return True
+
+
+def declared_max_step(diagram: Any) -> float:
+    """The least that any block asks for."""
+    systems = (leaf for _, leaf in leaves(diagram) if isinstance(leaf, RunsEquations))
+    steps = (block.equations.max_step for each in systems for block in each._inner_blocks())
+    return min(steps, default=np.inf)
 
 
 def all_compiled(diagram: Any, logger: Logger) -> tuple[Any, int] | None:

@@ -2,7 +2,7 @@
 
 import traceback
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +12,16 @@ from pydrake.systems.analysis import ApplySimulatorConfig, Simulator, SimulatorC
 from pydrake.systems.framework import DiagramBuilder, EventStatus, System
 
 from ...systems.signals import Vector
+from ..compiler import mismatches
+from ..compiler.interface import RunsKernels
 from ..errors import InputError
+from ..netlist.reading import leaves
 from ..results.log import BY_HAND, Stop
 from ..results.result import Result
 from ..wiring.by_hand import with_flown_slots
-from ..wiring.fleet import Fleet
 from ..wiring.formation import Formation, build_formation
 from .interrupts import deferred_interrupt
-from .preparation import CONTEXT, Flight, all_compiled, is_smooth, prepare
+from .preparation import CONTEXT, Flight, all_compiled, declared_max_step, is_smooth, prepare
 from .recording import Recording, log_times
 from .sampler import LoggerSampler, Sampler
 from .watchdog import Watchdog
@@ -62,8 +64,7 @@ def simulate(
         raise InputError("simulate needs a Diagram; call the builder's Build() first")
     if not isinstance(diagram, System):
         diagram = build_formation(diagram)
-    flight = prepare(diagram, context, duration)
-    result = _fly(flight, progress)
+    result = _fly_checked(diagram, context, duration, progress)
     if BY_HAND in result.swapped:
         result.scenario = with_flown_slots(result)
     if result.status == "completed" and np.isnan(result.solo_thrust + result.solo_fuel_flow).any():
@@ -73,6 +74,24 @@ def simulate(
             result.status, result.stop = "interrupted", Stop(result.time[-1], "interrupted")
     if result.status == "interrupted":
         raise FlightInterrupted(result)
+    return result
+
+
+class _KernelMismatch(Exception):
+    pass
+
+
+def _fly_checked(
+    diagram: Any, context: Any, duration: float | None, progress: Callable[[float], None] | None
+) -> Result:
+    """Starts again whenever a user's kernel is found to differ from its Python function."""
+    while True:
+        with suppress(_KernelMismatch):
+            result = _fly(prepare(diagram, context, duration), progress)
+            break
+    for _, leaf in leaves(diagram) if mismatches.found else ():
+        if isinstance(leaf, RunsKernels):
+            result.uncompiled |= dict.fromkeys(leaf.mismatched(), mismatches.REASON)
     return result
 
 
@@ -98,9 +117,13 @@ def _fly(flight: Flight, progress: Callable[[float], None] | None) -> Result:
     diagram, _, start, _, telemetry = flight
     cleanup = ExitStack()
     scenario = telemetry.scenario
-    # Error control cannot see a gust that falls between the stages of a step.
-    gusts = scenario.wind.gusts if scenario.wind.type == "weather" else ()
-    longest_step = min([scenario.simulation.max_step, *(gust.duration / 4 for gust in gusts)])
+    longest_step = min(scenario.simulation.max_step, declared_max_step(diagram))
+    known_mismatches = len(mismatches.found)
+
+    def check_kernels() -> None:
+        if len(mismatches.found) > known_mismatches:
+            raise _KernelMismatch
+
     times, recording = log_times(scenario, start), Recording(telemetry, start)
     simulator, sampler = _sampled_simulator(flight, times, cleanup)
     config = SimulatorConfig(
@@ -119,6 +142,7 @@ def _fly(flight: Flight, progress: Callable[[float], None] | None) -> Result:
     system = simulator.get_system()
 
     def monitor(_: Any) -> Any:
+        check_kernels()
         if sampler.step_taken():
             watchdog.step_taken()
         else:
@@ -147,6 +171,7 @@ def _fly(flight: Flight, progress: Callable[[float], None] | None) -> Result:
             simulator.clear_monitor()
         watchdog.check(before=sampler.complete_until)
         stop, now = watchdog.stop, context.get_time()
+        check_kernels()
         result = recording.result()
     if interrupted or pressed.is_set():
         result.status, result.stop = "interrupted", stop or Stop(now, "interrupted")
@@ -171,7 +196,7 @@ def _add_solo_flight(
     if not (is_repeatable and formation._can_rebuild()):
         return
     swaps = formation.swaps | {"wake": lambda fleet: None}
-    solo = _fly(prepare(Formation(Fleet(result.scenario), swaps, None), None, None), progress)
+    solo = _fly_checked(Formation(result.scenario, swaps, None), None, None, progress)
     if solo.status == "interrupted":
         raise KeyboardInterrupt
     if solo.status == "completed":

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...systems.signals import VELOCITY, Vector
+from ...systems.physics.airframe import weight
+from ...systems.signals import LIFT, VELOCITY, Vector
 from ..results.log import BY_HAND, Stop
+from ..scenario.model import flown_center
 from ..scenario.sections import DEFAULT_ACCURACY
 from ..wiring.logger import LOGGED, SHARED_LOGGED
 from .envelope import first_departure
@@ -17,6 +19,7 @@ _NOT_FINITE = "a value is not finite"
 _STEPS_PER_CHECK = 50
 _MOST_SAMPLES = 250
 _PROBES = 64
+_NO_LIFT = 0.01  # In weights.
 _MOST_SLOW_CHECKS = 12.0
 """How many checks in a row may be slow. A very slow one counts as up to three."""
 
@@ -68,7 +71,7 @@ class Watchdog:
         if self._speed is None:
             is_known = BY_HAND not in self._recording.telemetry.swapped
             first_speed = np.linalg.norm(states[0, :, VELOCITY], axis=-1).mean()
-            self._speed = self._scenario.center.speed if is_known else float(first_speed)
+            self._speed = flown_center(self._scenario).speed if is_known else float(first_speed)
         stops = [first_departure(self._scenario, times, states, wind, self._speed)]
         if not (finite := self._is_finite(samples)).all():
             first = int(finite.argmin())
@@ -117,7 +120,16 @@ class Watchdog:
             "the integrator stalled, with steps below simulation.min_step;"
             " look for a discontinuous law, a very high gain or a very short lag"
         )
-        return Stop(time, cause, self._scenario.names[roughness.sum(axis=(0, 2)).argmax()])
+        worst = int(roughness.sum(axis=(0, 2)).argmax())
+        lift = self._recording.part_of(self._checked, "controls", np.nan)[:, worst, LIFT]
+        if np.abs(lift).max() < _NO_LIFT * weight(
+            self._scenario.airframe_of(self._scenario.aircraft[worst])
+        ):
+            cause = (
+                "the integrator stalled where the lift passes through zero, and so the bank is"
+                " undefined; actuators with a bank_lag define it"
+            )
+        return Stop(time, cause, self._scenario.names[worst])
 
     def _look_ahead(self, start: float, state: Vector, end: float) -> Stop | None:
         """Goes straight on from a good state, to catch a NaN before it spreads."""

@@ -24,8 +24,11 @@ _MOST_SPOILED = 0.25
 
 
 def with_best_slots(scenario: Scenario) -> Scenario:
-    """A scenario with a generated formation, with its followers moved to their best slots."""
-    best = zip(scenario.names, find_best_slots(Cruise(scenario)), strict=True)
+    """``scenario`` with its followers in their best slots, if its formation asks for that."""
+    if not (scenario.formation and scenario.formation.best_slots):
+        return scenario
+    shape = np.array(scenario.formation.slots(scenario.formation.count))
+    best = zip(scenario.names, find_best_slots(Cruise(scenario, shape)), strict=True)
     moved = scenario.model_copy()
     # Not by `update`, which would count `aircraft` among the keys that the scenario gave.
     vars(moved)["aircraft"] = tuple(AircraftEntry(name=name, slot=slot) for name, slot in best)

@@ -6,12 +6,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...systems.numerics.proximity import closest_approaches
+from ...systems.physics.airframe import Airframe
+from ..errors import MOST_NAMED, some_of
+from ..scenario.airframes import AIRFRAMES, inherited
 from ..scenario.choices import checked_choice
-from ..scenario.model import AircraftEntry, Scenario
+from ..scenario.model import AircraftEntry, Scenario, base_kind, flown_choice
 from .graph_cautions import graph_cautions
 from .route import route_cautions
 from .seeking import seeking_cautions
 from .wake_cautions import wake_cautions
+
+_MAY_BE_ALIKE = {"zero_lift_drag", "rated_thrust", "rated_load_factor", "fuel_per_thrust"}
+"""Two aircraft can share these round numbers, so they alone are no sign of a missing key."""
 
 _known: dict[int, tuple[str, ...]] = {}
 """By the identity of a living scenario, which is immutable but has no hash."""
@@ -28,6 +34,8 @@ def cautions(scenario: Scenario) -> tuple[str, ...]:
 def _cautions(scenario: Scenario) -> Iterator[str]:
     yield from route_cautions(scenario)
     yield from _foreign_spans(scenario)
+    yield from _inherited_constants(scenario)
+    yield from _late_events(scenario)
     yield from graph_cautions(scenario)
     yield from wake_cautions(scenario)
     yield from seeking_cautions(scenario)
@@ -60,15 +68,52 @@ def _foreign_spans(scenario: Scenario) -> Iterator[str]:
         )
 
 
+def _inherited_constants(scenario: Scenario) -> Iterator[str]:
+    """Of an airframe that is far in size from the built-in one that completes it."""
+    found: dict[tuple[str, Airframe], AircraftEntry] = {}
+    for entry in scenario.aircraft:
+        found.setdefault((base_kind(scenario, entry), scenario.airframe_of(entry)), entry)
+    for (kind, airframe), entry in list(found.items())[:MOST_NAMED]:
+        base = AIRFRAMES[kind]
+        keys = [key for key in inherited(airframe, base) if base._asdict()[key] not in (0, 0.5)]
+        if scenario.kind_of(entry) == "custom" and set(keys) - _MAY_BE_ALIKE:
+            yield (
+                f"an airframe of {airframe.mass:g} kg and {airframe.span:g} m is unlike the"
+                f" built-in `{kind}`, from which it takes its {', '.join(keys)}; give its own"
+            )
+
+
+def _late_events(scenario: Scenario) -> Iterator[str]:
+    """A maneuver or a change of shape is not among them: a plan is often flown only in part."""
+    starts: dict[str, float] = {}
+    wind = flown_choice(scenario, "wind")
+    for gust in wind.gusts if wind.type == "weather" else ():
+        starts[f"the gust at {gust.start:g} s"] = gust.start
+    for entry in scenario.aircraft:
+        fault, network, seeking = (
+            flown_choice(scenario, role, entry) for role in ("fault", "network", "seeking")
+        )
+        events = [("the fault", fault)] if fault.type == "loss" else []
+        events += [("seeking", seeking)] if seeking.type == "wake_fit" else []
+        events += [
+            ("the outage", each)
+            for each in network.parameters().get("outages", ())
+            if network.type == "radio"
+        ]
+        starts |= {f"{name} at {event.start:g} s": event.start for name, event in events}
+    if late := [name for name, start in starts.items() if start >= scenario.duration]:
+        yield f"the flight ends at {scenario.duration:g} s, before {some_of(late)} can start"
+
+
 def _is_untuned_jsbsim(scenario: Scenario, entry: AircraftEntry) -> bool:
-    if scenario.choice_of("plant", entry).type != "jsbsim":
+    if flown_choice(scenario, "plant", entry).type != "jsbsim":
         return False
-    return scenario.choice_of("filter", entry) == checked_choice("filter", None, ())
+    return flown_choice(scenario, "filter", entry) == checked_choice("filter", None, ())
 
 
 def _has_stale_estimate(scenario: Scenario, entry: AircraftEntry) -> bool:
     """An estimator takes the acceleration that an old fix has not seen yet for a disturbance."""
-    sensors, estimator = (scenario.choice_of(role, entry) for role in ("sensors", "estimator"))
+    sensors, estimator = (flown_choice(scenario, role, entry) for role in ("sensors", "estimator"))
     if sensors.type != "sampled" or estimator.type not in ("ude", "ude_printed", "eso"):
         return False
     lag = (

@@ -8,7 +8,8 @@ from ...systems.numerics.geometry import norm, subtract, yawed
 from ...systems.physics.airframe import Airframe, weight
 from ...systems.physics.atmosphere import air_density
 from ...systems.signals import Vector
-from ..scenario.model import Scenario, steady_wind
+from ..scenario.model import Scenario, assumed_choice, flown_center, steady_wind
+from .slot_paths import slots_at
 
 _CALM = (0.0, 0.0, 0.0)
 
@@ -29,21 +30,22 @@ class Cruise:
 
     def __init__(self, scenario: Scenario, slots: Vector | None = None) -> None:
         """In the scenario's first slots, or in ``slots``."""
-        center, entries = scenario.center, scenario.aircraft
-        self.slots = np.array([entry.slot for entry in entries]) if slots is None else slots
+        center, entries = flown_center(scenario), scenario.aircraft
+        self.slots = slots_at(scenario, [0.0])[0] if slots is None else slots
         self.following = following(self.slots)
         self.airframes: list[Airframe] = [scenario.airframe_of(entry) for entry in entries]
         self.span: float = scenario.airframe_of().span
         self.z: float = center.position[2]
         turn, structures = (
             -np.radians(center.heading_deg),
-            [scenario.choice_of("structure", e) for e in entries],
+            [assumed_choice(scenario, "structure", e) for e in entries],
         )
         wind = yawed(steady_wind(scenario), turn)
         self.air_velocity = subtract((center.speed, 0.0, 0.0), wind)
         self.airspeed = max(norm(self.air_velocity), 1e-3)
-        self.wake = scenario.wake
+        self.wake = assumed_choice(scenario, "wake")
         self.aligned = np.array([[each.type == "wake_aligned"] for each in structures])
+        self._sinking = np.array([[each.parameters().get("sinks", True)] for each in structures])
         self._wind_errors = [
             yawed(each.parameters().get("wind_error", _CALM), turn) for each in structures
         ]
@@ -76,7 +78,7 @@ class Cruise:
     def shifts(self) -> Vector:
         """From the slots to the places, as far as the structures know."""
         sunk = np.outer(self.descents(), (0.0, 0.0, 1.0))
-        return np.where(self.aligned, sunk, self._crabbed(self.air_velocity))
+        return np.where(self.aligned, self._sinking * sunk, self._crabbed(self.air_velocity))
 
     def _crabbed(self, velocity: ArrayLike) -> Vector:
         """How the slots seem to move in axes that ``velocity`` turns away from the track."""

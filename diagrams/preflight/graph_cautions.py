@@ -17,6 +17,8 @@ def graph_cautions(scenario: Scenario) -> Iterator[str]:
             listeners[speaker].append(listener)
 
     for role in ("filter", "law"):
+        if role in scenario._as_flown.blocks:  # Its keys then say nothing of who tracks.
+            continue
         tracking = [entry.name for entry in scenario.aircraft if scenario.tracks(role, entry)]
         unlinked = {
             e.name for e in scenario.aircraft if _ignores_links(scenario.choice_of(role, e))

@@ -12,7 +12,7 @@ from ...systems.planning.center import center_state
 from ...systems.planning.route import Steering, corners_of, is_new, plan_route, turn_lead
 from ...systems.planning.steering import rehearsal
 from ...systems.signals import Vector
-from ..scenario.model import Scenario
+from ..scenario.model import Scenario, flown_choice
 from ..scenario.sections import Center
 from ..scenario.tree import Problem
 
@@ -38,7 +38,7 @@ def check_route(scenario: Scenario) -> None:
 
 
 def route_cautions(scenario: Scenario) -> tuple[str, ...]:
-    keys = scenario.navigation
+    keys = flown_choice(scenario, "navigation")
     if keys.type != "waypoints":
         return ()
     steering = Steering(

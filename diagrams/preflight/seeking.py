@@ -11,7 +11,7 @@ from ...systems.numerics.geometry import yawed
 from ...systems.planning.seeking.constants import USUAL_BEST
 from ...systems.signals import Vector
 from ..errors import MOST_NAMED
-from ..scenario.model import Scenario, steady_wind
+from ..scenario.model import Scenario, assumed_choice, flown_center, flown_choice, steady_wind
 from .cruise import Cruise, following
 from .slot_paths import turning_points
 
@@ -54,16 +54,17 @@ def seeking_plans(scenario: Scenario) -> list[SeekingPlan]:
 def _plan_at(scenario: Scenario, cruise: Cruise, time: float, slots: Vector) -> SeekingPlan:
     """From front to back, each follower takes the best place beside the nearest wake."""
     crosswind = (
-        yawed(steady_wind(scenario), -np.radians(scenario.center.heading_deg))[1] / cruise.airspeed
+        yawed(steady_wind(scenario), -np.radians(flown_center(scenario).heading_deg))[1]
+        / cruise.airspeed
     )
     plan = SeekingPlan(time, slots, slots.copy(), {}, {})
     for i, leader, gap in following(slots):
         entry, name = scenario.aircraft[i], scenario.aircraft[leader].name
-        if (seeking := scenario.choice_of("seeking", entry)).type != "wake_fit":
+        if (seeking := flown_choice(scenario, "seeking", entry)).type != "wake_fit":
             continue
         size = (cruise.airframes[i].span + cruise.airframes[leader].span) / (2.0 * cruise.span)
         # A rigid slot knows nothing of how the wake drifts and sinks.
-        is_rigid = scenario.choice_of("structure", entry).type != "wake_aligned"
+        is_rigid = assumed_choice(scenario, "structure", entry).type != "wake_aligned"
         slope, sunk = is_rigid * crosswind, is_rigid * cruise.descent(leader, gap)
         _, right, down = (slots[i] - slots[leader]).round(6)
         if abs(abs(right - slope * gap) / size - USUAL_BEST) < _NEAR_BEST:
@@ -96,7 +97,7 @@ def assignment_periods(
 
 def seeking_cautions(scenario: Scenario) -> Iterator[str]:
     """Of followers that were told to seek and never will, or must do without their leader."""
-    if all(scenario.choice_of("seeking", e).type != "wake_fit" for e in scenario.aircraft):
+    if all(flown_choice(scenario, "seeking", e).type != "wake_fit" for e in scenario.aircraft):
         return
     plans, heard, names, found = seeking_plans(scenario), scenario.heard(), scenario.names, []
     for i, name in enumerate(names):

@@ -1,13 +1,14 @@
 """Where a scenario's schedule puts the slots, over time. Lengths are in spans unless stated."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from ...systems.numerics.geometry import smooth_step, subtract, yawed
 from ...systems.numerics.proximity import closest_approaches
 from ...systems.signals import Vector
-from ..scenario.model import Scenario
+from ..scenario.model import Scenario, flown_center
 from ..scenario.schedule import Change, slot_moves
 
 _MOST_LAYOUTS = 64
@@ -22,8 +23,20 @@ def _changes(scenario: Scenario) -> Sequence[Change]:
     return scenario.schedule.changes if scenario.schedule.type == "changes" else ()
 
 
+def _moving_periods(scenario: Scenario) -> list[tuple[float, float]]:
+    if sampled := scenario._as_flown.schedule:
+        return list(pairwise(sampled.times))
+    return [(each.start, each.end) for each in _changes(scenario)]
+
+
 def slots_at(scenario: Scenario, times: Sequence[float] | Vector) -> Vector:
     """By time and then by aircraft, as `SlotSchedule` moves them."""
+    if sampled := scenario._as_flown.schedule:
+        paths = np.array(sampled.slots)
+        columns = [
+            np.interp(times, sampled.times, path) for path in paths.reshape(len(paths), -1).T
+        ]
+        return np.transpose(columns).reshape(-1, *paths.shape[1:])
     changes, count = _changes(scenario), len(scenario.aircraft)
     progress = {
         (each.start, each.end): [
@@ -44,7 +57,7 @@ def slots_at(scenario: Scenario, times: Sequence[float] | Vector) -> Vector:
 
 def turning_points(scenario: Scenario) -> tuple[list[float], Vector]:
     """The start, wherever a change begins or ends, and long after, and the slots at those times."""
-    edges = (time for each in _changes(scenario) for time in (each.start, each.end))
+    edges = (time for period in _moving_periods(scenario) for time in period)
     times = sorted({0.0, _NEVER, *edges})
     return times, slots_at(scenario, times)
 
@@ -53,7 +66,7 @@ def slot_layouts(scenario: Scenario, between: int = 7) -> Vector:
     """The slots at the ends of each change, and at ``between`` evenly spaced places on the way."""
     fractions = np.interp(np.linspace(0.0, 1.0, between + 2), _PROGRESS, _FRACTIONS)
     times = np.union1d(
-        0.0, [(1 - fractions) * c.start + fractions * c.end for c in _changes(scenario)]
+        0.0, [(1 - fractions) * start + fractions * end for start, end in _moving_periods(scenario)]
     )
     kept = np.linspace(0, len(times) - 1, min(len(times), _MOST_LAYOUTS)).round().astype(int)
     return slots_at(scenario, times[kept])
@@ -61,7 +74,7 @@ def slot_layouts(scenario: Scenario, between: int = 7) -> Vector:
 
 def layouts(scenario: Scenario) -> Vector:
     """`slot_layouts` in metres, and then the start without its scatter, which a seed changes."""
-    slots, center = scenario.airframe_of().span * slot_layouts(scenario), scenario.center
+    slots, center = scenario.airframe_of().span * slot_layouts(scenario), flown_center(scenario)
     start = slots[0].copy()
     for index, entry in enumerate(scenario.aircraft):
         if entry.position:

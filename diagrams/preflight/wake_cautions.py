@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...systems.air.rollup.history_length import CLOSE
 from ...systems.air.rollup.vortices import DECAYING
 from ...systems.air.vortex import FAR
-from ..scenario.model import Scenario
+from ..scenario.model import Scenario, flown_choice
 from .cruise import Cruise, following
 from .slot_paths import slot_layouts
 
@@ -14,7 +14,9 @@ _FLAT, _ROLLED_UP = 0.05, 0.1
 
 
 def wake_cautions(scenario: Scenario) -> Iterator[str]:
-    model = scenario.wake.type
+    model = flown_choice(scenario, "wake").type
+    if model == "custom" and scenario.formation and scenario.formation.best_slots:
+        yield "formation.best_slots is worked out for the scenario's wake, and not for your block"
     if model not in ("lifting_line", "vortex_pair"):
         return
     faults: dict[str, tuple[int, int, float]] = {}

@@ -1,6 +1,7 @@
 """When an engine ran out of fuel."""
 
 from ...systems.signals import Vector
+from ..scenario.model import flown_choice
 from .log import Log
 
 
@@ -12,7 +13,7 @@ def empty_tanks(log: Log, fuel_flow: Vector) -> dict[int, float]:
         if fuel_flow[-1, i] != 0 or not len(burning):
             continue
         # JSBSim's engine burns at idle. Another may burn nothing because nothing is asked of it.
-        plant, dry = scenario.choice_of("plant", entry).type, burning[-1] + 1
+        plant, dry = flown_choice(scenario, "plant", entry).type, burning[-1] + 1
         has_tank = plant != "point_mass" or "plant" in log.swapped
         if plant == "jsbsim" or (has_tank and (log.commanded_thrust[dry:, i] > 0).all()):
             found[i] = float(log.time[dry])

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...systems.physics.airframe import weight
 from ...systems.signals import Vector
+from ..scenario.model import assumed_choice
 from .fuel import empty_tanks
 from .log import Log
 from .stall import angle_alone, stall_angle
@@ -92,7 +93,7 @@ def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
     """Names the limit of each channel that was saturated, by the value that it delivered."""
     entry = log.scenario.aircraft[i]
     airframe = log.scenario.airframe_of(entry)
-    actuators = log.scenario.choice_of("actuators", entry)
+    actuators = assumed_choice(log.scenario, "actuators", entry)
     keys = actuators.parameters() if actuators.type == "first_order" else {}
     least = max(_LEAST_SATURATION / log.scenario.simulation.log_period, 1.0)
     thrust, lift, bank = (

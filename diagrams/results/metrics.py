@@ -123,6 +123,9 @@ def measure(log: Log) -> Measures:
     losses, void = lost_slots(log, joined, final), past_stall(log)[joined].any(axis=0)
     dry = empty_tanks(log, log.fuel_flow) | empty_tanks(log, log.solo_fuel_flow)
     void |= np.isin(range(len(airframes)), [*losses, *dry])
+    # A flight that ends within its join-up has lost no slot, but may not be in formation either.
+    judged = final if time[-1] > scenario.simulation.join_up else joined
+    void |= (distance[judged] > np.array([airframe.span for airframe in airframes])).any(axis=0)
     if void.any():
         each |= {name: np.where(void, np.nan, each[name]) for name in _SAVINGS}
         fleet = dict.fromkeys(_SAVINGS, np.nan)

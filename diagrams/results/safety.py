@@ -7,6 +7,7 @@ import numpy as np
 from ...systems.numerics.proximity import closest_approaches
 from ...systems.signals import Vector
 from ..errors import MOST_NAMED, some_of
+from ..scenario.model import flown_choice
 from .log import Log
 from .losses import Loss
 
@@ -36,9 +37,9 @@ def _evasions(log: Log) -> Iterator[str]:
 def _separations(log: Log) -> Iterator[str]:
     """A separation that was not kept, and slots that do not allow it."""
     scenario = log.scenario
-    sections = [scenario.choice_of("safety", entry) for entry in scenario.aircraft]
+    sections = [flown_choice(scenario, "safety", entry) for entry in scenario.aircraft]
     own = np.array([each.min_separation if each.type == "barrier" else 0.0 for each in sections])
-    if not own.any() or "safety" in log.swapped:
+    if not own.any():
         return
     half_spans = np.array([scenario.airframe_of(entry).span / 2 for entry in scenario.aircraft])
     spans, wanted = half_spans + half_spans[:, None], np.maximum(own, own[:, None])
@@ -65,7 +66,7 @@ def _faults(log: Log, losses: list[Loss]) -> Iterator[str]:
     scenario, found = log.scenario, dict[str, list[str]]()
     absent = {loss.aircraft: loss.time for loss in losses if not loss.joined}
     for entry, distance in zip(scenario.aircraft, log.distance_to_slot.T, strict=True):
-        fault = scenario.choice_of("fault", entry)
+        fault = flown_choice(scenario, "fault", entry)
         if fault.type != "loss" or fault.aircraft not in (None, entry.name):
             continue
         shares = {"thrust": fault.thrust, "lift": fault.lift}

@@ -2,19 +2,23 @@
 
 import json
 import warnings
+from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
+from pydantic_core import to_json
 
 from ..errors import InputError
 from ..folders import finish_writing
-from ..loading import load_saved_scenario
+from ..loading import load_saved_scenario, with_as_flown
+from ..scenario.as_flown import AsFlown
 from ..scenario.reading import SWAPPED_NOTE
 from ..spreadsheets import text_cell
 from .log import COLUMNS, Log, LoggedSignal, Stop, signal_columns
 from .summary import FORMAT
 
+_VALUES_AT_A_TIME = 100_000
 _NUMBER_COLUMNS = [column for columns in COLUMNS.values() for column in columns]
 
 
@@ -28,6 +32,8 @@ def write_run(log: Log, summary: dict[str, Any], folder: Path) -> None:
     """Writes the three files of a run straight into ``folder``."""
     (folder / "scenario.yaml").write_text(scenario_text(log), encoding="utf-8")
     summary = summary | {"samples": len(log.time)}
+    if as_flown := log.scenario._as_flown.to_dict():
+        summary["as_flown"] = as_flown
     if log.signals:
         summary["signals"] = {
             name: {
@@ -39,12 +45,22 @@ def write_run(log: Log, summary: dict[str, Any], folder: Path) -> None:
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
 
-    import polars  # Slow to load, and a campaign's workers never need it.
-
-    names = [_quoted(text_cell(name)) for name in log.names]
-    cells = polars.Series(names).gather(np.tile(np.arange(len(names)), len(log.time)))
     with (folder / "log.csv").open("wb") as file:
-        polars.DataFrame(log.columns() | {"aircraft": cells}).write_csv(file, quote_style="never")
+        _write_log(log, file)
+
+
+def _write_log(log: Log, file: BinaryIO) -> None:
+    """pydantic's JSON writer gives the shortest exact digits, ten times as fast as ``repr``."""
+    columns = log.columns()
+    file.write(",".join(columns).encode() + b"\n")
+    del columns["aircraft"]
+    names = cycle(_quoted(text_cell(name)).encode() for name in log.names)
+    step = max(_VALUES_AT_A_TIME // len(columns), 1)
+    for start in range(0, len(columns["time"]), step):
+        table = np.array([values[start : start + step] for values in columns.values()]).T
+        text = to_json(table.tolist(), inf_nan_mode="constants").replace(b"Infinity", b"inf")
+        rows = (row.partition(b",") for row in text[2:-2].split(b"],["))
+        file.writelines(b"%b,%b,%b\n" % (time, next(names), rest) for time, _, rest in rows)
 
 
 def _quoted(text: str) -> str:
@@ -60,6 +76,7 @@ def read_run(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
         if summary["format"] != FORMAT:
             raise ValueError(f"it has format {summary['format']}, and this version reads {FORMAT}")
         scenario = load_saved_scenario(folder / "scenario.yaml")
+        scenario = with_as_flown(scenario, AsFlown.model_validate(summary.pop("as_flown", {})))
         samples, signals = summary.pop("samples"), summary.pop("signals", {})
         fields = _read_log(folder / "log.csv", samples, scenario.names, signals) | {
             "scenario": scenario,

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...systems.physics.airframe import Airframe
 from ..errors import MOST_NAMED, NO_COMPILER, some_of
 from ..preflight.cautions import cautions
 from .fuel import empty_tanks
@@ -94,8 +95,7 @@ def _verdict(
         return f"{text}."
     text += f". At the end every aircraft is within {length_text(error)} of its slot"
     text += f" (the worst of the last {final_seconds(log):.3g} s)"
-    # A flight that ends in its join-up has lost no slot, but it is not in formation either.
-    if saved and error <= log.scenario.airframe_of().span:
+    if saved:
         text += f", and the fleet needs {100 * abs(saved):.1f} %"
         text += f" {'less' if saved > 0 else 'more'} thrust than it would apart"
     return f"{text}."
@@ -125,7 +125,7 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
         yield "The saving is unknown: the flight could not be repeated with the wake off."
     for reason in dict.fromkeys(log.uncompiled.values()):
         labels = [label for label, own in log.uncompiled.items() if own == reason]
-        yield f"Not compiled, and run as an ordinary Drake system ({reason}): {some_of(labels)}."
+        yield f"Not compiled ({reason}): {some_of(labels)}."
 
 
 def _lost_slots(log: Log, losses: list[Loss]) -> Iterator[str]:
@@ -165,6 +165,12 @@ def _empty_tanks(log: Log) -> Iterator[str]:
         yield f"The saving is unknown, since with the wake off the tank ran empty: {listed(alone)}."
 
 
+def _ratings(airframe: Airframe) -> str:
+    thrust, load = airframe.rated_thrust, airframe.rated_load_factor
+    text = f"0 to {force_text(thrust)}" if math.isfinite(thrust) else "no reverse thrust"
+    return f"{text}, {load:g} g" if math.isfinite(load) else text
+
+
 def _beyond_ratings(log: Log, measures: Measures) -> Iterator[str]:
     scenario, each = log.scenario, measures.aircraft
     beyond = []
@@ -182,7 +188,7 @@ def _beyond_ratings(log: Log, measures: Measures) -> Iterator[str]:
         kind = scenario.kind_of(entry)
         yield (
             f"The flight exceeds what {'an F-16' if kind == 'f16' else 'the airframe'} can do"
-            f" (0 to {force_text(airframe.rated_thrust)}, {airframe.rated_load_factor:g} g):"
+            f" ({_ratings(airframe)}):"
             f" {some_of([log.names[i] for i in beyond])} used"
             f" {force_text(each['min_thrust'][beyond].min())} to"
             f" {force_text(each['max_thrust'][beyond].max())}, up to"

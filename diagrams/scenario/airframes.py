@@ -1,11 +1,18 @@
 """The built-in airframes, and the section that picks and adjusts one."""
 
+import math
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from ...systems.physics.airframe import Airframe
 from .fields import NonNegative, Number, Positive, Section
+
+_MOST_RATIO = 2.0
+"""Of mass or of span, between two aircraft of one type."""
+_HEAVIEST_ELECTRIC = 150.0
+"""In kg. A lighter aircraft of the user's own is electric, unless it says otherwise."""
 
 AIRFRAMES = {
     "f16": Airframe(),
@@ -72,4 +79,61 @@ class AirframeSection(Section):
 
     def applied_to(self, base: Airframe) -> Airframe:
         changes = self.model_dump(exclude_none=True, exclude={"type"})
-        return (AIRFRAMES[self.type] if self.type else base)._replace(**changes)
+        base = AIRFRAMES[self.type] if self.type else base
+        airframe = base._replace(**changes)
+        if not is_far_from(airframe, base):
+            return airframe
+        # Another aircraft's ratings and engine say nothing of this one's.
+        unknown = {"rated_thrust": math.inf, "rated_load_factor": math.inf}
+        unknown |= {"fuel_per_thrust": 0.0} if airframe.mass < _HEAVIEST_ELECTRIC else {}
+        return airframe._replace(**unknown | changes)
+
+
+def is_far_from(airframe: Airframe, base: Airframe) -> bool:
+    """Whether the two differ so much in size that they are not one type of aircraft."""
+    ratios = (airframe.mass / base.mass, airframe.span / base.span)
+    return not all(1 / _MOST_RATIO <= ratio <= _MOST_RATIO for ratio in ratios)
+
+
+def inherited(airframe: Airframe, base: Airframe) -> list[str]:
+    """The constants that the two share."""
+    return [
+        key
+        for key, own, other in zip(Airframe._fields, airframe, base, strict=True)
+        if own == other
+    ]
+
+
+def without_built_in_ratings(section: Mapping[str, Any]) -> dict[str, Any]:
+    """An unchecked section that another is to be laid over, which may change its size.
+
+    A loaded scenario spells out its type's ratings and engine, which are not the user's own.
+    """
+    try:
+        checked = AirframeSection.model_validate(section)
+    except ValidationError:
+        return dict(section)
+    base = AIRFRAMES[checked.type or "f16"]
+    if not checked.type or is_far_from(airframe := checked.applied_to(base), base):
+        return dict(section)
+    dropped = {"rated_thrust", "rated_load_factor", "fuel_per_thrust"}.intersection(
+        inherited(airframe, base)
+    )
+    return {key: value for key, value in section.items() if key not in dropped}
+
+
+def kept_under_new_type(section: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of an unchecked section that describe the user's aircraft, and not its type."""
+    try:
+        checked = AirframeSection.model_validate(section)
+    except ValidationError:
+        return {key: value for key, value in section.items() if key != "type"}
+    base = AIRFRAMES[checked.type or "f16"]
+    if checked.type and not is_far_from(checked.applied_to(base), base):
+        return {}
+    given = checked.model_dump(exclude_none=True, exclude={"type"})
+    return {
+        key: value
+        for key, value in section.items()
+        if given.get(key) not in (None, base._asdict().get(key))
+    }

@@ -1,7 +1,7 @@
 """How large a scenario may be. Past these, the refusal comes before any work."""
 
 MAX_FILE_BYTES = 1_000_000
-MAX_NESTING = 16
+MAX_NESTING, MAX_SAVED_NESTING = 16, 256
 MAX_VALUES = 100_000
 """In one file, counting each alias as all that it stands for."""
 MAX_EXTENDS = 16
@@ -14,3 +14,5 @@ MAX_DELAYED_SAMPLES = 100
 MAX_DURATION = 100_000.0
 MAX_LOG_ROWS = 2_000_000
 """Samples times aircraft: about 2.5 GB in memory at the peak."""
+MAX_LOG_VALUES = 200_000_000
+"""Rows times columns. With no further signals, `MAX_LOG_ROWS` comes first."""

@@ -3,16 +3,17 @@
 from typing import Annotated, Any
 
 import numpy as np
-import yaml
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from ...systems.physics.airframe import Airframe
 from ..roles.table import ADDED, ROLES
-from .airframes import AIRFRAMES, AirframeSection
+from .airframes import AIRFRAMES, AirframeSection, is_far_from
+from .as_flown import CUSTOM, AsFlown
 from .choices import Choice, checked_additions, checked_choice
 from .fields import Name, Number, Position, Positive, Section, Triple, Whole
 from .limits import MAX_AIRCRAFT, MAX_DURATION, MAX_LINKS
 from .links import Link, directions
+from .reading import to_text
 from .sections import Center, FlightPath, Scatter, Simulation
 from .shapes import GeneratedFormation
 from .tree import Path, Problem, merged, spelled_out
@@ -98,6 +99,7 @@ class Scenario(Section):
     """Signals to log, beyond those that always are."""
 
     simulation: Simulation = Field(default_factory=Simulation)
+    _as_flown: AsFlown = PrivateAttr(default_factory=AsFlown)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -136,8 +138,9 @@ class Scenario(Section):
         return self._airframe_in(entry.airframe, common) if entry and entry.airframe else common
 
     def kind_of(self, entry: AircraftEntry) -> str:
-        """The built-in airframe that one of ``aircraft`` is, or differs from."""
-        return str((entry.airframe and entry.airframe.type) or self.airframe.type)
+        """The built-in airframe that one of ``aircraft`` is or is near in size, or ``custom``."""
+        kind = base_kind(self, entry)
+        return "custom" if is_far_from(self.airframe_of(entry), AIRFRAMES[kind]) else kind
 
     def choice_of(self, role: str, entry: AircraftEntry | None = None) -> Choice:
         """The block that fills ``role`` in one of ``aircraft``, or in the scenario."""
@@ -167,9 +170,7 @@ class Scenario(Section):
         return data
 
     def to_yaml(self) -> str:
-        return yaml.safe_dump(
-            self.to_dict(), sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
-        )
+        return to_text(self.to_dict())
 
     def _over_common(self, role: str, own: Any, path: Path, *, lenient: bool = False) -> Choice:
         section = merged({role: getattr(self, role).model_dump()}, {role: own})[role]
@@ -207,7 +208,8 @@ class Scenario(Section):
             entries = enumerate(self.aircraft)
             fields = {"aircraft": tuple(self._typed(i, e, bool(info.context)) for i, e in entries)}
         typed = self.airframe.model_copy(update={"type": self.airframe.type or "f16"})
-        constants = self._airframe_in(typed, AIRFRAMES["f16"])._asdict()
+        airframe = self._airframe_in(typed, AIRFRAMES["f16"])
+        constants = {key: value for key, value in airframe._asdict().items() if value != np.inf}
         fields["airframe"] = AirframeSection(type=typed.type, **constants)
         vars(self).update(fields)  # The model is frozen from here on.
         if self.formation and self.formation.best_slots and info.context is None:
@@ -245,7 +247,32 @@ class Scenario(Section):
         return entry.model_copy(update=sections)
 
 
+def base_kind(scenario: Scenario, entry: AircraftEntry) -> str:
+    """The built-in airframe that gives whatever constants an aircraft leaves out."""
+    return str((entry.airframe and entry.airframe.type) or scenario.airframe.type)
+
+
+def flown_center(scenario: Scenario) -> Center:
+    """How the center starts: by the navigation block if that is a user's, or else by the keys."""
+    return scenario._as_flown.center or scenario.center
+
+
 def steady_wind(scenario: Scenario) -> Triple:
-    """That of the `wind` section, or calm if the section has no such key."""
-    north, east, down = scenario.wind.parameters().get("steady", (0.0, 0.0, 0.0))
+    """Likewise. A `wind` section with no such key is calm."""
+    keys = scenario.wind.parameters()
+    north, east, down = scenario._as_flown.wind or keys.get("steady", (0.0, 0.0, 0.0))
     return north, east, down
+
+
+def flown_choice(scenario: Scenario, role: str, entry: AircraftEntry | None = None) -> Choice:
+    """As `Scenario.choice_of`, but of the block that flies, which may be `CUSTOM`."""
+    swapped = scenario._as_flown.blocks.get(role, {})
+    return swapped.get(entry.name if entry else "") or scenario.choice_of(role, entry)
+
+
+def assumed_choice(scenario: Scenario, role: str, entry: AircraftEntry | None = None) -> Choice:
+    """As `flown_choice`, but a custom block is taken to be like the section that it replaces."""
+    flown = flown_choice(scenario, role, entry)
+    if flown == CUSTOM and (section := scenario.choice_of(role, entry)).type != "none":
+        return section
+    return flown

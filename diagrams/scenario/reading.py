@@ -12,11 +12,13 @@ from typing import Any, NoReturn
 import yaml
 
 from ..errors import ScenarioError, ScenarioWarning
-from .limits import MAX_FILE_BYTES, MAX_NESTING, MAX_VALUES
+from .limits import MAX_FILE_BYTES, MAX_NESTING, MAX_SAVED_NESTING, MAX_VALUES
 from .tree import Text, dotted
 
 SWAPPED_NOTE = "# That flight had systems from Python, which this file lacks, as its: "
 
+LARGE_NOTE = "# Saved by upwash, so the limits on the size of a file do not apply.\n"
+_NOTES_WITHIN = 1000
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN_TAGS = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|seq|map)")
@@ -29,14 +31,16 @@ _MARKS = (
 _SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 
 
-def read_file(path: Path) -> Any:
-    """The tree in the file at ``path``."""
+def read_file(path: Path, *, is_saved: bool = False) -> Any:
+    """The tree in the file at ``path``. What we saved has no limit on its size, and may say so."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
+            is_saved |= LARGE_NOTE.encode() in data[:_NOTES_WITHIN]
+            data += file.read() if is_saved else b""
     except OSError as error:
         raise ScenarioError(f"{path}: {error.strerror}") from None
-    if len(data) > MAX_FILE_BYTES:
+    if len(data) > MAX_FILE_BYTES and not is_saved:
         raise ScenarioError(f"{path}: larger than the limit of {MAX_FILE_BYTES:,} bytes")
     try:
         text = _decoded(data, path)
@@ -45,7 +49,28 @@ def read_file(path: Path) -> Any:
     if text.startswith(SWAPPED_NOTE):
         caution = f"{path}: {text.splitlines()[0].lstrip('# '):.200}"
         warnings.warn(caution, ScenarioWarning, stacklevel=2)
-    return _Parser(text, str(path), numbered=True).document()
+    return _Parser(text, str(path), numbered=True, is_saved=is_saved).document()
+
+
+def to_text(data: dict[str, Any]) -> str:
+    """YAML that `read_file` reads as ``data``."""
+    options: dict[str, Any] = {"sort_keys": False, "default_flow_style": None, "width": 100}
+    text: str = yaml.safe_dump(data, allow_unicode=True, **options)
+    if "\xa0" in text:  # Reading would take it for a space, unless it is escaped.
+        text = yaml.safe_dump(data, **options)
+    values, depth = _size_of(data)
+    is_large = (
+        values > MAX_VALUES or depth >= MAX_NESTING or len(text.encode()) > 0.99 * MAX_FILE_BYTES
+    )
+    return LARGE_NOTE + text if is_large else text
+
+
+def _size_of(tree: Any) -> tuple[int, int]:
+    """Its number of values, and its depth."""
+    if not isinstance(tree, dict | list):
+        return 1, 0
+    sizes = [_size_of(each) for each in (tree.values() if isinstance(tree, dict) else tree)]
+    return 1 + sum(values for values, _ in sizes), 1 + max((depth for _, depth in sizes), default=0)
 
 
 def parse_value(text: str, source: str) -> Any:
@@ -85,11 +110,15 @@ def _tidied(text: str) -> str:
 class _Parser:
     """Builds the tree from YAML's events, so a limit stops it before the work is done."""
 
-    def __init__(self, text: str, source: str, *, numbered: bool) -> None:
+    def __init__(self, text: str, source: str, *, numbered: bool, is_saved: bool = False) -> None:
         self._text, self._source, self._numbered = _tidied(text), source, numbered
         self._events: Iterator[Any] = yaml.parse(self._text, _LOADER)
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._values = 0
+        # Aliases can still expand a saved file only so far, since it has a character for each
+        # value.
+        self._most_values = max(MAX_VALUES, len(text) if is_saved else 0)
+        self._most_nesting = MAX_SAVED_NESTING if is_saved else MAX_NESTING
         self._deepest = 0
 
     def document(self) -> Any:
@@ -128,10 +157,12 @@ class _Parser:
     def _count(self, event: Any, path: tuple[Any, ...], values: int, depth: int) -> None:
         self._values += values
         self._deepest = max(self._deepest, len(path) + depth)
-        if self._values > MAX_VALUES:
-            self._fail(event, path, f"past the limit of {MAX_VALUES:,} values, aliases expanded")
-        if self._deepest > MAX_NESTING:
-            self._fail(event, path[:2], f"nested deeper than the limit of {MAX_NESTING}")
+        if self._values > self._most_values:
+            self._fail(
+                event, path, f"past the limit of {self._most_values:,} values, aliases expanded"
+            )
+        if self._deepest > self._most_nesting:
+            self._fail(event, path[:2], f"nested deeper than the limit of {self._most_nesting}")
 
     def _node(self, event: Any, path: tuple[Any, ...]) -> Any:
         where = self._where(event.start_mark.line)

@@ -43,7 +43,10 @@ def _find(source: str | os.PathLike[str], folder: Path, where: str) -> Path:
 
 
 def _read(path: Path, chain: tuple[Path, ...]) -> Tree:
-    return _extended(read_file(path), str(path), path.parent, (*chain, path.resolve()))
+    tree = read_file(
+        path, is_saved=(path.parent / "summary.json").exists() and path.name == "scenario.yaml"
+    )
+    return _extended(tree, str(path), path.parent, (*chain, path.resolve()))
 
 
 def _extended(tree: Any, source: str, folder: Path, chain: tuple[Path, ...]) -> Tree:

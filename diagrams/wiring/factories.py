@@ -11,7 +11,7 @@ from ..errors import InputError, WiringError, no_such
 from ..roles.registry import registered
 from ..roles.table import ADDED, KINDS, ROLES, Role
 from ..scenario.choices import Choice
-from .fleet import Aircraft, Fleet, choice_for, counts_of
+from .fleet import Aircraft, Fleet, counts_of, entry_of
 from .functions import FunctionFactory
 
 
@@ -41,6 +41,13 @@ def _check_aircraft(fleet: Fleet, label: str, role: Role, swap: Any) -> None:
             raise WiringError(f"{label}: {no_such('aircraft', name, names, listed=False)}")
 
 
+def swap_for(subject: Aircraft | Fleet, swap: Any) -> Any:
+    """A keyword of `build_formation`, as it holds for ``subject``. None if it does not."""
+    if isinstance(swap, Mapping) and isinstance(subject, Aircraft):
+        return swap.get(subject.name)
+    return swap
+
+
 def holds_systems(swap: Any) -> bool:
     """Whether a system is given in place of a factory, and so can be used only once."""
     if isinstance(swap, Mapping):
@@ -55,7 +62,10 @@ def label_of(name: str, subject: Aircraft | Fleet) -> str:
 def make_system(name: str, subject: Aircraft | Fleet) -> Any:
     """The scenario's system for one role. None if it is off."""
     context = BuildContext(counts_of(subject), output=ROLES[name].required_outputs[0])
-    return make(ROLES[name], name, subject, choice_for(name, subject), context)
+    fleet = subject.fleet if isinstance(subject, Aircraft) else subject
+    return make(
+        ROLES[name], name, subject, fleet.scenario.choice_of(name, entry_of(subject)), context
+    )
 
 
 def make(

@@ -10,7 +10,7 @@ import numpy as np
 from ...systems.physics.airframe import Airframe
 from ...systems.signals import SIGNALS, Vector
 from ..scenario.choices import Choice
-from ..scenario.model import Scenario, steady_wind
+from ..scenario.model import AircraftEntry, Scenario, assumed_choice, steady_wind
 
 
 def _zeros(signal: str) -> Vector:
@@ -79,9 +79,11 @@ def counts_of(subject: Aircraft | Fleet) -> dict[str, int]:
     return {"neighbor": len(subject.neighbors), "aircraft": len(subject.fleet)}
 
 
+def entry_of(subject: Aircraft | Fleet) -> AircraftEntry | None:
+    return subject.fleet.scenario.aircraft[subject.index] if isinstance(subject, Aircraft) else None
+
+
 def choice_for(role: str, subject: Aircraft | Fleet) -> Choice:
-    """The scenario's section for a role, as it holds for ``subject``."""
-    if isinstance(subject, Fleet):
-        return subject.scenario.choice_of(role)
-    scenario = subject.fleet.scenario
-    return scenario.choice_of(role, scenario.aircraft[subject.index])
+    """What another block's factory may assume of the block that fills ``role``."""
+    fleet = subject.fleet if isinstance(subject, Aircraft) else subject
+    return assumed_choice(fleet.scenario, role, entry_of(subject))

@@ -19,7 +19,6 @@ from ..preflight.cautions import cautions
 from ..roles.table import SHARED
 from ..scenario.model import Scenario
 from .factories import holds_systems
-from .fleet import Fleet
 from .instantiation import instantiate
 from .logger import LOGGED, SHARED_LOGGED, Logger, Telemetry
 from .seeding import Seed, may_be_random
@@ -42,14 +41,14 @@ class Formation(Diagram):  # type: ignore[misc]
 
     @collector_paused()
     def __init__(
-        self, fleet: Fleet, swaps: Mapping[str, Any], on_compile: Callable[[str], None] | None
+        self, scenario: Scenario, swaps: Mapping[str, Any], on_compile: Callable[[str], None] | None
     ) -> None:
         super().__init__()
         make_collectable(self)
+        compiled = scenario.simulation.compiled
+        fleet, netlist = instantiate(scenario, swaps, draft=compiled)
         self.scenario, self.fleet, self.swaps = fleet.scenario, fleet, dict(swaps)
         self.uncompiled: dict[str, str] = {}
-        compiled = self.scenario.simulation.compiled
-        netlist = instantiate(fleet, swaps, draft=compiled)
         telemetry = Telemetry(self.scenario, tuple(swaps), self.uncompiled)
         with building_in(BuildContext(draft=compiled)):
             router = SignalRouter(netlist, fleet, swaps.get("inputs", ()))
@@ -86,7 +85,7 @@ class Formation(Diagram):  # type: ignore[misc]
 def _reseeded(scenario: Scenario, swaps: Mapping[str, Any], seed: int) -> Formation:
     if holds_systems(swaps):
         raise WiringError("a random Context makes the blocks anew, so give factories, not systems")
-    return Formation(Fleet(scenario.model_copy(update={"seed": seed})), swaps, None)
+    return Formation(scenario.model_copy(update={"seed": seed}), swaps, None)
 
 
 def _gather(router: SignalRouter, telemetry: Telemetry) -> Source:
@@ -152,10 +151,11 @@ def build_formation(
     Raises:
         WiringError: If a system does not fit its role.
     """
-    loaded = load_scenario(scenario)
-    for caution in cautions(loaded):
-        warnings.warn(caution, ScenarioWarning, stacklevel=2)
     swaps = {role: swap for role, swap in roles.items() if swap is not None}
     names = inputs if isinstance(inputs, str) else list(inputs or ())
     more = {"add": add, "add_shared": add_shared, "inputs": names}
-    return Formation(Fleet(loaded), swaps | {k: v for k, v in more.items() if v}, on_compile)
+    swaps |= {keyword: given for keyword, given in more.items() if given}
+    formation = Formation(load_scenario(scenario), swaps, on_compile)
+    for caution in cautions(formation.scenario):
+        warnings.warn(caution, ScenarioWarning, stacklevel=2)
+    return formation

@@ -11,28 +11,59 @@ from ...systems.framework.binding import UnknownSignalError
 from ...systems.framework.build_context import BuildContext
 from ...systems.signals import ALWAYS_SENT, SIGNALS, message_in, signal_size
 from ..errors import WiringError
+from ..loading import with_as_flown
 from ..netlist.parts import Netlist, Part
+from ..roles.registry import registered
 from ..roles.table import ADDED, ROLES, Role
 from ..scenario.choices import Choice
-from ..scenario.model import AircraftEntry
+from ..scenario.model import Scenario
 from ..scenario.tree import spelled_out
-from .factories import check_swaps, label_of, make
-from .fleet import Aircraft, Fleet, counts_of
+from .descriptions import described, swapped_blocks
+from .factories import check_swaps, label_of, make, swap_for
+from .fleet import Aircraft, Fleet, counts_of, entry_of
 from .ports import check_outputs, name_lone_ports, not_available
 from .start import first_output, initial_state, place_by, planned_center
 
+_MOST_PASSES = 3
+"""The center moves the best slots, and a user's schedule may follow those."""
 _PLANNERS = ("navigation", "schedule", "structure")
 _LAST_ON_WIRE = ("seeking", "safety")
 _Sizes = dict[str | None, dict[str, int]]
 """Of users' own signals, by the aircraft that has them. The key "" is for any aircraft."""
 
 
-def instantiate(fleet: Fleet, swaps: Mapping[str, Any], *, draft: bool = False) -> Netlist:
-    """The unconnected parts. Sets the fleet's initial states.
+def instantiate(
+    scenario: Scenario, swaps: Mapping[str, Any], *, draft: bool = False
+) -> tuple[Fleet, Netlist]:
+    """The fleet with its initial states, and its unconnected parts.
 
-    A block can take a signal whose size only a later one tells. Then all are made again.
+    Built-in blocks are made to suit each other. If a user's block is found to differ from what they
+    assumed, as when it starts the center at another speed, all are made again.
     """
-    check_swaps(fleet, swaps)
+    check_swaps(fleet := Fleet(scenario), swaps)
+    flown = swapped_blocks(fleet, swaps)
+    for _ in range(_MOST_PASSES):
+        if (assumed := with_as_flown(scenario, flown)) is not fleet.scenario:
+            fleet = Fleet(assumed)
+        netlist = _with_sizes(fleet, swaps, draft)
+        flown, before = described(fleet, netlist, swaps), flown
+        if flown.to_dict() == before.to_dict():
+            break
+    return fleet, netlist
+
+
+def as_flown(scenario: Scenario, swaps: Mapping[str, Any]) -> Scenario:
+    """``scenario`` with the center and the wind that its blocks will give."""
+    check_swaps(Fleet(scenario), swaps)
+    own = {role: swaps[role] for role in ("navigation", "wind") if role in swaps}
+    kinds = (registered(role).get(scenario.choice_of(role).type) for role in ("navigation", "wind"))
+    if not own and all(kind and kind.built_in for kind in kinds):
+        return scenario
+    return instantiate(scenario, swaps, draft=True)[0].scenario
+
+
+def _with_sizes(fleet: Fleet, swaps: Mapping[str, Any], draft: bool) -> Netlist:
+    """A block can take a signal whose size only a later one tells. Then all are made again."""
     sizes: _Sizes = defaultdict(dict)
     while True:
         known = sum(map(len, sizes.values()))
@@ -103,12 +134,9 @@ class _Instantiation:
             aircraft.initial_reference = own["reference"]
             aircraft.initial_state = initial_state(aircraft)
 
-    def _entry(self, subject: Aircraft | Fleet) -> AircraftEntry | None:
-        return self._scenario.aircraft[subject.index] if isinstance(subject, Aircraft) else None
-
     def _fill(self, name: str, subject: Aircraft | Fleet) -> Part | None:
-        entry = self._entry(subject)
-        maker = _for(subject, self._swaps.get(name))
+        entry = entry_of(subject)
+        maker = swap_for(subject, self._swaps.get(name))
         if maker is not None:
             return self._make(ROLES[name], name, subject, maker, None)
         choice = self._scenario.choice_of(name, entry)
@@ -118,8 +146,8 @@ class _Instantiation:
         return self._make(ROLES[name], name, subject, choice, own)
 
     def _add(self, kind: Role, subject: Aircraft | Fleet) -> None:
-        entry = self._entry(subject)
-        given = {name: _for(subject, v) for name, v in self._swaps.get(kind.name, {}).items()}
+        entry = entry_of(subject)
+        given = {name: swap_for(subject, v) for name, v in self._swaps.get(kind.name, {}).items()}
         makers = self._scenario.added_to(entry) | {k: v for k, v in given.items() if v is not None}
         for name, maker in makers.items():
             own = entry.add.get(name) if entry and entry.add and isinstance(maker, Choice) else None
@@ -178,11 +206,6 @@ class _Instantiation:
         for name, size in _own_signals(sizes, len(self._fleet)):
             self._sizes[owner].setdefault(name, size)
             self._sizes[""].setdefault(name, size)
-
-
-def _for(subject: Aircraft | Fleet, swap: Any) -> Any:
-    by_name = isinstance(swap, Mapping) and isinstance(subject, Aircraft)
-    return swap.get(subject.name) if by_name else swap  # type: ignore[union-attr]
 
 
 def _own_signals(sizes: Mapping[str, int], count: int) -> Iterator[tuple[str, int]]:

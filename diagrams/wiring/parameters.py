@@ -56,6 +56,12 @@ def set_parameter(diagram: Any, context: Any, key: str, value: Any) -> None:
     targets = found.get(wanted)
     whole, _, element = wanted.rpartition(".")
     if targets is None and element.isdecimal() and whole in found:
+        sizes = [at.stop - at.start for _, at in found[whole]]
+        if int(element) < max(sizes) and min(sizes) < max(sizes):
+            raise InputError(
+                f"{key}: '{whole}' has {min(sizes)} number{'s' * (min(sizes) > 1)} in one block and"
+                f" {max(sizes)} in another. Set it whole, or for one aircraft"
+            )
         targets = [
             (leaf, slice(at.start + int(element), at.start + int(element) + 1))
             for leaf, at in found[whole]

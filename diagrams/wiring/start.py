@@ -10,12 +10,13 @@ from ...systems.numerics.noise import stream_generator, stream_key
 from ...systems.signals import HEADING, POSITION, SIGNALS, STATE, VELOCITY, Vector
 from ..errors import WiringError
 from ..netlist.parts import Part
+from ..scenario.model import flown_center
 from .fleet import Aircraft, Fleet
 from .ports import check_size, role_of
 
 
-def first_output(part: Part, known: Mapping[str, Vector]) -> Vector:
-    """A planner's required output, at the start. Inputs that are not known yet read zero."""
+def first_output(part: Part, known: Mapping[str, Vector], time: float = 0.0) -> Vector:
+    """A part's required output, in its initial state. Inputs that are not known yet read zero."""
     for port in part.takes:
         check_size(
             part, "input", port, len(known[port.name]) if port.name in known else port.size or 0
@@ -24,13 +25,14 @@ def first_output(part: Part, known: Mapping[str, Vector]) -> Vector:
     signal = role_of(part).required_outputs[0]
     index = [port.name for port in part.gives].index(signal)
     if part.equations:
-        first = part.equations.first_output(list(part.equations.outputs)[index], values)
+        first = part.equations.first_output(list(part.equations.outputs)[index], values, time)
     else:
         context = part.system.CreateDefaultContext()
+        context.SetTime(time)
         for i, value in enumerate(values.values()):
             part.system.get_input_port(i).FixValue(context, value)
         first = np.array(part.system.get_output_port(index).Eval(context))
-    if not np.isfinite(first).all():
+    if not (time or np.isfinite(first).all()):
         raise WiringError(
             f"{part.label()}: '{signal}' is not finite at the start. It is first evaluated to place"
             " the aircraft, with zeros for the controller's signals"
@@ -39,8 +41,8 @@ def first_output(part: Part, known: Mapping[str, Vector]) -> Vector:
 
 
 def planned_center(fleet: Fleet) -> Vector:
-    """The ``center`` signal by the scenario alone."""
-    given, center = fleet.scenario.center, np.zeros(SIGNALS["center"].size())
+    """The ``center`` signal before the navigation is made."""
+    given, center = flown_center(fleet.scenario), np.zeros(SIGNALS["center"].size())
     center[HEADING.start] = heading = math.radians(given.heading_deg)
     center[POSITION] = given.position
     center[VELOCITY] = velocity_from(given.speed, math.radians(given.flight_path_deg), heading)

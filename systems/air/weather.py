@@ -135,4 +135,5 @@ class Weather(Block):
             state=[0.0],
             derivative=_distance_rate,
             count=num_aircraft,
+            max_step=min((duration / 4 for _, duration, *_ in table), default=np.inf),
         )

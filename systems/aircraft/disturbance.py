@@ -23,4 +23,5 @@ class Disturbance(Block):
         super().__init__(
             {"disturbance": _disturbance},
             parameters={"amplitude": np.asarray(amplitude), "frequency": frequency},
+            max_step=period / 4 if period else np.inf,
         )

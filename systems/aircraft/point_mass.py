@@ -1,13 +1,25 @@
 """The paper's aircraft."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..framework.block import Block
 from ..framework.equations import whole_state
-from ..numerics.geometry import Triple, add, cos_sin, length, scalars, subtract, triple
+from ..numerics.geometry import (
+    Triple,
+    add,
+    cos_sin,
+    dot,
+    length,
+    norm,
+    path_frame,
+    scalars,
+    subtract,
+    triple,
+)
 from ..physics.airframe import Airframe, drag, force_scale
 from ..physics.dynamics import point_mass_acceleration
-from ..signals import BANK, VELOCITY, Vector, wake_loads
+from ..signals import BANK, LIFT, VELOCITY, Vector, wake_loads
 
 
 def _actual(nominal: Airframe, mass_scale: float, drag_scale: float) -> Airframe:
@@ -24,6 +36,38 @@ def _on_wing(wake: Vector, controls: Vector) -> Triple:
     return lift * cos + side_force * sin, loads.drag, side_force * cos - lift * sin
 
 
+def _attitude_in_gust(
+    x: Vector, controls: Vector, wind: Vector, gust: Vector, airframe: Airframe
+) -> tuple[Vector, float]:
+    """The controls as the wing holds them, and what is left of the lift as a side force.
+
+    An ideal bank is the direction of the commanded lift, which has none as that lift passes through
+    zero. A gust's lift would swing round with it, and the loop would chatter. So where a gust
+    carries over three quarters of the load, the wing keeps its bank by the total lift.
+    """
+    air_velocity = subtract(triple(x[VELOCITY]), triple(wind))
+    rising = -dot(triple(gust), path_frame(air_velocity).down)
+    if not rising > 0.0:
+        return controls, 0.0
+    gust_lift = (
+        force_scale(airframe, x[2], air_velocity)
+        * airframe.lift_slope
+        * rising
+        / norm(air_velocity)
+    )
+    cos, sin = cos_sin(controls[BANK])
+    up, right = controls[LIFT] * cos, controls[LIFT] * sin
+    # The second term hands back to the command, continuously, once the total lift points down.
+    least_up = min(0.25 * (up + gust_lift), 4.0 * (up + gust_lift))
+    if up >= least_up:
+        return controls, 0.0
+    held = controls.copy()
+    held[BANK] = np.arctan2(right, least_up)
+    cos, sin = cos_sin(held[BANK])
+    held[LIFT] = up * cos + right * sin
+    return held, right * cos - up * sin
+
+
 def _derivative(
     x: Vector,
     controls: Vector,
@@ -35,8 +79,13 @@ def _derivative(
     airframe: Airframe,
     mass_scale: float,
     drag_scale: float,
+    ideal_bank: bool,
 ) -> tuple[Triple, Triple]:
-    airframe, loads = _actual(airframe, mass_scale, drag_scale), _on_wing(wake, controls)
+    airframe, across = _actual(airframe, mass_scale, drag_scale), 0.0
+    if ideal_bank:
+        controls, across = _attitude_in_gust(x, controls, wind, gust, airframe)
+    wake_lift, wake_drag, side_force = _on_wing(wake, controls)
+    loads = (wake_lift, wake_drag, side_force + across)
     ridden = triple(ridden_gust)
     trimmed_for, felt = add(triple(wind), ridden), subtract(triple(gust), ridden)
     modelled = point_mass_acceleration(airframe, x, controls, trimmed_for, felt, loads)
@@ -54,9 +103,20 @@ def _actual_acceleration(
     airframe: Airframe,
     mass_scale: float,
     drag_scale: float,
+    ideal_bank: bool,
 ) -> Triple:
     return _derivative(
-        x, controls, wind, gust, wake, disturbance, ridden_gust, airframe, mass_scale, drag_scale
+        x,
+        controls,
+        wind,
+        gust,
+        wake,
+        disturbance,
+        ridden_gust,
+        airframe,
+        mass_scale,
+        drag_scale,
+        ideal_bank,
     )[1]
 
 
@@ -89,7 +149,8 @@ class PointMass(Block):
 
     These are integrated as north-east-down position and velocity, where no angle wraps and an
     integration error is a distance. V, γ and ψ are taken against the steady wind. The
-    scales make the mass and the drag polar differ from ``airframe``'s.
+    scales make the mass and the drag polar differ from ``airframe``'s. Give ``ideal_bank`` if the
+    controls are the command itself: the wing then stays upright when a gust unloads it.
 
     Ports: ``controls``, ``wind``, ``gust``, ``wake``, ``disturbance``, ``ridden_gust``
     → ``state``, ``actual_acceleration``, ``solo_thrust``.
@@ -104,6 +165,7 @@ class PointMass(Block):
         *,
         mass_scale: float = 1.0,
         drag_scale: float = 1.0,
+        ideal_bank: bool = False,
     ) -> None:
         super().__init__(
             {
@@ -115,6 +177,7 @@ class PointMass(Block):
                 "airframe": airframe,
                 "mass_scale": float(mass_scale),
                 "drag_scale": float(drag_scale),
+                "ideal_bank": bool(ideal_bank),
             },
             state=initial_state,
             derivative=_derivative,

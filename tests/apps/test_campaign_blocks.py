@@ -9,7 +9,7 @@ import pytest
 
 from upwash.apps import run_campaign
 from upwash.apps.campaign import worker_pool as worker_pool
-from upwash.apps.campaign.digest import digest
+from upwash.apps.campaign.pickling import pickled
 from upwash.apps.campaign.saved import load_campaign
 from upwash.diagrams import InputError, ScenarioWarning, from_function
 from upwash.diagrams.roles.registry import registered
@@ -90,7 +90,7 @@ def cell(monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_notebooks_blocks_fly_and_resume_only_unchanged(cell, tmp_path, monkeypatch):
+def test_a_notebooks_blocks_fly_and_resume_only_unchanged(cell, tmp_path):
     def study(main):
         scenario, grid = SHORT | {"law": "cell", "add": ["soft"]}, {"law.kp": [1, 6]}
         return run_campaign(scenario, tmp_path, grid=grid, **PLAIN, **main.blocks)
@@ -105,12 +105,12 @@ def test_a_notebooks_blocks_fly_and_resume_only_unchanged(cell, tmp_path, monkey
         assert result.disturbance[-1, :, 1] == pytest.approx([0.1, 0.3])
     assert campaign.summary["swapped"] == ["estimator", "disturbance", "add_shared"]
 
-    monkeypatch.setattr(worker_pool, "_Worker", None)
     assert study(cell(f"\n\n{CELL}north = 'unrelated'", "<cell 7>")).rows == campaign.rows
     for old, new in [
         ("return 3.0", "return 4.0"),
         (" / 2", " / 3"),
         ("(0, time, 0)", "(time, 0, 0)"),
+        ("[0, 0.1, 0]", "[0.1, 0, 0]"),
     ]:
         with pytest.raises(InputError, match="not the same blocks"):
             study(cell(CELL.replace(old, new)))
@@ -126,21 +126,22 @@ def test_a_notebooks_blocks_fly_and_resume_only_unchanged(cell, tmp_path, monkey
         ("north: float = 0.5", "north: float = 0.6"),
         ("kp: float = 1.0", "kp: float = 2.0"),
         ("Guess().north, 0, 0", "0, Guess().north, 0"),
-        ('"uav2"', '"uav3"'),
         ("[0, 0.1, 0]", "[0, 0.2, 0]"),
         ("time, 0))", "time, 0), time=1)"),
     ],
 )
-def test_any_change_of_code_or_of_a_value_changes_the_digest(cell, old, new):
-    first, second = cell(), cell(CELL.replace(old, new))
-    assert digest([first.Law, first.blocks]) != digest([second.Law, second.blocks])
+def test_a_change_of_code_or_of_a_number_changes_the_digest(cell, old, new):
+    digests = [
+        pickled([main.Law, main.blocks])[1] for main in map(cell, (CELL, CELL.replace(old, new)))
+    ]
+    assert digests[0] != digests[1]
 
 
 def test_another_process_has_the_same_digest(cell):
     main = cell()
-    last = "from upwash.apps.campaign.digest import digest; print(digest([Law, blocks]))"
+    last = "from upwash.apps.campaign.pickling import pickled; print(pickled([Law, blocks])[1])"
     printed = subprocess.check_output([sys.executable, "-c", CELL + last], text=True)
-    assert printed.strip() == digest([main.Law, main.blocks])
+    assert printed.strip() == pickled([main.Law, main.blocks])[1]
 
 
 def test_a_module_flies_as_it_was_imported(tmp_path, monkeypatch):
@@ -169,3 +170,57 @@ def test_what_cannot_be_flown_is_refused_at_once(tmp_path, options, cause):
     with pytest.raises(InputError, match=cause):
         run_campaign(SHORT, tmp_path / "out", **options)
     assert not list(tmp_path.iterdir())
+
+
+STUDY = """
+import sys
+from upwash.apps import run_campaign
+from upwash.diagrams import from_function
+import laws.mine
+found = run_campaign(
+    {"duration": 0.3, "formation": {"count": 1}, "scatter": {"position": 1}}, "out",
+    runs=int(sys.argv[1]), compiled=False, workers=1, figures=False,
+    law=lambda aircraft: from_function(laws.mine.law),
+)
+print(found.summary["statuses"])
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("law", "edited"),
+    [
+        ("def law(error): return -1.0 * error[3:] - 1.5 * error[:3]", "mine.py"),
+        ("def law(error):\n from laws.gains import KP\n return -KP * error[3:]", "gains.py"),
+        ("def law(error): return -float(open('laws/kp').read()) * error[3:]", "kp"),
+    ],
+)
+def test_an_edited_law_is_noticed_wherever_its_gain_comes_from(tmp_path, law, edited):
+    """The folder looks like a library's, and has no __init__.py."""
+    laws = tmp_path / "my-packages" / "laws"
+    laws.mkdir(parents=True)
+    for name, text in {"mine.py": law, "gains.py": "KP = 1.5", "kp": "1.5"}.items():
+        (laws / name).write_text(text)
+
+    def study(runs):
+        command = [sys.executable, "-c", STUDY, str(runs)]
+        return subprocess.run(command, cwd=laws.parent, capture_output=True, text=True)
+
+    assert study(1).stdout == "{'completed': 1}\n"
+    assert study(2).stdout == "{'completed': 2}\n"
+    (laws / edited).write_text((laws / edited).read_text().replace("1.5", "2.25"))
+    for runs in (2, 3):
+        assert "not the same blocks" in study(runs).stderr
+
+
+@pytest.mark.slow
+def test_a_law_that_never_repeats_resumes_with_a_warning(tmp_path, caplog):
+    import numpy as np
+
+    def law(aircraft):
+        return from_function(lambda push: push, push=np.random.default_rng().normal(size=3))
+
+    for runs in (1, 2):
+        found = run_campaign(SHORT, tmp_path, runs=runs, law=law, **PLAIN)
+    assert len(found.rows) == 2
+    assert "cannot be checked" in caplog.text

@@ -1,5 +1,6 @@
 import os
 import signal
+import sys
 import time
 
 import psutil
@@ -7,12 +8,13 @@ import pytest
 
 from upwash.apps import forking
 
-pytestmark = pytest.mark.skipif(not forking._CAN_FORK, reason="the jobs are done in turn here")
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the jobs are done in turn here")
 
 
 @pytest.fixture(autouse=True)
 def _three_cores_and_no_orphans(monkeypatch):
     monkeypatch.setattr(forking, "usable_cores", lambda: 3)
+    monkeypatch.setattr(forking, "_can_fork", lambda: True)  # Other tests may have left threads.
     before = set(psutil.Process().children())
     yield
     assert set(psutil.Process().children()) <= before

@@ -260,3 +260,16 @@ def test_a_campaign(read):
     assert set(NAMES[1:]) <= set(reader.page.locator("#trend text").all_text_contents())
     # The stopped run's error is of part of a flight, and is in no bar.
     assert [counts.sum() for _, counts in reader.lines("The runs that completed")] == [3, 1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("first", "rate"), [(1.7e15, 1e6), (0.0, 1e60), (0.0, 1e-60)])
+def test_a_signal_of_any_size_is_drawn(read, first, rate):
+    stamp = {"stamp": lambda fleet: Block({"stamp": lambda time: first + rate * time})}
+    scenario = load_scenario(
+        SCENARIO, {"duration": 1, "simulation.compiled": False, "wake": "none"}
+    )
+    ((time, values),) = read(
+        report_of(simulate(build_formation(scenario, add_shared=stamp)))
+    ).lines("stamp")
+    np.testing.assert_allclose(np.subtract(values, first), rate * np.array(time), rtol=1e-5)

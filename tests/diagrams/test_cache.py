@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from functools import partial
 
 import numba
 import pytest
@@ -28,7 +29,7 @@ def _own_home(tmp_path, monkeypatch):
 def compiles():
     """Whether a small function was missing from the cache."""
     misses = []
-    jit = numba.njit("int64()", cache=True)
+    jit = partial(numba.njit, "int64()")
     assert cache.cached("def ENTRY(): return 7", {}, "", jit, lambda: misses.append(1))() == 7
     return bool(misses)
 

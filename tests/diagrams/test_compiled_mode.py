@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pydrake.systems.analysis import Simulator
 
-from upwash.diagrams import Fleet, build_formation, from_function, load_scenario
+from upwash.diagrams import build_formation, from_function, load_scenario
 from upwash.diagrams.compiler import kernels
 from upwash.diagrams.results.log import COLUMNS
 from upwash.diagrams.wiring.instantiation import instantiate
@@ -66,7 +66,7 @@ def state_order(plain):
     context = plain.CreateDefaultContext()
     context.SetContinuousState(np.arange(context.num_continuous_states()))
     order = []
-    for part in instantiate(Fleet(plain.scenario), {}).parts:
+    for part in instantiate(plain.scenario, {})[1].parts:
         owner = plain.GetSubsystemByName(part.owner) if part.owner else plain
         own = owner.GetSubsystemByName(part.name).GetMyContextFromRoot(context)
         order += list(own.get_continuous_state_vector().CopyToVector())

@@ -172,7 +172,7 @@ def test_lift_past_the_stall_is_named_and_saves_nothing(angle):
 
 
 def test_the_rolling_moment_is_against_full_aileron_at_that_height_and_speed():
-    most = 0.0375 * 2500 * air_density(100) / 1.225 * 4
+    most = 0.04 * 2500 * air_density(100) / 1.225 * 4
     assert not warnings_of(wake_rolling_moment=0.99 * most)
     text = warnings_of(wake_rolling_moment=during(3, 7, -1.5 * most))
     assert "on b reached 150 % of its roll authority, and was beyond it between 3.0 and 7.0" in text

@@ -114,7 +114,7 @@ def test_a_sound_law_with_branches_and_masks_is_compiled_and_seldom_left_to_pyth
         for flag in (False, True)
     )
     assert compiled.uncompiled == {}
-    assert len(calls) == 3  # The first call, and each branch's first.
+    assert 3 <= len(calls) <= 6  # The first call, each branch's first, and the periodic checks.
     np.testing.assert_allclose(compiled.position, plain.position, atol=1e-9)
 
 

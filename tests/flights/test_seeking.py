@@ -224,3 +224,18 @@ def test_a_follower_that_is_hindered_is_named(source, words):
     (caution,) = seeking_cautions(load_scenario(source, SEEK))
     assert words in caution
     assert not list(seeking_cautions(load_scenario(source)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("aircraft", "lift", "end"), [("uav1", 0.2, None), ("uav1", 0.05, 70), ("uav2", 0.2, None)]
+)
+def test_a_fault_in_either_aircraft_is_taken_neither_for_a_gust_nor_for_the_wake(
+    aircraft, lift, end
+):
+    pair = {
+        "formation": {"shape": "echelon", "count": 2, "best_slots": True},
+        "seeking": {"start": 10},
+    }
+    fault = {"aircraft": aircraft, "start": 50, "lift": lift, "end": end}
+    assert fly(pair, {"fault": fault}).summary["aircraft"]["uav2"]["thrust_saved"] > 0.29

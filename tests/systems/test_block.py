@@ -8,7 +8,6 @@ from pydrake.systems.analysis import Simulator
 
 from upwash import systems
 from upwash.diagrams import build_formation, load_scenario, simulate
-from upwash.diagrams.wiring.fleet import Fleet
 from upwash.diagrams.wiring.instantiation import instantiate
 from upwash.systems import SIGNALS, Block
 
@@ -99,9 +98,7 @@ def every_block():
         systems.NominalModel(systems.Airframe()),
     ]
     for overrides in alternatives:
-        blocks += [
-            part.system for part in instantiate(Fleet(load_scenario({}, overrides)), {}).parts
-        ]
+        blocks += [part.system for part in instantiate(load_scenario({}, overrides), {})[1].parts]
     return list({type(block): block for block in blocks}.values())
 
 

@@ -3,7 +3,7 @@ extends: paper
 description: Five of JSBSim's F-16s join up, cruise, turn and climb. Needs the jsbsim extra.
 duration: 200
 plant: {type: jsbsim}
-airframe: {roll_authority: 0.018}  # JSBSim's ailerons are weak.
+airframe: {type: f16, roll_authority: 0.018}  # JSBSim's ailerons are weak.
 
 center:
   position: [0, 0, -5000]

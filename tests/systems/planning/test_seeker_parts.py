@@ -117,17 +117,20 @@ def test_white_noise_is_told_from_turbulence():
 
 
 def test_the_measured_flow_is_that_which_gives_the_estimated_acceleration():
-    # q S / V is 50 N s/m, so an upwash of 2 m/s lifts 500 N, and a sidewash of 1 m/s pushes 57.3.
+    # q S / V is 50 N s/m, so an upwash of 2 m/s lifts 500 N, and a sidewash of 1 m/s pushes 50.
     wing = wing_constants(ROUND)
-    level = measurement.measured_flow(wing, 1.225, (50, 0, 0), 0.0, (9, 0.573, -5))
-    on_its_side = measurement.measured_flow(wing, 1.225, (50, 0, 0), np.pi / 2, (9, 5, 0.573))
+    level = measurement.measured_flow(wing, 1.225, (50, 0, 0), 0.0, (9, 0.5, -5))
+    on_its_side = measurement.measured_flow(wing, 1.225, (50, 0, 0), np.pi / 2, (9, 5, 0.5))
     assert (level, on_its_side) == (approx((2, 1)), approx((2, 1)))
     assert measurement.flow_per_load(wing, 1.225, 50)[0] == approx(100 * G / 250)
 
 
 def test_the_leaders_gust_is_taken_from_the_flow():
     state = np.zeros(measurement.MEASUREMENT_STATE_SIZE)
-    assert measurement.measure(state, 0, (2.0, 1.0), (0.5, -0.25), True).flow == (1.5, 1.25)
+    assert measurement.measure(state, 0, (2.0, 1.0), (0.5, -0.25), True, (20.0, 60.0)).flow == (
+        1.5,
+        1.25,
+    )
 
 
 def test_the_pose_is_against_the_air_that_the_leader_flew_through():
