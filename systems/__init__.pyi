@@ -27,7 +27,6 @@ from .estimation.extended_state_observer import ExtendedStateObserver as Extende
 from .estimation.nominal_model import NominalModel as NominalModel
 from .estimation.printed_estimator import PrintedEstimator as PrintedEstimator
 from .framework.block import Block as Block
-from .jsbsim.flight_data import FLIGHT_DATA as FLIGHT_DATA
 from .jsbsim.inner_loop import F16InnerLoop as F16InnerLoop
 from .jsbsim.plant import JsbsimPlant as JsbsimPlant
 from .numerics.noise import Key as Key
@@ -45,6 +44,12 @@ from .planning.slot_schedule import SlotMove as SlotMove
 from .planning.slot_schedule import SlotSchedule as SlotSchedule
 from .planning.wake_aligned_structure import WakeAlignedStructure as WakeAlignedStructure
 from .planning.waypoint_navigation import WaypointNavigation as WaypointNavigation
+from .rigid_body.attitude_loop import AttitudeLoop as AttitudeLoop
+from .rigid_body.flight_data import FLIGHT_DATA as FLIGHT_DATA
+from .rigid_body.indi_loop import IndiLoop as IndiLoop
+from .rigid_body.parameters import RigidBody as RigidBody
+from .rigid_body.parameters import Servos as Servos
+from .rigid_body.plant import RigidBodyPlant as RigidBodyPlant
 from .signals import ACCELERATION as ACCELERATION
 from .signals import POSITION as POSITION
 from .signals import SIGNALS as SIGNALS

@@ -20,6 +20,9 @@ STATE = slice(0, 6)
 HEADING = slice(9, 12)
 THRUST, LIFT, BANK, ANGLE_OF_ATTACK = range(4)
 """Of a command or controls."""
+ATTITUDE, BODY_RATES, SURFACES = slice(0, 3), slice(3, 6), slice(6, 9)
+"""Of a rigid body's motion, as are the next three."""
+LOCAL_ALPHA, SIDESLIP, SIDE_FORCE = range(9, 12)
 
 
 @dataclass(frozen=True)
@@ -108,6 +111,18 @@ SIGNALS: dict[str, Signal] = {
         ("throttle", "elevator", "aileron", "rudder"),
         "1",
     ),
+    "body_motion": Signal(
+        "A rigid body's attitude, rates and surfaces, and the local flow",
+        (
+            *("roll", "pitch", "yaw", "roll_rate", "pitch_rate", "yaw_rate"),
+            *("elevator", "aileron", "rudder", "angle_of_attack", "sideslip", "side_force"),
+        ),
+        "rad, rad/s, rad, rad, rad, N",
+    ),
+    "produced_controls": _controls(
+        "What a rigid body's engine and wing give, less the wake's share"
+    ),
+    "force_loss": Signal("What a fault takes from those", _CONTROLS[:2], "N", optional=True),
     "saturation": Signal("1 while a channel is at a limit, else 0", _CONTROLS[:3], "1"),
     "solo_thrust": Signal("Thrust that the same motion needs with no wake", ("thrust",), "N"),
     "fuel_flow": Signal("Fuel burnt", ("fuel_flow",), "kg/s"),

@@ -80,8 +80,12 @@ def run(
 
     diagram, is_compiled = build_formation(loaded, on_compile=note), loaded.simulation.compiled
     # Only now is it known which of the user's signals will get a figure.
-    signals = [entry.name for entry in diagram.logger.telemetry.entries if entry.is_extra]
-    check_output_folder(folder, run_file_names(set(signals), report=not no_report), "run")
+    entries = diagram.logger.telemetry.entries
+    signals = {entry.name for entry in entries if entry.is_extra}
+    is_rigid = any(entry.name == "body_motion" for entry in entries)
+    check_output_folder(
+        folder, run_file_names(signals, report=not no_report, is_rigid=is_rigid), "run"
+    )
     try:
         with progress_bar("Flying", loaded.duration, "s") as progress:
             result = simulate(diagram, progress=progress if is_compiled else _with_tip(progress))

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...diagrams.errors import InputError, no_such
-from ..views.captions import CAPTIONS
+from ..views.captions import BODY_CAPTIONS, CAPTIONS
 from .files import PRINT_DPI, write_figures
 
 if TYPE_CHECKING:
@@ -67,12 +67,16 @@ def figure_names(signals: Iterable[str]) -> list[str]:
 def draw_figure(result: Result, name: str) -> Figure:
     """One of `FIGURES`, or any logged signal. It belongs to no window, and displays in Jupyter.
 
+    A flight with a rigid body also has ``attitude``, ``body_rates``, ``airflow`` and ``surfaces``.
     A signal that has the name of one of `FIGURES` goes by ``signal_<name>``, as its file does.
     """
     if name in FIGURES:
         return FIGURES[name].draw(result)
     from ...systems.signals import SIGNALS
-    from ..views.series import file_stem, signal_names
+    from ..views.series import file_stem, histories_for, signal_names
+
+    if name in histories_for(result):
+        return _from(".histories", "standard", name)(result)
 
     signals = [*signal_names(result), *SIGNALS]
     signal = name if name in signals else {file_stem(each): each for each in signals}.get(name)
@@ -95,6 +99,9 @@ def write_flight_figures(
 ) -> list[Path]:
     for module in (".histories", ".trajectories", ".snapshots", ".wake"):
         importlib.import_module(module, __package__)  # Once, and not in each fork.
-    names, draw = figure_names(result.signals), partial(draw_figure, result)
+    from ...diagrams.results.log import rigid_bodies
+
+    names = [*figure_names(result.signals), *(BODY_CAPTIONS if rigid_bodies(result).any() else ())]
+    draw = partial(draw_figure, result)
     # The map may run a user's wake.
     return write_figures(names, draw, folder, format, dpi, here=["wake_map"])

@@ -18,7 +18,7 @@ from ...diagrams.results.result import Result
 from ...systems.signals import Vector
 from ..views.frames import snapshot_samples
 from ..views.quantities import extent
-from ..views.silhouettes import PLAN, attitudes_at, placed, spans_of
+from ..views.silhouettes import attitudes_at, outline_of, placed, spans_of
 from .panels import draw_distances
 from .style import MUTED, SMALL, TEXT, Palette, dress, new_figure
 from .wake import draw_savings
@@ -66,7 +66,9 @@ def _draw_scene(axes: Axes, result: Result, now: int, palette: Palette) -> None:
     def seen(outline: Vector, sample: int) -> Vector:
         attitudes = attitudes_at(result, sample)
         attitudes[:, 0] += result.center_heading[sample]
-        corners = placed(outline, result.position[sample] - center, attitudes, spans)
+        corners = np.array(
+            placed([outline] * len(spans), result.position[sample] - center, attitudes, spans)
+        )
         return np.asarray(corners @ camera.T)
 
     first = int(np.searchsorted(result.time, result.time[now] - _TRAIL_SECONDS))
@@ -76,11 +78,15 @@ def _draw_scene(axes: Axes, result: Result, now: int, palette: Palette) -> None:
         axes.fill(*np.vstack([left, right[::-1]]).T, color=color, alpha=0.1, linewidth=0)
         axes.plot(*own.transpose(2, 0, 1), color="white", linewidth=1.0, alpha=0.9)
     shade = palette.colors * (0.65, 0.65, 0.65, 1.0)
-    for outline, colors in ((PLAN, palette.colors), (_FIN, shade), (_CANOPY, "#14202b")):
+    for outline, colors in (
+        (outline_of("f16").above, palette.colors),
+        (_FIN, shade),
+        (_CANOPY, "#14202b"),
+    ):
         shapes = list(seen(outline, now))
         axes.add_collection(PolyCollection(shapes, color=colors, linewidth=0.5, zorder=3))
 
-    low, high = extent(seen(PLAN, now).reshape(-1, 2))
+    low, high = extent(seen(outline_of("f16").above, now).reshape(-1, 2))
     (x, y), half = (low + high) / 2, 0.6 * ((high - low) / (1.0, 0.53)).max()
     limits = (x - half, x + half, y + 0.53 * half, y - 0.53 * half)
     axes.imshow(np.linspace(0, 1, 64)[:, None], cmap=_SKY, extent=limits)

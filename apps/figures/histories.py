@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from ...diagrams.results.result import Result
 from ..views.quantities import History, Quantity, is_known
-from ..views.series import HISTORIES, history_of
+from ..views.series import histories_for, history_of
 from .panels import draw_distances, phased_figure
 from .style import NOT_LOGGED, Palette, dress, new_figure, notice
 
@@ -13,7 +13,7 @@ _MOST_ROWS = 9
 
 
 def standard(result: Result, name: str) -> Figure:
-    return _drawn(result, HISTORIES[name](result))
+    return _drawn(result, histories_for(result)[name](result))
 
 
 def signal(result: Result, name: str) -> Figure:

@@ -16,7 +16,7 @@ from ...systems.signals import Vector
 from ..views.frames import from_center, snapshot_samples
 from ..views.links import links_of, notably_pinned
 from ..views.quantities import drawable, extent, is_known
-from ..views.silhouettes import PLAN, REAR, attitudes_at, placed, spans_of
+from ..views.silhouettes import attitudes_at, outline_of, placed, shapes_of, spans_of
 from .layouts import fix_layout
 from .style import (
     INK,
@@ -39,10 +39,11 @@ _PINNED: dict[str, Any] = {"marker": "o", "color": INK, "fillstyle": "none", "li
 
 
 def _draw_aircraft(
-    axes: Axes, view: list[int], places: Vector, attitudes: Vector, spans: Vector, colors: Vector
+    axes: Axes, view: list[int], result: Result, places: Vector, attitudes: Vector, spans: Vector
 ) -> None:
-    corners = placed(PLAN if view == _ABOVE else REAR, places, attitudes, spans)
-    shapes = PolyCollection(list(corners[..., view]), color=colors, linewidth=0.3, zorder=3)
+    outlines = [outline_of(shape)[view != _ABOVE] for shape in shapes_of(result)]
+    corners = [each[:, view] for each in placed(outlines, places, attitudes, spans)]
+    shapes = PolyCollection(corners, color=Palette(result.names).colors, linewidth=0.3, zorder=3)
     axes.add_collection(shapes, autolim=False)
 
 
@@ -92,7 +93,7 @@ def shape_and_graph(result: Result) -> Figure:
 
     _draw_links(axes, scenario, slots[:, _ABOVE], 0.7 * palette.line_width)
     sizes = spans * _enlargement(bounds, spans)
-    _draw_aircraft(axes, _ABOVE, slots, np.zeros_like(slots), sizes, palette.colors)
+    _draw_aircraft(axes, _ABOVE, result, slots, np.zeros_like(slots), sizes)
     if (pinned := notably_pinned(scenario)) is not None:
         for i in pinned:
             center = (slots[i, 0], slots[i, 1])
@@ -134,7 +135,7 @@ def snapshots(result: Result) -> Figure:
                 axes.scatter(*place[:, view].T, s=5, c=palette.colors, linewidths=0, zorder=3)
                 axes.set_ylim(bounds[::-1, 2])
             else:
-                _draw_aircraft(axes, view, place, attitudes, scale * spans, palette.colors)
+                _draw_aircraft(axes, view, result, place, attitudes, scale * spans)
                 _frame(axes, view, bounds, shape)
         title = f"{result.time[sample]:.4g} s"
         if np.isfinite(furthest := distances[sample].max()):

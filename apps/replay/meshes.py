@@ -57,6 +57,30 @@ def flying_wing_pod() -> str:
     return _obj([_tube((0.2, 0.005, 0.005), (0.1, 0.015, 0.035), (-0.11, 0.01, 0.015))])
 
 
+def conventional() -> str:
+    """A straight high wing, with a tailplane and a fin on a slender fuselage."""
+    fuselage = _tube(
+        (0.24, 0.0, 0.012), (0.17, 0.0, 0.04), (-0.05, 0.0, 0.04), (-0.43, 0.015, 0.008)
+    )
+    wing = _panel((0.06, -0.07, 0.0, 0.04), (0.04, -0.05, 0.5, 0.06))
+    tail = _panel((-0.34, -0.43, 0.0, 0.015), (-0.37, -0.43, 0.16, 0.015))
+    fin = _panel((-0.32, -0.43, 0.0, 0.015), (-0.39, -0.44, 0.0, 0.14))
+    return _obj([fuselage, fin, *_both_sides(wing, tail)])
+
+
+def twin_boom() -> str:
+    """The Aerosonde's layout: a pod with a pusher engine, two booms and an inverted V-tail."""
+    pod = _tube((0.24, 0.0, 0.012), (0.17, 0.0, 0.036), (-0.02, 0.0, 0.036), (-0.09, 0.01, 0.012))
+    wing = _panel((0.04, -0.04, 0.0, 0.035), (0.025, -0.03, 0.5, 0.05))
+    boom = _tube((0.0, 0.035, 0.006), (-0.35, 0.035, 0.005)) + np.array([0.0, 0.11, 0.0])
+    tail = _panel((-0.29, -0.35, 0.11, 0.035), (-0.3, -0.35, 0.0, 0.13))
+    return _obj([pod, *_both_sides(wing, boom, tail)])
+
+
+def nose() -> str:
+    return _obj([_tube((0.25, 0.0, 0.006), (0.22, 0.0, 0.024), (0.19, 0.0, 0.036))])
+
+
 def hoop() -> str:
     """A ring that an aircraft in its slot just fits through."""
     corners = [(0.008, 0.55), (-0.008, 0.55), (0.0, 0.565)]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...diagrams.results.log import rigid_bodies
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
 from ..views.frames import center_of, heading_of
@@ -66,10 +67,13 @@ def poses_of(result: Result) -> Poses:
         offset = _Z_UP * (position - origin)
         return PoseSeries(np.einsum("...ij,...j->...i", to_scene, offset), to_scene @ rotation)
 
-    # An aircraft points into the relative wind, banks about it, and then pitches by α.
+    # A point mass points into the relative wind, banks about it, and then pitches by α.
     wind = finite(result.wind)
     wing = _along(finite(result.velocity) - wind) @ _turned("X", finite(result.bank))
     body = wing @ _turned("Y", -finite(result.angle_of_attack))
+    if (is_rigid := rigid_bodies(result)).any():  # It has an attitude of its own.
+        roll, pitch, yaw = np.moveaxis(finite(result.attitude)[:, is_rigid], -1, 0)
+        body[:, is_rigid] = _turned("Z", -yaw) @ _turned("Y", -pitch) @ _turned("X", roll)
     trails = trails_of(result)
     with np.errstate(all="ignore"):
         joints, banks = joints_of(result, samples, trails.behind)

@@ -18,6 +18,7 @@ from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
 from ..views.colors import DISTINCT, colors_for
 from ..views.quantities import is_known
+from ..views.silhouettes import shapes_of
 from . import meshes
 from .poses import Poses, PoseSeries
 
@@ -25,6 +26,8 @@ _SHAPES = {
     "f16": (meshes.jet, meshes.jet_canopy),
     "business_jet": (meshes.business_jet, meshes.business_jet_cockpit),
     "zagi": (meshes.flying_wing, meshes.flying_wing_pod),
+    "aerosonde": (meshes.twin_boom, meshes.nose),
+    "conventional": (meshes.conventional, meshes.nose),
 }
 _CANOPY = (0.05, 0.07, 0.1, 1.0)
 _WAKE = (1.0, 1.0, 1.0, 0.45)
@@ -44,8 +47,8 @@ def add_fleet(
     obj = cache(lambda shape, *arguments: shape(*arguments))
     behind, arms = poses.trails.behind.tolist(), poses.trails.arms.round(3).T.tolist()
     links = range(len(behind) - 1 if has_wake(result) else 0)
-    for index, entry in enumerate(scenario.aircraft):
-        body, canopy = _SHAPES.get(scenario.kind_of(entry), _SHAPES["f16"])
+    for index, (entry, kind) in enumerate(zip(scenario.aircraft, shapes_of(result), strict=True)):
+        body, canopy = _SHAPES[kind]
         color = colors[index]
         things = [
             ("aircraft", poses.aircraft, index, {obj(body): (*color, 1.0), obj(canopy): _CANOPY}),

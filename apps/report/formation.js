@@ -1,6 +1,6 @@
 // The formation's motion, shape and saving. geometry.py gives the data.
 {
-  const { names, colors, span, spans, outlines, shape, motion, savings, map } = page.formation;
+  const { names, colors, span, spans, shapes, outlines, shape, motion, savings, map } = page.formation;
   const few = names.length <= 12;
   const fleet = names.map((_, index) => index);
   const labels = names.map(literal);
@@ -8,11 +8,11 @@
   const toScale = { scaleanchor: "x", autorange: "reversed" };
   const heading = (text) => ({ text, x: 0, xref: "paper", font: { size: 13 } });
 
-  // The outline of an aircraft that is turned by its heading, flight path and bank.
+  // The outline of an aircraft that is turned by its yaw, pitch and roll.
   function silhouette(index, view, place, attitude, size) {
     const turn = (a, b, angle) =>
       [a * Math.cos(angle) - b * Math.sin(angle), a * Math.sin(angle) + b * Math.cos(angle)];
-    const corners = outlines[view].map(([x, y, z]) => {
+    const corners = outlines[shapes[index]][view].map(([x, y, z]) => {
       [y, z] = turn(y, z, attitude[2]);
       [z, x] = turn(z, x, attitude[1]);
       [x, y] = turn(x, y, attitude[0]);

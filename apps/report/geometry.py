@@ -11,7 +11,7 @@ from ..views.frames import from_center
 from ..views.links import links_of, notably_pinned
 from ..views.quantities import drawable, is_known
 from ..views.savings import PHASES, has_no_wake, percent_saved, wake_map_of
-from ..views.silhouettes import PLAN, REAR, attitudes_at, spans_of
+from ..views.silhouettes import attitudes_at, outline_of, shapes_of, spans_of
 from .packing import Packs
 
 _MOST_FRAMES = 40_000
@@ -28,7 +28,8 @@ def formation_data(result: Result, packs: Packs) -> dict[str, Any]:
         "colors": colors_for(len(result.names)),
         "span": scenario.airframe_of().span,
         "spans": spans_of(result),
-        "outlines": {"above": PLAN, "behind": REAR},
+        "shapes": (shapes := shapes_of(result)),
+        "outlines": {shape: outline_of(shape) for shape in dict.fromkeys(shapes)},
         "shape": is_planned
         and {
             "slots": [entry.slot for entry in scenario.aircraft],

@@ -10,8 +10,9 @@ from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.result import Result
 from ...diagrams.results.tables import HEADINGS, metric_text, summary_table
 from ..templates import fill
-from ..views.captions import CAPTIONS
-from ..views.series import HISTORIES
+from ..views.captions import BODY_CAPTIONS, CAPTIONS
+from ..views.quantities import History
+from ..views.series import histories_for
 from .explorer import Topic, explorer_data
 from .geometry import formation_data
 from .packing import Packs
@@ -29,10 +30,11 @@ _LABELS = HEADINGS | {"closest_approach": "Closest approach"}  # There is room f
 
 def overview_of(flights: Mapping[int, Result]) -> list[Topic]:
     """The histories that have a figure too."""
-    return [
-        Topic(*CAPTIONS[name], {i: of(r) for i, r in flights.items()})
-        for name, of in HISTORIES.items()
-    ]
+    topics: dict[str, dict[int, History]] = {}
+    for index, flight in flights.items():
+        for name, of in histories_for(flight).items():
+            topics.setdefault(name, {})[index] = of(flight)
+    return [Topic(*(CAPTIONS | BODY_CAPTIONS)[name], own) for name, own in topics.items()]
 
 
 def report_data(result: Result) -> dict[str, Any] | None:

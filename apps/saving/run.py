@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ...diagrams.folders import RUN_FILES, check_output_folder, saving_in_steps
+from ...diagrams.results.log import rigid_bodies
 from ...diagrams.results.result import Result, write_result
 from ..figures.catalog import figure_names, write_flight_figures
 from ..figures.files import SCREEN_DPI
 from ..forking import started
+from ..views.captions import BODY_CAPTIONS
 
 REPORT = "report.html"
 _PAGES = (REPORT, "replay.html", "formation.svg", "aircraft.svg")
@@ -20,9 +22,11 @@ _PAGES = (REPORT, "replay.html", "formation.svg", "aircraft.svg")
 _Step = Callable[[], AbstractContextManager[Path]]
 
 
-def run_file_names(signals: Iterable[str] = (), *, report: bool = True) -> list[str]:
+def run_file_names(
+    signals: Iterable[str] = (), *, report: bool = True, is_rigid: bool = False
+) -> list[str]:
     """Every file that `save_run` may write, so that a folder can be checked before the flight."""
-    figures = (f"{stem}.png" for stem in figure_names(signals))
+    figures = (f"{stem}.png" for stem in [*figure_names(signals), *(BODY_CAPTIONS if is_rigid else ())])
     return [*RUN_FILES, *_PAGES, *figures] if report else [*RUN_FILES]
 
 
@@ -45,7 +49,8 @@ def save_run(
         report: False writes the data only, as `Result.save` does.
         on_report: Is given the report's path as soon as that can be opened.
     """
-    check_output_folder(folder, run_file_names(result.signals, report=report), "run")
+    names = run_file_names(result.signals, report=report, is_rigid=bool(rigid_bodies(result).any()))
+    check_output_folder(folder, names, "run")
     with saving_in_steps(folder, "run") as step:
         with step() as draft:
             write_result(result, draft)

@@ -61,3 +61,16 @@ CAPTIONS = {
         " follower's slot at the start marked.",
     ),
 }
+
+BODY_CAPTIONS = {
+    "attitude": Caption("Attitude", "Roll, pitch and yaw, as Euler angles."),
+    "body_rates": Caption("Body rates", "The rates of turn about the body's own axes."),
+    "airflow": Caption(
+        "Angle of attack and sideslip",
+        "In the air that the aircraft meets. The angle of attack leaves out the wake's share.",
+    ),
+    "surfaces": Caption(
+        "Control surfaces", "Where the servos are, in the sense of the derivatives."
+    ),
+}
+"""Of the views that only a flight with a rigid body has."""

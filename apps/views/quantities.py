@@ -23,6 +23,7 @@ MOMENT = Units({"kN·m": 1e3, "N·m": 1.0}, 1e-3)
 FLOW = Units({"kg/s": 1.0, "g/s": 1e-3}, 1e-6)
 LOAD = Units({"g": 1.0}, 1e-2)
 ANGLE = Units({"°": np.pi / 180}, np.pi / 1800)
+TURN_RATE = Units({"°/s": np.pi / 180}, np.pi / 1800)
 AS_LOGGED = Units({"": 1.0}, 0.0)
 
 

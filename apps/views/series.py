@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...diagrams.results.log import COLUMNS
+from ...diagrams.results.log import BODY_COLUMNS, columns_of, rigid_bodies
 from ...diagrams.results.metrics import TOLERANCE
 from ...diagrams.results.result import Result
 from ...systems.signals import SIGNALS, Vector
@@ -21,6 +21,7 @@ from .quantities import (
     LOAD,
     MOMENT,
     SPEED,
+    TURN_RATE,
     History,
     Quantity,
     Units,
@@ -32,7 +33,8 @@ _UNITS = {
     "velocity|speed|airspeed|wind": SPEED,
     "acceleration|disturbance|estimate": ACCELERATION,
     "thrust|lift|drag|force": FORCE,
-    "flight_path|heading|bank|angle_of_attack": ANGLE,
+    "flight_path|heading|bank|angle_of_attack|attitude|surfaces|sideslip": ANGLE,
+    "body_rates": TURN_RATE,
     "moment": MOMENT,
     "flow": FLOW,
     "load_factor": LOAD,
@@ -67,18 +69,40 @@ HISTORIES: dict[str, Callable[[Result], History]] = {
 """Those of `FIGURES` that are against time."""
 
 
+def _per_column(name: str, units: Units, values: Vector) -> History:
+    labels = (column.replace("_", " ").capitalize() for column in BODY_COLUMNS[name])
+    return History([Quantity(label, units, values[..., i]) for i, label in enumerate(labels)])
+
+
+BODY_HISTORIES: dict[str, Callable[[Result], History]] = {
+    "attitude": lambda r: _per_column("attitude", ANGLE, np.unwrap(r.attitude, axis=0)),
+    "body_rates": lambda r: _per_column("body_rates", TURN_RATE, r.body_rates),
+    "airflow": lambda r: History(
+        [
+            Quantity("Angle of attack", ANGLE, r.angle_of_attack),
+            Quantity("Sideslip", ANGLE, r.sideslip),
+        ]
+    ),
+    "surfaces": lambda r: _per_column("surfaces", ANGLE, r.surfaces),
+}
+
+
+def histories_for(result: Result) -> dict[str, Callable[[Result], History]]:
+    return HISTORIES | BODY_HISTORIES if rigid_bodies(result).any() else HISTORIES
+
+
 def signal_names(result: Result) -> list[str]:
     """First what the user added to the log, then the arrays."""
-    return list(dict.fromkeys([*result.signals, *sorted([*COLUMNS, *_DERIVED])]))
+    return list(dict.fromkeys([*result.signals, *sorted([*columns_of(result), *_DERIVED])]))
 
 
 def history_of(result: Result, name: str) -> History:
     """A logged signal, with a row for each element."""
-    if name not in result.signals and name in (*COLUMNS, *_DERIVED):
+    if name not in result.signals and name in (*columns_of(result), *_DERIVED):
         values = np.atleast_3d(getattr(result, name))
         found = (units for ends, units in _UNITS.items() if re.search(f"({ends})$", name))
         units = next(found, AS_LOGGED)
-        labels = COLUMNS.get(name, (name,))
+        labels = columns_of(result).get(name, (name,))
         return History([Quantity(label, units, values[..., i]) for i, label in enumerate(labels)])
 
     owners = result.signals[name].owners if name in result.signals else result.names

@@ -120,7 +120,8 @@ def why_not_modal(scenario: Scenario, swapped: list[str]) -> str | None:
         if any(scenario.airframe_of(e) != scenario.airframe_of() for e in scenario.aircraft):
             return "the aircraft differ in their airframe"
         gains = np.array([_gains(scenario.law, axis) for axis in (0, 1)])
-        estimators = [per_axis(value)[:2] for value in scenario.estimator.parameters().values()]
+        keys = scenario.estimator.parameters()
+        estimators = [per_axis(keys[key])[:2] for key in keys.keys() - {"sensor_lag"}]
         same = (gains[0] == gains[1]).all() and all(one == other for one, other in estimators)
         if abs(math.sin(2 * _air_heading(scenario))) > 1e-9 and not same:
             return "on this heading the lags mix north and east, whose gains differ"

@@ -9,9 +9,10 @@ from pydantic import Field
 from ... import systems
 from ...systems.aircraft.limits import ActuatorLimits, with_needed_lags
 from ...systems.signals import ACCELERATION
+from ..preflight.rigid_bodies import limit_keys
 from ..roles.registry import register, with_keys_of
 from ..scenario.fields import NonNegative, Positive, Range
-from ..wiring.fleet import Aircraft, choice_for
+from ..wiring.fleet import Aircraft
 
 
 def _limits(
@@ -43,8 +44,9 @@ def _limits(
 
 def limits_of(aircraft: Aircraft) -> ActuatorLimits | None:
     """The limits that the scenario gives an aircraft, if it gives any."""
-    section = choice_for("actuators", aircraft)
-    return _limits(**section.parameters()) if section.type == "first_order" else None
+    scenario = aircraft.fleet.scenario
+    keys = limit_keys(scenario, scenario.aircraft[aircraft.index])
+    return None if keys is None else _limits(**keys)
 
 
 @register("actuators", "first_order")
@@ -65,5 +67,5 @@ def _actuators(aircraft: Aircraft, **keys: Any) -> "systems.Actuators":
 
 @register("allocation", "inverse")
 def _inverse(aircraft: Aircraft, protect: bool = True) -> "systems.Allocation":
-    """The paper's inversion of the nominal model. It protects a flight that has actuators."""
+    """The paper's inversion of the nominal model. It protects a flight that has limits."""
     return systems.Allocation(aircraft.airframe, limits_of(aircraft) if protect else None)

@@ -1,11 +1,16 @@
 """Laws and estimators."""
 
 from ... import systems
+from ...systems.jsbsim.defaults import SAMPLE_PERIOD
 from ..roles.registry import register
-from ..scenario.fields import Gain, PositiveGain
-from ..wiring.fleet import Aircraft
+from ..scenario.fields import Gain, NonNegative, PositiveGain
+from ..wiring.fleet import Aircraft, choice_for
 
 _PAPER_KP, _PAPER_KV = (0.25, 0.4, 0.3), (1.5, 1.75, 1.75)
+_LEAST_SENSOR_LAG = 0.004  # s
+_JSBSIM_LEAD = 1.5 * SAMPLE_PERIOD
+"""JSBSim's forces run half a sample ahead of its motion. One more is margin: with too short a lag,
+a gust can start an oscillation on the rate limit of its ailerons."""
 
 
 @register("law", "cooperative")
@@ -63,10 +68,23 @@ def _lqr(
     )
 
 
+def _sensor_lag(aircraft: Aircraft, given: float | None) -> float:
+    """By default the mean age of a fix. A very short one would only slow the integrator."""
+    sensors = choice_for("sensors", aircraft)
+    if given is None and sensors.type == "sampled":
+        given = sensors.delay + 0.5 / sensors.rate
+        if choice_for("plant", aircraft).type == "jsbsim":
+            given += _JSBSIM_LEAD
+    return given if given and given >= _LEAST_SENSOR_LAG else 0.0
+
+
 @register("estimator", "ude")
-def _ude(aircraft: Aircraft, time_constant: PositiveGain = 0.2) -> "systems.DisturbanceEstimator":
-    """The paper's estimator, built on the applied acceleration."""
-    return systems.DisturbanceEstimator(aircraft.initial_state, time_constant)
+def _ude(
+    aircraft: Aircraft, time_constant: PositiveGain = 0.2, sensor_lag: NonNegative | None = None
+) -> "systems.DisturbanceEstimator":
+    """The paper's estimator, built on the applied acceleration. It allows for late sensors."""
+    lag = _sensor_lag(aircraft, sensor_lag)
+    return systems.DisturbanceEstimator(aircraft.initial_state, time_constant, sensor_lag=lag)
 
 
 @register("estimator", "ude_printed")
@@ -78,6 +96,9 @@ def _ude_printed(
 
 
 @register("estimator", "eso")
-def _eso(aircraft: Aircraft, bandwidth: PositiveGain = 10.0) -> "systems.ExtendedStateObserver":
-    """A linear extended state observer."""
-    return systems.ExtendedStateObserver(aircraft.initial_state, bandwidth)
+def _eso(
+    aircraft: Aircraft, bandwidth: PositiveGain = 10.0, sensor_lag: NonNegative | None = None
+) -> "systems.ExtendedStateObserver":
+    """A linear extended state observer. It allows for late sensors."""
+    lag = _sensor_lag(aircraft, sensor_lag)
+    return systems.ExtendedStateObserver(aircraft.initial_state, bandwidth, sensor_lag=lag)

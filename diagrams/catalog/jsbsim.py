@@ -7,6 +7,7 @@ from pydantic import Field
 
 from ... import systems
 from ...systems.jsbsim import defaults
+from ...systems.rigid_body.trim import TrimError
 from ...systems.signals import ACCELERATION
 from ..errors import InputError, ScenarioError
 from ..roles.registry import register
@@ -28,7 +29,6 @@ def _jsbsim(
     flaperon_forces: bool = defaults.FLAPERON_FORCES,
 ) -> "systems.JsbsimPlant":
     """JSBSim's six-degree-of-freedom F-16, with that many kilograms of fuel."""
-    from ...systems.jsbsim.trim import TrimError
 
     _check_airframe(aircraft, fuel)
     try:
@@ -60,7 +60,7 @@ def _check_airframe(aircraft: Aircraft, fuel: float) -> None:
 
 
 @register("inner_loop", "f16")
-def _f16(
+def f16_loop(
     aircraft: Aircraft,
     bank_frequency: _Frequency = defaults.BANK_FREQUENCY,
     lift_frequency: _Frequency = defaults.LIFT_FREQUENCY,
@@ -68,16 +68,11 @@ def _f16(
     max_bank_deg: Annotated[Positive, Field(le=80)] = defaults.MAX_BANK_DEG,
 ) -> "systems.F16InnerLoop":
     """Incremental dynamic inversion for JSBSim's F-16. Frequencies are in rad/s."""
+    if choice_for("plant", aircraft).type == "rigid_body":
+        raise ScenarioError(f"{aircraft.name}'s inner_loop: f16 knows only JSBSim's F-16; use indi")
     return systems.F16InnerLoop(
         bank_frequency=bank_frequency,
         lift_frequency=lift_frequency,
         sideslip_frequency=sideslip_frequency,
         max_bank=radians(max_bank_deg),
     )
-
-
-@register("inner_loop", "auto")
-def _auto(aircraft: Aircraft) -> "systems.Block | None":
-    """The inner loop that the plant needs, if it needs one."""
-    plant = choice_for("plant", aircraft)
-    return _f16(aircraft) if plant.type == "jsbsim" else None

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from ...systems.physics.airframe import stall_angle
 from ...systems.physics.atmosphere import CEILING
-from ...systems.signals import VELOCITY, Vector
+from ...systems.rigid_body.trim import MAX_SIDESLIP
+from ...systems.signals import LOCAL_ALPHA, SIDESLIP, VELOCITY, Vector
 from ..results.log import Stop
 from ..scenario.model import Scenario
 from ..scenario.sections import STEEPEST_DEG
@@ -39,3 +41,21 @@ def first_departure(
         return None
     step, cause, aircraft = np.argwhere(outside)[0]
     return Stop(float(times[step]), list(departures)[cause], scenario.names[aircraft])
+
+
+def first_stall(scenario: Scenario, times: Vector, motion: Vector) -> Stop | None:
+    """The first of ``motion`` (step, aircraft, ``body_motion``) beyond the derivatives' range."""
+    airframes = [scenario.airframe_of(entry) for entry in scenario.aircraft]
+    low, high = (np.array([stall_angle(each, sign) for each in airframes]) for sign in (-1, 1))
+    alpha, beta = motion[..., LOCAL_ALPHA], motion[..., SIDESLIP]
+    stalled = (alpha < low) | (alpha > high)
+    if not (outside := stalled | (np.abs(beta) > MAX_SIDESLIP)).any():
+        return None
+    at = step, aircraft = tuple(np.argwhere(outside)[0])
+    what = (
+        f"stalled, at {math.degrees(alpha[at]):.0f}° of attack"
+        if stalled[at]
+        else f"departed, at {math.degrees(beta[at]):.0f}° of sideslip"
+    )
+    cause = f"{what}, where its stability derivatives no longer hold"
+    return Stop(float(times[step]), cause, scenario.names[aircraft])

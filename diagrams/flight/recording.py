@@ -5,7 +5,19 @@ from typing import Any
 import numpy as np
 
 from ...systems.physics.atmosphere import GRAVITY
-from ...systems.signals import ACCELERATION, HEADING, POSITION, SIGNALS, VELOCITY, Vector, WakeLoads
+from ...systems.signals import (
+    ACCELERATION,
+    ATTITUDE,
+    BODY_RATES,
+    HEADING,
+    POSITION,
+    SIDESLIP,
+    SIGNALS,
+    SURFACES,
+    VELOCITY,
+    Vector,
+    WakeLoads,
+)
 from ..results.log import BY_HAND, LoggedSignal
 from ..results.result import Result
 from ..scenario.model import Scenario
@@ -55,6 +67,9 @@ class Recording:
             aircraft, columns = self._layout[name]
             values[:, aircraft] = samples.take(columns, axis=1)
         return values
+
+    def has(self, signal: str) -> bool:
+        return signal in self._layout
 
     def _has_for_all(self, signal: str) -> bool:
         count = len(self.telemetry.scenario.aircraft)
@@ -131,7 +146,17 @@ class Recording:
             swapped=self.telemetry.swapped,
             uncompiled=dict(self.telemetry.uncompiled),
             signals=self._extras(samples),
+            **self._body_arrays(samples),
         )
+
+    def _body_arrays(self, samples: Vector) -> dict[str, Any]:
+        if not self.has("body_motion"):
+            return {}
+        motion = self.part_of(samples, "body_motion", np.nan)
+        places = {"attitude": ATTITUDE, "body_rates": BODY_RATES, "surfaces": SURFACES}
+        return {name: motion[..., at] for name, at in places.items()} | {
+            "sideslip": motion[..., SIDESLIP]
+        }
 
     def _extras(self, samples: Vector) -> dict[str, LoggedSignal]:
         signals: dict[str, LoggedSignal] = {}

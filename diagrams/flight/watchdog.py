@@ -11,7 +11,7 @@ from ..results.log import BY_HAND, Stop
 from ..scenario.model import flown_center
 from ..scenario.sections import DEFAULT_ACCURACY
 from ..wiring.logger import LOGGED, SHARED_LOGGED
-from .envelope import first_departure
+from .envelope import first_departure, first_stall
 from .recording import SAME_TIME, Recording
 from .sampler import Sampler
 
@@ -73,6 +73,9 @@ class Watchdog:
             first_speed = np.linalg.norm(states[0, :, VELOCITY], axis=-1).mean()
             self._speed = flown_center(self._scenario).speed if is_known else float(first_speed)
         stops = [first_departure(self._scenario, times, states, wind, self._speed)]
+        if self._recording.has("body_motion"):
+            motion = self._recording.part_of(samples, "body_motion")
+            stops.append(first_stall(self._scenario, times, motion))
         if not (finite := self._is_finite(samples)).all():
             first = int(finite.argmin())
             stops.insert(0, self._not_finite(float(times[first]), samples[first]))

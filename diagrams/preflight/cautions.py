@@ -12,6 +12,7 @@ from ..scenario.airframes import AIRFRAMES, inherited
 from ..scenario.choices import checked_choice
 from ..scenario.model import AircraftEntry, Scenario, base_kind, flown_choice
 from .graph_cautions import graph_cautions
+from .rigid_bodies import airframe_cautions
 from .route import route_cautions
 from .seeking import seeking_cautions
 from .wake_cautions import wake_cautions
@@ -35,6 +36,7 @@ def _cautions(scenario: Scenario) -> Iterator[str]:
     yield from route_cautions(scenario)
     yield from _foreign_spans(scenario)
     yield from _inherited_constants(scenario)
+    yield from airframe_cautions(scenario)
     yield from _late_events(scenario)
     yield from graph_cautions(scenario)
     yield from wake_cautions(scenario)

@@ -13,6 +13,7 @@ from ..scenario.model import Scenario
 from ..scenario.schedule import slot_moves
 from ..scenario.sections import STEEPEST_DEG
 from ..scenario.tree import Path, Problem
+from .rigid_bodies import check_rigid_bodies
 from .route import check_route
 from .slot_paths import closest_during
 
@@ -23,6 +24,7 @@ def check(scenario: Scenario) -> None:
     _check_log_size(scenario)
     _check_outages(scenario)
     _check_delays(scenario)
+    check_rigid_bodies(scenario)
     if scenario.navigation.type == "maneuvers":
         _check_climb(scenario)
     if scenario.navigation.type == "waypoints":
@@ -89,7 +91,12 @@ def _check_outages(scenario: Scenario) -> None:
 
 
 def _check_delays(scenario: Scenario) -> None:
-    for role, built_in in (("sensors", "sampled"), ("network", "radio")):
+    for role, built_in in (
+        ("sensors", "sampled"),
+        ("network", "radio"),
+        ("inner_loop", "indi"),
+        ("inner_loop", "attitude"),
+    ):
         for index, entry in enumerate(scenario.aircraft):
             own = scenario.choice_of(role, entry)
             if own.type == built_in and own.rate * own.delay > MAX_DELAYED_SAMPLES:

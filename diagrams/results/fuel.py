@@ -14,7 +14,7 @@ def empty_tanks(log: Log, fuel_flow: Vector) -> dict[int, float]:
             continue
         # JSBSim's engine burns at idle. Another may burn nothing because nothing is asked of it.
         plant, dry = flown_choice(scenario, "plant", entry).type, burning[-1] + 1
-        has_tank = plant != "point_mass" or "plant" in log.swapped
+        has_tank = plant not in ("point_mass", "rigid_body") or "plant" in log.swapped
         if plant == "jsbsim" or (has_tank and (log.commanded_thrust[dry:, i] > 0).all()):
             found[i] = float(log.time[dry])
     return found

@@ -33,6 +33,10 @@ def _logged(*columns: str) -> Any:
     return field(repr=False, metadata={"columns": columns})
 
 
+def _of_rigid_body(*columns: str) -> Any:
+    return field(default=None, repr=False, metadata={"body_columns": columns})
+
+
 def _xyz(prefix: str) -> Any:
     return _logged(*(f"{prefix}{axis}" for axis in "xyz"))
 
@@ -117,6 +121,17 @@ class Log:
     uncompiled: dict[str, str] = field(default_factory=dict, repr=False)
     signals: dict[str, LoggedSignal] = field(default_factory=dict, repr=False)
     """Users' own signals, and those that the scenario's ``log`` asks for."""
+    attitude: Vector = _of_rigid_body("roll", "pitch", "yaw")
+    """Euler angles. This and the next three are NaN for an aircraft that is no rigid body."""
+    body_rates: Vector = _of_rigid_body("roll_rate", "pitch_rate", "yaw_rate")
+    surfaces: Vector = _of_rigid_body("elevator", "aileron", "rudder")
+    sideslip: Vector = _of_rigid_body("sideslip")
+
+    def __post_init__(self) -> None:
+        for name, columns in BODY_COLUMNS.items():
+            if vars(self)[name] is None:
+                shape = self.position.shape if columns[1:] else self.speed.shape
+                vars(self)[name] = np.broadcast_to(np.nan, shape)
 
     def signal(self, name: str, aircraft: str | None = None) -> Vector:
         """One logged signal, with a row for each sample. A shared one takes no aircraft.
@@ -127,13 +142,15 @@ class Log:
             raise InputError(no_such("aircraft", aircraft, self.names, listed=False))
         if name in self.signals:
             values = self.signals[name].values
-        elif name in _PARTS or name in COLUMNS:
+        elif name in _PARTS or name in columns_of(self):
             arrays = np.dstack([getattr(self, part) for part in _PARTS.get(name, (name,))])
             values = dict(zip(self.names, arrays.swapaxes(0, 1), strict=True))
         elif name in SIGNALS:
             raise InputError(f"'{name}' was not logged; add it to the scenario's `log`")
         else:
-            raise InputError(no_such("logged signal", name, [*self.signals, *_PARTS, *COLUMNS]))
+            raise InputError(
+                no_such("logged signal", name, [*self.signals, *_PARTS, *columns_of(self)])
+            )
         if aircraft in values or None in values:
             return values[aircraft if aircraft in values else None]
         whose = f"{aircraft} has no '{name}'" if aircraft else f"'{name}' needs an aircraft's name"
@@ -147,7 +164,7 @@ class Log:
         """
         samples, fleet = len(self.time), len(self.names)
         table = {"time": np.repeat(self.time, fleet), "aircraft": np.tile(self.names, samples)}
-        for name, headings in COLUMNS.items():
+        for name, headings in columns_of(self).items():
             rows = getattr(self, name).reshape(samples * fleet, len(headings))
             table |= zip(headings, rows.T, strict=True)
         for name, own in signal_columns(self).items():
@@ -182,14 +199,33 @@ class Log:
 
 
 COLUMNS: dict[str, tuple[str, ...]] = {
-    each.name: each.metadata["columns"] for each in fields(Log) if each.metadata
+    each.name: each.metadata["columns"] for each in fields(Log) if "columns" in each.metadata
 }
 """Each logged array, and its columns in ``log.csv``."""
+BODY_COLUMNS: dict[str, tuple[str, ...]] = {
+    each.name: each.metadata["body_columns"]
+    for each in fields(Log)
+    if "body_columns" in each.metadata
+}
+"""Those that only a flight with a rigid body has."""
+
+
+def rigid_bodies(log: Log) -> Vector:
+    """Which aircraft have an attitude of their own."""
+    return np.asarray(np.isfinite(log.sideslip[:1]).any(axis=0))
+
+
+def columns_of(log: Log) -> dict[str, tuple[str, ...]]:
+    return COLUMNS | BODY_COLUMNS if rigid_bodies(log).any() else COLUMNS
 
 
 def signal_columns(log: Log) -> dict[str, list[str]]:
     """The columns of each of ``log.signals``: unique, and fit to be names in MATLAB."""
-    taken = {"time", "aircraft", *(column for columns in COLUMNS.values() for column in columns)}
+    taken = {
+        "time",
+        "aircraft",
+        *(column for columns in columns_of(log).values() for column in columns),
+    }
     found: dict[str, list[str]] = {}
     for name, signal in log.signals.items():
         size = max(values.shape[1] for values in signal.values.values())

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...systems.physics.airframe import weight
+from ...systems.physics.airframe import stall_angle, weight
 from ...systems.signals import Vector
+from ..preflight.rigid_bodies import limit_keys
 from ..scenario.model import assumed_choice
 from .fuel import empty_tanks
 from .log import Log
-from .stall import angle_alone, stall_angle
+from .stall import angle_alone
 
 _LEAST_STAY = 5.0
 """Seconds. A shorter stay beyond a span is no loss, and a shorter one within it no arrival."""
@@ -93,8 +94,8 @@ def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
     """Names the limit of each channel that was saturated, by the value that it delivered."""
     entry = log.scenario.aircraft[i]
     airframe = log.scenario.airframe_of(entry)
-    actuators = assumed_choice(log.scenario, "actuators", entry)
-    keys = actuators.parameters() if actuators.type == "first_order" else {}
+    keys = limit_keys(log.scenario, entry) or {}
+    is_rigid = assumed_choice(log.scenario, "plant", entry).type == "rigid_body"
     least = max(_LEAST_SATURATION / log.scenario.simulation.log_period, 1.0)
     thrust, lift, bank = (
         samples if len(samples) >= least else samples[:0]
@@ -106,6 +107,8 @@ def _limits(log: Log, i: int, window: Vector) -> Iterator[str]:
         return math.radians(value) if key.endswith("_deg") else value
 
     def otherwise(channel: str, rate_key: str) -> str:
+        if is_rigid and channel != "thrust" and not keys.get(rate_key):
+            return f"the limit of its {'elevator' if channel == 'lift' else 'roll and yaw'} control"
         return f"the {channel} rate limit" if keys.get(rate_key) else f"the {channel} limit"
 
     if len(thrust):

@@ -9,6 +9,7 @@ from ...systems.signals import Vector
 from .fuel import empty_tanks
 from .log import Log
 from .losses import Loss, lost_slots
+from .oscillation import Oscillation, sustained_oscillation
 from .stall import past_stall
 
 TOLERANCE = 0.1
@@ -57,6 +58,7 @@ class Measures(NamedTuple):
     distance_times: Vector
     joined_from: float
     losses: list[Loss]
+    oscillation: Oscillation | None
 
 
 def join_up_end(log: Log) -> float:
@@ -134,7 +136,9 @@ def measure(log: Log) -> Measures:
         if name not in fleet:
             fleet[name] = combine[metric.over_fleet](each[name])
     totals = {name: float(fleet[name]) for name in METRICS}
-    return Measures(each, totals, distances, distance_times, join_up_end(log), [*losses.values()])
+    start = join_up_end(log)
+    swing = sustained_oscillation(log, start)
+    return Measures(each, totals, distances, distance_times, start, [*losses.values()], swing)
 
 
 def _rms(values: Vector) -> float:

@@ -8,7 +8,7 @@ from ...systems.physics.airframe import force_scale, max_rolling_moment
 from ...systems.physics.atmosphere import CEILING, air_density
 from ...systems.signals import Vector
 from ..errors import MOST_NAMED
-from .log import Log
+from .log import Log, rigid_bodies
 
 
 def aileron_shares(log: Log) -> Vector:
@@ -24,7 +24,8 @@ def aileron_shares(log: Log) -> Vector:
 
 def roll_warnings(log: Log) -> Iterator[str]:
     shares = aileron_shares(log)
-    beyond = np.flatnonzero((shares > 1.0).any(axis=0))
+    # A rigid body's ailerons do saturate, so what it then does is already in the flight.
+    beyond = np.flatnonzero((shares > 1.0).any(axis=0) & ~rigid_bodies(log))
     for i in beyond[:MOST_NAMED]:
         times = log.time[shares[:, i] > 1.0]
         yield (

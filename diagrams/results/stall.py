@@ -2,18 +2,13 @@
 
 import numpy as np
 
-from ...systems.physics.airframe import Airframe
+from ...systems.physics.airframe import stall_angle
 from ...systems.physics.atmosphere import air_density
 from ...systems.signals import Vector
 from .log import Log
 
 _MARGIN = 1.001
 """An aircraft that is held at the stall has not passed it."""
-
-
-def stall_angle(airframe: Airframe, sign: float = 1.0) -> float:
-    """The angle of attack at which C_L is ``sign`` times its greatest."""
-    return (sign * airframe.max_lift_coefficient - airframe.zero_alpha_lift) / airframe.lift_slope
 
 
 def angle_alone(log: Log, i: int, samples: Vector) -> Vector:

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from itertools import cycle
+from itertools import chain, cycle
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,11 +15,10 @@ from ..loading import load_saved_scenario, with_as_flown
 from ..scenario.as_flown import AsFlown
 from ..scenario.reading import SWAPPED_NOTE
 from ..spreadsheets import text_cell
-from .log import COLUMNS, Log, LoggedSignal, Stop, signal_columns
+from .log import BODY_COLUMNS, COLUMNS, Log, LoggedSignal, Stop, signal_columns
 from .summary import FORMAT
 
 _VALUES_AT_A_TIME = 100_000
-_NUMBER_COLUMNS = [column for columns in COLUMNS.values() for column in columns]
 
 
 def scenario_text(log: Log) -> str:
@@ -102,7 +101,10 @@ def _read_log(
     with file.open(encoding="utf-8-sig", newline="") as lines, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A flight that never began has no rows.
         header = {name: index for index, name in enumerate(lines.readline().strip().split(","))}
-        wanted = [header[name] for name in ("time", *_NUMBER_COLUMNS, *own)]
+        # A user's own signal may have had one of a rigid body's names.
+        has_body = "sideslip" in header.keys() - set(own)
+        layout = COLUMNS | BODY_COLUMNS if has_body else COLUMNS
+        wanted = [header[name] for name in ("time", *chain(*layout.values()), *own)]
         table = np.loadtxt(
             lines, delimiter=",", quotechar='"', comments=None, usecols=wanted, ndmin=2
         )
@@ -110,7 +112,7 @@ def _read_log(
         raise ValueError(f"log.csv has {len(table)} rows, not {samples * count}")
     table = table.reshape(samples, count, len(wanted))
     arrays, at = {}, 1
-    for name, columns in COLUMNS.items():
+    for name, columns in layout.items():
         arrays[name] = table[..., at] if len(columns) == 1 else table[..., at : at + len(columns)]
         at += len(columns)
     logged = {}

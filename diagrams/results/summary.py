@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...systems.physics.airframe import Airframe
+from ...systems.physics.airframe import Airframe, stall_angle
 from ..errors import MOST_NAMED, NO_COMPILER, some_of
 from ..preflight.cautions import cautions
 from .fuel import empty_tanks
@@ -19,7 +19,7 @@ from .metrics import METRICS, Measures, final_seconds, measure
 from .resolution import resolution_warnings
 from .roll import roll_warnings
 from .safety import safety_warnings
-from .stall import past_stall, stall_angle
+from .stall import past_stall
 from .tables import force_text, length_text
 
 FORMAT = 1
@@ -41,16 +41,18 @@ def summarize(log: Log) -> dict[str, Any]:
         measures = measure(log) if len(log.time) else None
     near = _near_collisions(log, measures) if measures else []
     losses = measures.losses if measures else []
+    swing = measures.oscillation if measures else None
     fleet = {name: _plain(measures.fleet[name]) if measures else None for name in METRICS}
     return {
         "format": FORMAT,
         "versions": dict(_versions()),
         "status": log.status,
         "stop": log.stop._asdict() if log.stop else None,
-        "verdict": _verdict(log, fleet, bool(near), losses),
+        "verdict": _verdict(log, fleet, bool(near), losses, bool(swing)),
         "warnings": list(_warnings(log, measures, near)),
         "near_collisions": near,
         "lost_slots": [loss._asdict() for loss in losses],
+        "oscillation": swing and swing._asdict(),
         "join_up": measures.joined_from if measures else None,
         "compiled": log.scenario.simulation.compiled
         and not any(reason.startswith(NO_COMPILER) for reason in log.uncompiled.values()),
@@ -80,11 +82,17 @@ def _near_collisions(log: Log, measures: Measures) -> list[dict[str, Any]]:
 
 
 def _verdict(
-    log: Log, fleet: dict[str, float | None], near_collision: bool, losses: list[Loss]
+    log: Log,
+    fleet: dict[str, float | None],
+    near_collision: bool,
+    losses: list[Loss],
+    oscillates: bool,
 ) -> str:
     if log.stop:
         return f"Stopped: {log.stop}."
     text = f"Completed {log.time[-1]:g} s{', with a near collision' if near_collision else ''}"
+    if oscillates and not losses:
+        text += ", but with a sustained oscillation"
     if losses:
         verb = "lost" if all(loss.joined for loss in losses) else "did not hold"
         whose = "their slots" if losses[1:] else "its slot"
@@ -109,6 +117,8 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
         yield f"{len(near) - MOST_NAMED} more pairs came within a span."
     if measures:
         yield from _lost_slots(log, measures.losses)
+        if measures.oscillation:
+            yield f"Sustained oscillation: {measures.oscillation}."
         yield from _stalls(log)
         yield from _empty_tanks(log)
     for caution in () if BY_HAND in log.swapped else cautions(log.scenario):

@@ -97,7 +97,7 @@ ROLES = {
         Role(
             "inner_loop",
             ("pilot_inputs", "delivered"),
-            _PHYSICAL,
+            (*_PHYSICAL, "body_motion", "produced_controls"),
             "auto",
             may_give=("saturation",),
             may_be_empty=True,
@@ -105,9 +105,25 @@ ROLES = {
         Role(
             "plant",
             ("state",),
-            ("controls", "pilot_inputs", "wind", "gust", "ridden_gust", "wake", "disturbance"),
+            (
+                "controls",
+                "pilot_inputs",
+                "wind",
+                "gust",
+                "ridden_gust",
+                "wake",
+                "disturbance",
+                "force_loss",
+            ),
             "point_mass",
-            may_give=("actual_acceleration", "solo_thrust", "fuel_flow"),
+            may_give=(
+                "actual_acceleration",
+                "solo_thrust",
+                "fuel_flow",
+                "saturation",
+                "body_motion",
+                "produced_controls",
+            ),
         ),
         Role(
             "disturbance",
@@ -117,7 +133,14 @@ ROLES = {
             opt_in=True,
             may_be_empty=True,
         ),
-        Role("sensors", ("measurement",), _PHYSICAL, "sampled", opt_in=True, may_be_empty=True),
+        Role(
+            "sensors",
+            ("measurement",),
+            (*_PHYSICAL, "body_motion"),
+            "sampled",
+            opt_in=True,
+            may_be_empty=True,
+        ),
         Role(
             "network",
             ("received_errors", "received_filter_errors"),

@@ -6,8 +6,19 @@ import numpy as np
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from ...systems.physics.airframe import Airframe
+from ...systems.rigid_body.parameters import RigidBody
 from ..roles.table import ADDED, ROLES
-from .airframes import AIRFRAMES, AirframeSection, is_far_from
+from .airframe_checks import check_airframe
+from .airframes import (
+    AIRFRAMES,
+    DESIGNS,
+    AirframeSection,
+    Design,
+    completed,
+    is_far_from,
+    is_whole_aircraft,
+    section_of,
+)
 from .as_flown import CUSTOM, AsFlown
 from .choices import Choice, checked_additions, checked_choice
 from .fields import Name, Number, Position, Positive, Section, Triple, Whole
@@ -134,8 +145,11 @@ class Scenario(Section):
 
     def airframe_of(self, entry: AircraftEntry | None = None) -> Airframe:
         """The airframe of one of ``aircraft``, or the scenario's."""
-        common = self.airframe.applied_to(AIRFRAMES["f16"])
-        return self._airframe_in(entry.airframe, common) if entry and entry.airframe else common
+        return self._design_of(entry).airframe
+
+    def rigid_body_of(self, entry: AircraftEntry | None = None) -> RigidBody | None:
+        """Likewise its inertia and derivatives, if it has any."""
+        return self._design_of(entry).body
 
     def kind_of(self, entry: AircraftEntry) -> str:
         """The built-in airframe that one of ``aircraft`` is or is near in size, or ``custom``."""
@@ -191,12 +205,16 @@ class Scenario(Section):
     def _chosen(cls, section: Any, info: ValidationInfo) -> Choice:
         return checked_choice(str(info.field_name), section, (), lenient=bool(info.context))
 
-    def _airframe_in(self, section: AirframeSection, base: Airframe) -> Airframe:
-        airframe = section.applied_to(base)
-        is_guessed = section.type == "f16" and section.side_force_slope is None
+    def _design_of(self, entry: AircraftEntry | None) -> Design:
+        common = completed(self.airframe, DESIGNS["f16"])
+        return self._design_in(entry.airframe, common) if entry and entry.airframe else common
+
+    def _design_in(self, section: AirframeSection, base: Design) -> Design:
+        airframe, body = design = completed(section, base)
+        is_guessed = section.type == "f16" and section.side_force_slope is None and not body
         if is_guessed and self.wake.type in _FIRST_WAKES:
-            return airframe._replace(side_force_slope=_FIRST_SIDE_FORCE_SLOPE)
-        return airframe
+            return Design(airframe._replace(side_force_slope=_FIRST_SIDE_FORCE_SLOPE))
+        return design
 
     @model_validator(mode="after")
     def _complete(self, info: ValidationInfo) -> "Scenario":
@@ -207,10 +225,14 @@ class Scenario(Section):
         else:
             entries = enumerate(self.aircraft)
             fields = {"aircraft": tuple(self._typed(i, e, bool(info.context)) for i, e in entries)}
-        typed = self.airframe.model_copy(update={"type": self.airframe.type or "f16"})
-        airframe = self._airframe_in(typed, AIRFRAMES["f16"])
-        constants = {key: value for key, value in airframe._asdict().items() if value != np.inf}
-        fields["airframe"] = AirframeSection(type=typed.type, **constants)
+        kind = self.airframe.type or "f16"
+        common = self._design_in(self.airframe.model_copy(update={"type": kind}), DESIGNS["f16"])
+        check_airframe(self.airframe, common, ("airframe",))
+        for i, entry in enumerate(fields["aircraft"]):
+            if entry.airframe:
+                own = self._design_in(entry.airframe, common)
+                check_airframe(entry.airframe, own, ("aircraft", i, "airframe"))
+        fields["airframe"] = section_of(kind, common)
         vars(self).update(fields)  # The model is frozen from here on.
         if self.formation and self.formation.best_slots and info.context is None:
             raise Problem(("formation", "best_slots"), "only load_scenario works these out")
@@ -249,7 +271,8 @@ class Scenario(Section):
 
 def base_kind(scenario: Scenario, entry: AircraftEntry) -> str:
     """The built-in airframe that gives whatever constants an aircraft leaves out."""
-    return str((entry.airframe and entry.airframe.type) or scenario.airframe.type)
+    own = entry.airframe.model_dump(exclude_none=True) if entry.airframe else {}
+    return str(own.get("type", "f16" if is_whole_aircraft(own) else scenario.airframe.type))
 
 
 def flown_center(scenario: Scenario) -> Center:

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from ..roles.registry import registered
 from ..roles.table import ADDED, ROLES
-from .airframes import AIRFRAMES, kept_under_new_type, without_built_in_ratings
+from .airframes import AIRFRAMES, kept_under
 from .fields import known_as
 
 Path = tuple[str | int, ...]
@@ -95,10 +95,11 @@ def merged(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
         both = (
             isinstance(new, dict) and isinstance(old, dict) and not isinstance(value, list | tuple)
         )
-        if both and _same_type(key, old, new):
-            new = merged(without_built_in_ratings(old) if key == "airframe" else old, new)
-        elif both and key == "airframe" and not isinstance(value, str):
-            new = merged(kept_under_new_type(old), new)
+        is_same_type = both and _same_type(key, old, new)
+        if both and key == "airframe" and (is_same_type or not isinstance(value, str)):
+            new = merged(kept_under(old, new, is_same_type=is_same_type), new)
+        elif is_same_type:
+            new = merged(old, new)
         result[key] = new
     return result
 

@@ -154,6 +154,12 @@ _DESCRIPTIONS: dict[str, dict[str, Callable[[_Parameters, Part], dict[str, Any]]
     },
     "plant": {
         "PointMass": lambda *_: {"type": "point_mass"},
+        "RigidBodyPlant": lambda p, _: {
+            "type": "rigid_body",
+            "servo_lag": p["servos"].lag,
+            "servo_rate_deg": math.degrees(p["servos"].max_rate),
+            "thrust_lag": p["servos"].thrust_lag,
+        },
         "JsbsimPlant": lambda *_: {"type": "jsbsim"},
     },
     "sensors": {

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...systems.physics.airframe import Airframe
+from ...systems.rigid_body.parameters import RigidBody
 from ...systems.signals import SIGNALS, Vector
 from ..scenario.choices import Choice
 from ..scenario.model import AircraftEntry, Scenario, assumed_choice, steady_wind
@@ -37,6 +38,8 @@ class Aircraft:
     initial_reference: Vector = field(default_factory=lambda: _zeros("reference"), repr=False)
     messages: dict[str, int] = field(default_factory=dict, repr=False)
     """For a network's factory: the size of each further signal wanted from the neighbors."""
+    rigid_body: RigidBody | None = field(default=None, repr=False)
+    """Its inertia and derivatives as the controller believes them to be, if it has any."""
 
 
 class Fleet:
@@ -57,6 +60,7 @@ class Fleet:
                 tuple(heard[entry.name].values()),
                 scenario.airframe_of(entry),
                 self,
+                rigid_body=scenario.rigid_body_of(entry),
             )
             for index, entry in enumerate(scenario.aircraft)
         ]

@@ -97,6 +97,8 @@ def _gather(router: SignalRouter, telemetry: Telemetry) -> Source:
             name: source or router.on_board(owner, name)
             for name, source in router.own[owner].items()
         }
+        if owner and router.true(owner, "body_motion"):
+            extra.pop("flight_data", None)  # The log has most of it already.
         for name in scenario.log:
             if name not in extra and (name in SHARED or name in router.own[None]) == (
                 owner is None

@@ -20,7 +20,7 @@ from ..scenario.model import Scenario
 from ..scenario.tree import spelled_out
 from .descriptions import described, swapped_blocks
 from .factories import check_swaps, label_of, make, swap_for
-from .fleet import Aircraft, Fleet, counts_of, entry_of
+from .fleet import Aircraft, Fleet, choice_for, counts_of, entry_of
 from .ports import check_outputs, name_lone_ports, not_available
 from .start import first_output, initial_state, place_by, planned_center
 
@@ -182,9 +182,9 @@ class _Instantiation:
         name_lone_ports(part, signal)
         # A lone source for the wind has no gusts to give.
         is_source = not part.takes and len(part.gives) == 1 and name == "wind"
-        check_outputs(
-            part, counts, role.required_outputs[:1] if is_source else role.required_outputs
-        )
+        # A rigid body says itself what is delivered.
+        is_told = name == "inner_loop" and choice_for("plant", subject).type == "rigid_body"
+        check_outputs(part, counts, role.required_outputs[: 1 if is_source or is_told else None])
         if part.equations:
             section = name if role.required_outputs else f"{role.name}.{name}"
             names = (subject.name, subject.index, "*") if isinstance(subject, Aircraft) else ()

@@ -23,6 +23,7 @@ LOGGED = (
     "disturbance_estimate",
     "command",
     "controls",
+    "body_motion",
     "saturation",
     "wake",
     "applied_acceleration",

@@ -8,6 +8,7 @@ from pydrake.systems.primitives import PassThrough
 
 from ... import systems
 from ...systems.aircraft.saturation import EitherSaturated
+from ...systems.rigid_body.force_loss import ForceLoss
 from ...systems.signals import FLEET_WIDE, SIGNALS, Vector, heard_as, message_in, signal_size
 from ..errors import WiringError, no_such
 from ..netlist.parts import Netlist, Part, Source
@@ -80,7 +81,9 @@ class SignalRouter:
     def true(self, owner: str | None, name: str) -> Source | None:
         """The true value of a signal, or None if what makes it is off."""
         if name == "controls":
-            return self._find(owner, "delivered") or self._find(owner, "effective_controls")
+            is_rigid = (owner, "produced_controls") in self._made
+            delivered = None if is_rigid else self._find(owner, "delivered")
+            return delivered or self._find(owner, "effective_controls")
         if name == "measurement" and self.true(owner, "state") == self._find(owner, name):
             return None
         return self._find(None if name in SHARED else owner, name)
@@ -127,7 +130,7 @@ class SignalRouter:
                     f"{part.label()}: '{source.signal}' has a maker already. Give the output"
                     " another name, or take the signal too, which puts this block on its wire"
                 )
-            elif name == "saturation":  # The actuators' and the inner loop's.
+            elif name == "saturation":  # The actuators', the inner loop's and the plant's.
                 self._made[owner, name] = self._either(self._made[owner, name], share)
             else:
                 self.own[owner][f"{part.name}_{name}"] = share
@@ -223,10 +226,12 @@ class SignalRouter:
 
     def _as_seen_by(self, part: Part, name: str) -> Source | None:
         if name == "controls" and part.role in ("inner_loop", "fault", "plant"):
+            if part.role == "fault" and (own := self._find(part.owner, "produced_controls")):
+                return own
             if part.role == "fault" and self._find(part.owner, "delivered"):
                 raise WiringError(
-                    f"{part.label()}: an inner loop measures what it delivers, so a fault cannot"
-                    " be kept from its controller"
+                    f"{part.label()}: this inner loop measures what it delivers, so a fault cannot"
+                    " be kept from its controller. A rigid_body plant takes faults"
                 )
             return self._find(part.owner, "effective_controls" if part.role == "plant" else name)
         if part.role == "network" and (message := message_in(name)):
@@ -256,6 +261,11 @@ class SignalRouter:
                 return None
             each = [self.true(aircraft.name, FLEET_WIDE[name]) for aircraft in self._fleet]
             return self.join(None, name, [source for source in each if source])
+        if (owner, "produced_controls") in self._made:
+            if name in ("delivered", "effective_controls"):
+                return self._find(owner, "produced_controls")
+            if name == "force_loss":
+                return self._force_loss(owner)
         if name in _FALLBACKS:
             return self._find(owner, _FALLBACKS[name])
         if name in _SPLIT_FROM:
@@ -308,6 +318,15 @@ class SignalRouter:
         for index, port in enumerate(part.takes):
             if source := self.on_board(owner, port.name):
                 part.inputs[index] = source
+        return part.output(0)
+
+    def _force_loss(self, owner: str) -> Source | None:
+        """A rigid body produces its own forces, so it is told only what a fault takes of them."""
+        whole, left = (self._find(owner, f"{name}_controls") for name in ("produced", "effective"))
+        if not (whole and left) or whole == left:
+            return None
+        part = self._netlist.add(ForceLoss(), "force_loss", owner)
+        part.inputs = {0: whole, 1: left}
         return part.output(0)
 
     def _either(self, one: Source, other: Source) -> Source:

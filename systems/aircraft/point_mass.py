@@ -17,15 +17,9 @@ from ..numerics.geometry import (
     subtract,
     triple,
 )
-from ..physics.airframe import Airframe, drag, force_scale
+from ..physics.airframe import Airframe, drag, force_scale, scaled_airframe
 from ..physics.dynamics import point_mass_acceleration
 from ..signals import BANK, LIFT, VELOCITY, Vector, wake_loads
-
-
-def _actual(nominal: Airframe, mass_scale: float, drag_scale: float) -> Airframe:
-    mass, span, area, zero_lift_drag, induced_drag_factor = nominal[:5]
-    polar = (drag_scale * zero_lift_drag, drag_scale * induced_drag_factor)
-    return Airframe(mass_scale * mass, span, area, *(polar + nominal[5:]))
 
 
 def _on_wing(wake: Vector, controls: Vector) -> Triple:
@@ -81,7 +75,7 @@ def _derivative(
     drag_scale: float,
     ideal_bank: bool,
 ) -> tuple[Triple, Triple]:
-    airframe, across = _actual(airframe, mass_scale, drag_scale), 0.0
+    airframe, across = scaled_airframe(airframe, mass_scale, drag_scale), 0.0
     if ideal_bank:
         controls, across = _attitude_in_gust(x, controls, wind, gust, airframe)
     wake_lift, wake_drag, side_force = _on_wing(wake, controls)
@@ -129,7 +123,7 @@ def _solo_thrust(
     mass_scale: float,
     drag_scale: float,
 ) -> float:
-    airframe = _actual(airframe, mass_scale, drag_scale)
+    airframe = scaled_airframe(airframe, mass_scale, drag_scale)
     thrust, lift, _, _ = scalars(controls)
     wake_lift, wake_drag, side_force = _on_wing(wake, controls)
     qs = force_scale(airframe, x[2], subtract(triple(x[VELOCITY]), triple(wind)))

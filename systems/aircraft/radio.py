@@ -14,8 +14,8 @@ from ..numerics.delay_line import (
     delay_triggers,
     deliver,
     is_sample_time,
-    ring_row,
     sample_number,
+    shifted_in,
 )
 from ..numerics.noise import Key, uniform_pair
 from ..signals import ALWAYS_SENT, SIGNALS, STATE_SIZE, VELOCITY, Vector, heard_as
@@ -81,14 +81,13 @@ def _exchange(
 ) -> Vector:
     memory, count, width = memory.copy(), len(keys), 2 * len(keys) + len(sent)
     if is_sample_time(time, link.period):
-        number = sample_number(time, link.period)
-        row, previous = ring_row(memory, width, number), ring_row(memory, width, number - 1)
+        number, row = sample_number(time, link.period), shifted_in(memory, width)
         for j in range(count):
-            lost = _is_lost(j, number, link, keys, outages)
-            _sent_at(row, count)[j] = _sent_at(previous, count)[j] if lost else time
-            for i in range(len(sent)):
-                if senders[i] == j:
-                    _payload(row, count)[i] = _payload(previous, count)[i] if lost else sent[i]
+            if not _is_lost(j, number, link, keys, outages):
+                _sent_at(row, count)[j] = time
+                for i in range(len(sent)):
+                    if senders[i] == j:
+                        _payload(row, count)[i] = sent[i]
     deliver(memory, width, time, link.period, link.delay)
     for j in range(count):
         silence = time - _sent_at(memory, count)[j] - link.delay

@@ -9,8 +9,8 @@ from ..numerics.delay_line import (
     delay_triggers,
     deliver,
     is_sample_time,
-    ring_row,
     sample_number,
+    shifted_in,
 )
 from ..numerics.geometry import Triple, add, per_axis, scale, triple
 from ..numerics.noise import Key, normal_pair
@@ -34,7 +34,7 @@ def _take_fix(
     memory = memory.copy()
     if is_sample_time(time, period):
         number = sample_number(time, period)
-        fix = ring_row(memory, _WIDTH, number)
+        fix = shifted_in(memory, _WIDTH)
         for i in range(STATE_SIZE):
             fix[i] = state[i] + bias[i] + noise[i] * normal_pair(key, number, i)[0]
         fix[_TAKEN] = time

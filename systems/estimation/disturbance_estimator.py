@@ -6,17 +6,31 @@ from numpy.typing import ArrayLike
 from ..framework.block import Block
 from ..numerics.geometry import per_axis
 from ..signals import VELOCITY, Vector
+from .sensor_lag import as_seen
+
+_EXPECTED, _UNSEEN = slice(0, 3), slice(3, 6)
 
 
 def estimate(x: Vector, state: Vector, time_constant: Vector) -> Vector:
-    """d̂, where x is v(0) plus the integral: the velocity that the model expects."""
-    filtered: Vector = (state[VELOCITY] - x) / time_constant
+    """d̂, where x begins with v(0) plus the integral: the velocity that the model expects."""
+    filtered: Vector = (state[VELOCITY] - x[_EXPECTED]) / time_constant
     return filtered
 
 
 def _derivative(applied_acceleration: Vector, disturbance_estimate: Vector) -> Vector:
     expected: Vector = applied_acceleration + disturbance_estimate
     return expected
+
+
+def _lagged_derivative(
+    x: Vector,
+    applied_acceleration: Vector,
+    disturbance_estimate: Vector,
+    reference: Vector,
+    sensor_lag: float,
+) -> tuple[Vector, Vector]:
+    seen, rate = as_seen(x[_UNSEEN], applied_acceleration, reference, sensor_lag)
+    return _derivative(seen, disturbance_estimate), rate
 
 
 class DisturbanceEstimator(Block):
@@ -27,15 +41,21 @@ class DisturbanceEstimator(Block):
     The integrand reduces to the paper's u₀ whenever the command is delivered in full. When it
     is not, the shortfall is in u_applied and so stays out of d̂, which cannot wind up.
 
-    Ports: ``state``, ``applied_acceleration`` → ``disturbance_estimate``.
+    ``sensor_lag`` is the mean age of the measured velocity, in seconds. u_applied is lagged by it,
+    so that a late measurement is not taken for a disturbance.
+
+    Ports: ``state``, ``applied_acceleration``, and with a lag ``reference``
+    → ``disturbance_estimate``.
     """
 
     _tunable = ("time_constant",)
 
-    def __init__(self, initial_state: ArrayLike, time_constant: ArrayLike) -> None:
+    def __init__(
+        self, initial_state: ArrayLike, time_constant: ArrayLike, *, sensor_lag: float = 0.0
+    ) -> None:
         super().__init__(
             {"disturbance_estimate": estimate},
-            parameters={"time_constant": per_axis(time_constant)},
-            state=np.asarray(initial_state)[VELOCITY],
-            derivative=_derivative,
+            parameters={"time_constant": per_axis(time_constant), "sensor_lag": float(sensor_lag)},
+            state=np.pad(np.asarray(initial_state)[VELOCITY], (0, 3 if sensor_lag else 0)),
+            derivative=_lagged_derivative if sensor_lag else _derivative,
         )

@@ -1,4 +1,4 @@
-"""What a block and its scenario keys both default to. Reading it does not import Drake."""
+"""The F-16's constants, and the defaults of its keys. Reading it does not import Drake."""
 
 FUEL = 1360.0
 FLAPERON_FORCES = True
@@ -6,3 +6,9 @@ BANK_FREQUENCY = 4.0
 LIFT_FREQUENCY = 4.0
 SIDESLIP_FREQUENCY = 3.0
 MAX_BANK_DEG = 60.0
+
+SAMPLE_PERIOD = 0.05
+"""Seconds between the plant's samples of its pilot inputs."""
+LOWEST_INPUTS = (0.0, -1.0, -1.0, -1.0)
+HIGHEST_INPUTS = (1.0, 0.44, 1.0, 1.0)
+"""The model clips the nose-down stick at 0.44, for its limit of -4 g."""

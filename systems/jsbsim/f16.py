@@ -1,6 +1,5 @@
 """JSBSim's F-16, in SI units and north-east-down. JSBSim's names and units stay in this file."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,19 +8,16 @@ from ..numerics.geometry import (
     Frame,
     Triple,
     add,
-    banked,
     cross,
-    dot,
     into,
-    length,
     out_of,
-    path_frame,
     scale,
     subtract,
-    velocity_from,
 )
+from ..numerics.rotations import euler_angles, frame_at
+from ..rigid_body.flight_data import bank_and_rate
 from . import defaults
-from .flight_data import SAMPLE_PERIOD
+from .defaults import SAMPLE_PERIOD
 
 _FOOT = 0.3048
 _INCH = 0.0254
@@ -63,11 +59,6 @@ def model_folder() -> str | None:
     """Where the models are. JSBSim's own search misses a package outside site-packages."""
     folder = Path(_jsbsim().__file__).parent
     return str(folder) if (folder / "aircraft").is_dir() else None
-
-
-def _bank_of(path: Frame, right_wing: Triple) -> float:
-    """The angle about ``path``, whose wings are level, at which ``right_wing`` hangs."""
-    return math.atan2(dot(right_wing, path.down), dot(right_wing, path.right))
 
 
 class JsbsimF16:
@@ -115,11 +106,9 @@ class JsbsimF16:
 
     def place(self, altitude: float, velocity: Triple, body: Frame, rotation: Triple) -> None:
         """Starts again in still air, with the surfaces and the engine settled on the inputs."""
-        fdm, (north, east, down) = self._fdm, body.forward
+        fdm = self._fdm
         fdm["ic/h-sl-ft"] = altitude / _FOOT
-        fdm["ic/phi-rad"] = _bank_of(path_frame(body.forward), body.right)
-        fdm["ic/theta-rad"] = math.atan2(-down, length(north, east))
-        fdm["ic/psi-true-rad"] = math.atan2(east, north)
+        self._write(("ic/phi-rad", "ic/theta-rad", "ic/psi-true-rad"), euler_angles(body))
         self._write([f"ic/{axis}-fps" for axis in "uvw"], scale(1 / _FOOT, into(body, velocity)))
         self._write([f"ic/{axis}-rad_sec" for axis in "pqr"], into(body, rotation))
         fdm.set_trim_status(True)
@@ -161,10 +150,7 @@ class JsbsimF16:
             self._fdm.run()
 
     def body(self) -> Frame:
-        roll, pitch, yaw = self._read(
-            ("attitude/phi-rad", "attitude/theta-rad", "attitude/psi-rad")
-        )
-        return banked(path_frame(velocity_from(1.0, pitch, yaw)), math.cos(roll), math.sin(roll))
+        return frame_at(*self._read(("attitude/phi-rad", "attitude/theta-rad", "attitude/psi-rad")))
 
     def velocity(self) -> Triple:
         return scale(_FOOT, self._read(_VELOCITIES))
@@ -189,12 +175,9 @@ class JsbsimF16:
     def flight_data(self, acceleration: Triple) -> tuple[float, ...]:
         """The `FLIGHT_DATA` signal, given `acceleration()`, which a caller has at hand."""
         fdm, body, velocity, rates = self._fdm, self.body(), self.velocity(), self._read(_RATES)
-        path = path_frame(velocity)
-        # In a climbing turn, the level frame that bank is taken from rolls too.
-        heading_rate = dot(acceleration, path.right) / length(velocity[0], velocity[1])
-        bank_rate = dot(out_of(body, rates), path.forward) - heading_rate * path.forward[2]
+        bank, bank_rate = bank_and_rate(velocity, acceleration, body.right, out_of(body, rates))
         return (
-            *(_bank_of(path, body.right), fdm["aero/alpha-rad"], fdm["aero/beta-rad"]),
+            *(bank, fdm["aero/alpha-rad"], fdm["aero/beta-rad"]),
             *(bank_rate, fdm["aero/alphadot-rad_sec"], fdm["aero/betadot-rad_sec"]),
             *self.angular_acceleration(),
             rates[0],

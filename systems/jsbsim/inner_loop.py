@@ -6,26 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ..framework.block import Block
-from ..numerics.geometry import Triple, clamp, scalars, triple, wrapped
-from ..physics.atmosphere import GRAVITY
-from ..signals import Vector, wake_loads
-from . import defaults
-from .flight_data import (
+from ..numerics.geometry import Triple, clamp, scalars, scale, triple
+from ..rigid_body.flight_data import (
     AIRSPEED,
     ANGLE_RATES,
     ANGLES,
-    ANGULAR_ACCELERATION,
     DYNAMIC_PRESSURE,
     FLIGHT_DATA,
     HELD_INPUTS,
-    HIGHEST_INPUTS,
     LIFT,
-    LOWEST_INPUTS,
-    MASS,
     ROLL_RATE,
-    SAMPLE_PERIOD,
     THRUST,
+    without_wake,
 )
+from ..rigid_body.inversion import DAMPING, Envelope, angle_errors, missing_accelerations
+from ..signals import Vector, wake_loads
+from . import defaults
+from .defaults import HIGHEST_INPUTS, LOWEST_INPUTS, SAMPLE_PERIOD
 
 MIN_ANGLE_OF_ATTACK, MAX_ANGLE_OF_ATTACK = math.radians(-5.0), math.radians(18.0)
 
@@ -43,9 +40,7 @@ _MAX_THROTTLE_STEP = 0.2 * SAMPLE_PERIOD
 _MAX_ELEVATOR_STEP = 5.0 * SAMPLE_PERIOD
 _AILERON_AUTHORITY, _AILERON_PER_ROLL_RATE = 0.25, 0.239
 
-_DAMPING = 0.8
 _MAX_BANK_ERROR = 0.4
-"""Keeps the roll slow enough for the ailerons to stop it."""
 
 
 class _LoopGains(NamedTuple):
@@ -57,34 +52,8 @@ class _LoopGains(NamedTuple):
 
 def _delivered(flight_data: Vector, wake: Vector) -> tuple[float, float, float, float]:
     bank, alpha, _ = triple(flight_data[ANGLES])
-    loads = wake_loads(wake)
-    own_alpha = alpha - loads.upwash / flight_data[AIRSPEED]
-    return flight_data[THRUST], flight_data[LIFT] - loads.lift, bank, own_alpha
-
-
-def _errors(
-    controls: Vector, own_lift: float, flight_data: Vector, max_bank: float
-) -> tuple[Triple, bool, bool]:
-    """How far bank, α and β are from where they should be, and whether α and bank are limited."""
-    _, lift, bank, _ = scalars(controls)
-    actual_bank, alpha, sideslip = triple(flight_data[ANGLES])
-    up, right = lift * np.cos(bank), lift * np.sin(bank)
-    # Asked to fall, it pushes and stays upright.
-    bank = np.arctan2(right, max(up, 0.5 * flight_data[MASS] * GRAVITY))
-    bank_error = wrapped(clamp(bank, -max_bank, max_bank) - actual_bank)
-    # The lift is that which gives the upward force at the bank that there is.
-    lift = up / max(np.cos(actual_bank), np.cos(max_bank))
-    wanted_alpha = alpha + (lift - own_lift) / (_LIFT_SLOPE * flight_data[DYNAMIC_PRESSURE])
-    allowed_alpha = clamp(wanted_alpha, MIN_ANGLE_OF_ATTACK, MAX_ANGLE_OF_ATTACK)
-    return (
-        (clamp(bank_error, -_MAX_BANK_ERROR, _MAX_BANK_ERROR), allowed_alpha - alpha, -sideslip),
-        allowed_alpha != wanted_alpha,
-        abs(bank) > max_bank or abs(bank_error) > _MAX_BANK_ERROR,
-    )
-
-
-def _second_order(error: float, rate: float, frequency: float) -> float:
-    return frequency * (frequency * error - 2.0 * _DAMPING * rate)
+    lift, alpha = without_wake(flight_data[LIFT], alpha, flight_data[AIRSPEED], wake_loads(wake))
+    return flight_data[THRUST], lift, bank, alpha
 
 
 def _limited(wanted: float, middle: float, reach: float, which: int) -> tuple[float, bool]:
@@ -99,19 +68,20 @@ def _step(
 ) -> tuple[tuple[float, float, float, float], Triple]:
     """The ``pilot_inputs`` and the ``saturation``."""
     thrust, lift, _, _ = _delivered(flight_data, wake)
-    errors, on_alpha, on_bank = _errors(controls, lift, flight_data, gains.max_bank)
-    rates = triple(flight_data[ANGLE_RATES])
-    p_dot, q_dot, r_dot = triple(flight_data[ANGULAR_ACCELERATION])
-    cos, sin = np.cos(flight_data[ANGLES][1]), np.sin(flight_data[ANGLES][1])
-    p_dot, r_dot = p_dot * cos + r_dot * sin, r_dot * cos - p_dot * sin
+    _, wanted, bank, _ = scalars(controls)
+    pressure = flight_data[DYNAMIC_PRESSURE]
+    limits = Envelope(gains.max_bank, _MAX_BANK_ERROR, MIN_ANGLE_OF_ATTACK, MAX_ANGLE_OF_ATTACK)
+    up, right = wanted * np.cos(bank), wanted * np.sin(bank)
+    errors, on_alpha, on_bank = angle_errors(
+        up, right, lift, _LIFT_SLOPE * pressure, flight_data, limits
+    )
 
-    # The angular accelerations that are missing, about the stability axes.
-    roll = _second_order(errors[0], rates[0], gains.bank_frequency) - p_dot
-    pitch = _second_order(errors[1], rates[1], gains.lift_frequency) - q_dot
-    yaw = -_second_order(errors[2], rates[2], gains.sideslip_frequency) - r_dot
+    omega = (gains.bank_frequency, gains.lift_frequency, gains.sideslip_frequency)
+    stiffness, damping = (omega[0] ** 2, omega[1] ** 2, omega[2] ** 2), scale(2.0 * DAMPING, omega)
+    rates = triple(flight_data[ANGLE_RATES])
+    roll, pitch, yaw = missing_accelerations(errors, rates, stiffness, damping, flight_data)
 
     throttle, elevator, aileron, rudder = scalars(flight_data[HELD_INPUTS])
-    pressure = flight_data[DYNAMIC_PRESSURE]
     more_throttle = _SHARE * (controls[0] - thrust) / _THRUST_PER_THROTTLE
     more_elevator = _SHARE * pitch / (_PITCH_POWER * pressure)
     more_aileron = _SHARE * roll / (_ROLL_POWER * pressure)

@@ -1,6 +1,5 @@
 """JSBSim's six-degree-of-freedom F-16 as a sampled system."""
 
-import math
 from functools import partial
 from typing import Any
 
@@ -9,11 +8,12 @@ from numpy.typing import ArrayLike
 from pydrake.systems.framework import EventStatus, LeafSystem
 
 from ..framework.lifetime import make_collectable, weak_callback
-from ..numerics.geometry import Triple, add, banked, out_of, path_frame, scale, subtract, triple
+from ..numerics.geometry import Triple, add, scale, subtract, triple
+from ..rigid_body.flight_data import wake_flow_and_moment
 from ..signals import POSITION, SIGNALS, STATE_SIZE, VELOCITY, Vector, wake_loads
 from . import defaults
+from .defaults import HIGHEST_INPUTS, LOWEST_INPUTS, SAMPLE_PERIOD
 from .f16 import JsbsimF16
-from .flight_data import HIGHEST_INPUTS, LOWEST_INPUTS, SAMPLE_PERIOD
 from .trim import trim
 
 _INPUTS = ("pilot_inputs", "wind", "gust", "wake", "disturbance")
@@ -136,14 +136,9 @@ class JsbsimPlant(LeafSystem):  # type: ignore[misc]
     def _air_and_loads(self, context: Any) -> tuple[Triple, Triple, Triple]:
         """The air's velocity in JSBSim's frame, and the force and the moment from outside."""
         wind, gust, wake, disturbance = (self._or_zeros(name, context) for name in _INPUTS[1:])
-        loads = wake_loads(wake)
-        wing = banked(path_frame(self._f16.velocity()), math.cos(loads.bank), math.sin(loads.bank))
-        air = add(add(wind, gust), out_of(wing, (0.0, loads.sidewash, -loads.upwash)))
-        return (
-            subtract(air, self._drift),
-            scale(self._f16.mass, disturbance),
-            scale(loads.rolling_moment, wing.forward),
-        )
+        wash, moment = wake_flow_and_moment(self._f16.velocity(), wake_loads(wake))
+        air = subtract(add(add(wind, gust), wash), self._drift)
+        return air, scale(self._f16.mass, disturbance), moment
 
     def _or_zeros(self, name: str, context: Any) -> Any:
         port = self._ports[name]

@@ -6,24 +6,17 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ..numerics.geometry import (
-    Frame,
     Triple,
-    add,
-    banked,
     clamp,
     into,
-    length,
-    norm,
-    out_of,
-    path_frame,
     scale,
     subtract,
 )
 from ..physics.airframe import Airframe, angle_of_attack_for, force_scale
-from ..physics.atmosphere import GRAVITY
+from ..rigid_body.trim import TrimError, steady_path
 from ..signals import Vector
+from .defaults import HIGHEST_INPUTS, LOWEST_INPUTS
 from .f16 import JsbsimF16
-from .flight_data import HIGHEST_INPUTS, LOWEST_INPUTS
 from .inner_loop import MAX_ANGLE_OF_ATTACK, MIN_ANGLE_OF_ATTACK
 
 _HIGH_ALPHA = 0.25
@@ -31,45 +24,29 @@ _TOLERANCE = 0.05
 """In m/s². The leading-edge flaps switch in at once, which leaves small gaps in the lift curve."""
 
 
-class TrimError(ValueError):
-    """The aircraft cannot hold the motion that it is to start in."""
-
-
 def trim(f16: JsbsimF16, altitude: float, velocity: Triple, acceleration: Triple) -> None:
     """Leaves ``f16`` at constant speed with no sideslip, on a path that ``acceleration`` bends.
 
     Solves the six accelerations for bank, angle of attack and the four pilot inputs.
     """
-    path, speed = path_frame(velocity), norm(velocity)
-    _, right, down = into(path, acceleration)
-    wanted = out_of(path, (0.0, right, down))
-    heading_rate = right / length(velocity[0], velocity[1])
-    rotation = add((0.0, 0.0, heading_rate), scale(-down / speed, path.right))
+    path = steady_path(velocity, acceleration)
 
     def residual(unknowns: Vector) -> tuple[float, ...]:
         bank, alpha, *inputs = unknowns.tolist()
-        wing = banked(path, math.cos(bank), math.sin(bank))
-        cos, sin = math.cos(alpha), math.sin(alpha)
-        body = Frame(out_of(wing, (cos, 0.0, -sin)), wing.right, out_of(wing, (sin, 0.0, cos)))
         f16.set_pilot_inputs(inputs)
-        f16.place(altitude, velocity, body, rotation)
-        excess = into(path, subtract(f16.acceleration(), wanted))
+        f16.place(altitude, velocity, path.attitude(bank, alpha), path.rotation)
+        excess = into(path.axes, subtract(f16.acceleration(), path.acceleration))
         return (*excess, *scale(f16.span, f16.angular_acceleration()))
 
-    up = GRAVITY * path.down[2] - down
-    load = length(right, up)
     qs = force_scale(Airframe(), -altitude, velocity)
-    alpha = clamp(angle_of_attack_for(Airframe(), qs, f16.mass * load), 0.0, _HIGH_ALPHA)
-    guess = [math.atan2(right, up), alpha, 0.3, -alpha, 0.0, 0.0]
+    alpha = clamp(angle_of_attack_for(Airframe(), qs, f16.mass * path.load), 0.0, _HIGH_ALPHA)
+    guess = [path.bank, alpha, 0.3, -alpha, 0.0, 0.0]
     lowest = [-math.pi, MIN_ANGLE_OF_ATTACK, *LOWEST_INPUTS]
     highest = [math.pi, MAX_ANGLE_OF_ATTACK, *HIGHEST_INPUTS]
     solution = least_squares(residual, guess, bounds=(lowest, highest), max_nfev=100)
     if not np.abs(residual(solution.x)).max() < _TOLERANCE:
-        climb = math.degrees(-math.asin(path.forward[2])) + 0.0
         raise TrimError(
-            f"JSBSim's F-16 cannot be trimmed at {speed:.0f} m/s of airspeed and {altitude:.0f} m,"
-            f" climbing at {climb:.3g}° with {load / GRAVITY:.1f} g:"
-            f" {_cause(solution.x)}"
+            f"JSBSim's F-16 cannot be trimmed at {path.described(altitude)}: {_cause(solution.x)}"
         )
     f16.settle_fuel_flow()
     residual(solution.x)

@@ -1,7 +1,7 @@
 """Samples that are taken at a fixed rate and arrive after a delay.
 
 The memory is a table. Its first row is the sample that last arrived, and the other rows are a
-ring of those on their way. Until the first arrives, the first row holds a given value.
+shift register of those on their way, the newest first. At the start every row holds a given value.
 """
 
 import numpy as np
@@ -31,16 +31,15 @@ def is_sample_time(time: float, period: float) -> bool:
     return time / period - sample_number(time, period) < _ROUNDING
 
 
-def ring_row(memory: Vector, width: int, number: int) -> Vector:
-    """The row that holds sample ``number``, as a view."""
-    start = width * (1 + number % (len(memory) // width - 1))
-    return memory[start : start + width]
+def shifted_in(memory: Vector, width: int) -> Vector:
+    """Makes room for a new sample. Gives its row as a view, which still holds the one before."""
+    for at in range(len(memory) - 1, 2 * width - 1, -1):
+        memory[at] = memory[at - width]
+    return memory[width : 2 * width]
 
 
 def deliver(memory: Vector, width: int, time: float, period: float, delay: float) -> None:
     """Copies the sample that has arrived by ``time`` into the first row."""
-    number = sample_number(time - delay, period)
-    if number >= 0:
-        arrived = ring_row(memory, width, number)
-        for column in range(width):
-            memory[column] = arrived[column]
+    start = width * (1 + sample_number(time, period) - sample_number(time - delay, period))
+    for column in range(width):
+        memory[column] = memory[start + column]

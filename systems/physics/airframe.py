@@ -95,3 +95,15 @@ def trim_drag_factor(airframe: Airframe) -> float:
 def max_rolling_moment(airframe: Airframe, qs: float) -> float:
     """What the ailerons can hold, N·m."""
     return airframe.roll_authority * qs * airframe.span
+
+
+def stall_angle(airframe: Airframe, sign: float = 1.0) -> float:
+    """The angle of attack at which C_L is ``sign`` times its greatest."""
+    return (sign * airframe.max_lift_coefficient - airframe.zero_alpha_lift) / airframe.lift_slope
+
+
+def scaled_airframe(nominal: Airframe, mass_scale: float, drag_scale: float) -> Airframe:
+    """A plant's airframe, where it differs from what its controller believes."""
+    mass, span, area, zero_lift_drag, induced_drag_factor = nominal[:5]
+    polar = (drag_scale * zero_lift_drag, drag_scale * induced_drag_factor)
+    return Airframe(mass_scale * mass, span, area, *(polar + nominal[5:]))

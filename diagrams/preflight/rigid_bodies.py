@@ -1,0 +1,196 @@
+"""What a rigid body needs, what it can deliver, and what is suspicious in its data."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from ...systems.numerics.geometry import per_axis
+from ...systems.physics.airframe import Airframe, stall_angle
+from ...systems.rigid_body import defaults
+from ...systems.rigid_body.modes import airframe_modes
+from ...systems.rigid_body.parameters import RigidBody, has_rudder, with_scaled_controls
+from ...systems.rigid_body.trim import Trim, TrimError, steady_path, trim
+from ..scenario.airframes import has_derivatives
+from ..scenario.derivatives import Derivatives, Inertia, why_impossible, with_tables
+from ..scenario.model import AircraftEntry, Scenario, assumed_choice, flown_choice
+from ..scenario.tree import Path, Problem
+from .cruise import Cruise
+
+_NEEDED = {
+    "chord": "chord",
+    "inertia.xx": "inertia_xx",
+    "inertia.yy": "inertia_yy",
+    "inertia.zz": "inertia_zz",
+    "derivatives.pitch.elevator": "pitch_elevator",
+    "derivatives.roll.aileron": "roll_aileron",
+}
+_SIGNS = {
+    "pitch_alpha": (-1, "pitch stiffness"),
+    "pitch_q": (-1, "pitch damping"),
+    "side_beta": (-1, "side force against a sideslip"),
+    "roll_p": (-1, "roll damping"),
+    "yaw_beta": (1, "weathercock stability"),
+    "yaw_r": (-1, "yaw damping"),
+}
+_LEAST_PER_RADIAN = {
+    "lift_alpha": 0.5,
+    "pitch_elevator": 0.06,
+    "roll_aileron": 0.012,
+    "yaw_rudder": 0.004,
+    "roll_p": 0.02,
+}
+"""Far below any aircraft's derivative per radian, and above most of those per degree."""
+_SHORTEST_DOUBLING = {"spiral": 4.0, "phugoid": 55.0}
+"""Seconds, by MIL-F-8785C's level 3. Many sound aircraft have a spiral that diverges slowly."""
+_LOOP_LAGS = 5.0
+"""Behind `indi`, bank and lift take about this many lags of a servo to follow."""
+
+
+class LevelFlight(NamedTuple):
+    trim: Trim
+    modes: dict[str, complex]
+
+
+def missing_keys(airframe: Airframe, body: RigidBody | None) -> list[str]:
+    """Those that six degrees of freedom cannot do without."""
+    values = (body or RigidBody())._asdict()
+    missing = [key for key, name in _NEEDED.items() if not values[name]]
+    return missing + ["rated_thrust"] * math.isinf(airframe.rated_thrust)
+
+
+def plant_body(body: RigidBody, keys: dict[str, Any]) -> RigidBody:
+    """The body that flies, from the one that is believed and the keys of its plant."""
+    inertia, derivatives = (
+        kind.model_validate(keys[key]) if keys.get(key) else None
+        for key, kind in (("inertia", Inertia), ("derivatives", Derivatives))
+    )
+    changed = with_tables(body, inertia, derivatives)  # type: ignore[arg-type]
+    return with_scaled_controls(changed, *per_axis(keys.get("control_scale", 1.0)).tolist())
+
+
+def check_rigid_bodies(scenario: Scenario) -> None:
+    for index, entry in enumerate(scenario.aircraft):
+        if (plant := scenario.choice_of("plant", entry)).type != "rigid_body":
+            continue
+        airframe, body = scenario.airframe_of(entry), scenario.rigid_body_of(entry)
+        where: Path = ("aircraft", index, "airframe") if entry.airframe else ("airframe",)
+        if body is None:
+            raise Problem(
+                where,
+                "a rigid_body plant needs chord, inertia and derivatives, and this airframe has"
+                " none. Give them, or use `airframe: aerosonde` or `plant: point_mass`",
+            )
+        actual = plant_body(body, plant.parameters())
+        in_plant: Path = ("aircraft", index, "plant") if entry.plant else ("plant",)
+        for path, each in ((where, body), (in_plant, actual)):
+            if missing := missing_keys(airframe, each):
+                also = f", and so {'are' if missing[2:] else 'is'} {', '.join(missing[1:])}"
+                cause = (
+                    f"is missing or zero{also * (len(missing) > 1)}; a rigid_body plant needs it"
+                )
+                raise Problem((*path, *missing[0].split(".")), cause)
+        if impossible := why_impossible(actual):
+            raise Problem((*in_plant, "inertia"), impossible)
+
+
+def limit_keys(scenario: Scenario, entry: AircraftEntry) -> dict[str, Any] | None:
+    """An aircraft's limits and lags, as the keys of `actuators`. None if it has none.
+
+    A rigid body has its own. Behind actuators the tighter limit holds, and the lags add.
+    """
+    actuators, plant, loop = (
+        assumed_choice(scenario, role, entry) for role in ("actuators", "plant", "inner_loop")
+    )
+    keys = actuators.parameters() if actuators.type == "first_order" else None
+    if plant.type != "rigid_body":
+        return keys
+    keys, airframe = keys or {}, scenario.airframe_of(entry)
+    lag = loop.time_constant if loop.type == "attitude" else _LOOP_LAGS * plant.servo_lag
+    low, high = keys.get("thrust") or (0.0, math.inf)
+    limits = {
+        "max_angle_of_attack_deg": defaults.STALL_SHARE * math.degrees(stall_angle(airframe)),
+        "max_bank_deg": loop.parameters().get("max_bank_deg", defaults.MAX_BANK_DEG),
+    }
+    lags = {"thrust_lag": plant.thrust_lag, "lift_lag": lag, "bank_lag": lag}
+    return (
+        keys
+        | {"thrust": (max(low, 0.0), min(high, airframe.rated_thrust))}
+        | {key: min(keys.get(key) or math.inf, own) for key, own in limits.items()}
+        | {key: keys.get(key, 0.0) + own for key, own in lags.items()}
+    )
+
+
+@lru_cache(maxsize=64)
+def level_flight(airframe: Airframe, body: RigidBody, altitude: float, speed: float) -> LevelFlight:
+    """Raises a `TrimError` if there is none."""
+    level = trim(airframe, body, altitude, steady_path((speed, 0.0, 0.0), (0.0, 0.0, 0.0)))
+    return LevelFlight(level, airframe_modes(airframe, body, altitude, speed, level))
+
+
+def _key(name: str) -> str:
+    return name.replace("_", ".")
+
+
+def per_degree_hint(body: RigidBody) -> str | None:
+    values = body._asdict()
+    small = [name for name, least in _LEAST_PER_RADIAN.items() if 0 < abs(values[name]) < least]
+    if not small:
+        return None
+    listed = ", ".join(f"{_key(name)} {values[name]:g}" for name in small)
+    return (
+        f"the derivatives look per degree ({listed}); they must be per radian, so multiply by 57.3"
+    )
+
+
+def _suspicious(airframe: Airframe, body: RigidBody) -> Iterator[str]:
+    if hint := per_degree_hint(body):
+        yield hint
+    values = body._asdict()
+    for name, (sign, meaning) in _SIGNS.items():
+        if not missing_keys(airframe, body) and sign * values[name] <= 0:
+            yield (
+                f"the derivative {_key(name)} is {values[name]:g}, so the airframe has no"
+                f" {meaning}; it is usually {'positive' if sign > 0 else 'negative'}"
+            )
+    mean_chord = airframe.wing_area / airframe.span
+    if body.chord and not 0.5 < body.chord / mean_chord < 2.0:
+        yield f"the chord, {body.chord:g} m, is far from wing_area / span, {mean_chord:.3g} m"
+    radius = math.sqrt(body.inertia_xx / airframe.mass) / airframe.span
+    if radius and not 0.03 < radius < 0.4:
+        yield (
+            f"the airframe's inertia.xx puts the mass {radius:.2g} spans from the roll axis,"
+            " where 0.1 to 0.2 is usual; it must be in kg·m²"
+        )
+    adverse = body.roll_beta * body.yaw_aileron / (body.roll_aileron or math.inf)
+    if not has_rudder(body) and 0 < body.yaw_beta <= adverse:
+        yield "with no rudder, the ailerons' adverse yaw will roll this airframe the wrong way"
+
+
+def _unstable(modes: dict[str, complex]) -> Iterator[str]:
+    for name, pole in modes.items():
+        doubling = math.log(2) / pole.real if pole.real > 1e-6 else math.inf
+        if doubling < _SHORTEST_DOUBLING.get(name, math.inf):
+            yield (
+                f"the airframe is unstable: with its controls held, its {name.replace('_', ' ')}"
+                f" mode doubles in {doubling:.2g} s"
+            )
+
+
+def airframe_cautions(scenario: Scenario, *, any_plant: bool = False) -> Iterator[str]:
+    """Of a point mass only the lift slope is checked, unless ``any_plant``."""
+    found: dict[tuple[Airframe, RigidBody], AircraftEntry] = {}
+    for entry in scenario.aircraft:
+        if (body := scenario.rigid_body_of(entry)) and has_derivatives(body):
+            is_rigid = any_plant or flown_choice(scenario, "plant", entry).type == "rigid_body"
+            if is_rigid or body.lift_alpha < _LEAST_PER_RADIAN["lift_alpha"]:
+                found.setdefault((scenario.airframe_of(entry), body), entry)
+    for (airframe, body), entry in found.items():
+        own = list(_suspicious(airframe, body))
+        if not missing_keys(airframe, body):
+            cruise = Cruise(scenario)
+            try:
+                own += _unstable(level_flight(airframe, body, -cruise.z, cruise.airspeed).modes)
+            except TrimError as error:
+                own.append(f"in level flight {error}")
+        yield from (f"{entry.name}: {each}" if entry.airframe else each for each in own)

@@ -1,0 +1,102 @@
+"""The sections that give an airframe's inertia and stability derivatives."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ...systems.rigid_body.parameters import RigidBody
+from .fields import Number, Positive, Section
+
+_ROUNDING = 1.01
+"""A flat body has one moment equal to the sum of the others, which rounded data may just pass."""
+
+
+class Inertia(Section):
+    """In kg·m². The matrix is [[xx, 0, -xz], [0, yy, 0], [-xz, 0, zz]]."""
+
+    xx: Positive | None = None
+    yy: Positive | None = None
+    zz: Positive | None = None
+    xz: Number | None = None
+
+
+class Longitudinal(Section):
+    """Per radian. q multiplies q c / 2V."""
+
+    zero: Number | None = None
+    alpha: Number | None = None
+    q: Number | None = None
+    elevator: Number | None = None
+
+
+class Lateral(Section):
+    """Per radian. p and r multiply p b / 2V and r b / 2V."""
+
+    beta: Number | None = None
+    p: Number | None = None
+    r: Number | None = None
+    aileron: Number | None = None
+    rudder: Number | None = None
+
+
+class Derivatives(Section):
+    """Lift and side force are in wind axes, and moments in body axes."""
+
+    lift: Longitudinal | None = None
+    pitch: Longitudinal | None = None
+    side: Lateral | None = None
+    roll: Lateral | None = None
+    yaw: Lateral | None = None
+
+
+WHOLE_WITH = {"inertia": ("xx", "yy", "zz"), "derivatives": tuple(Derivatives.model_fields)}
+"""A table with all these keys is whole: what it leaves out is zero, and is not inherited."""
+
+
+def is_whole(name: str, table: Any) -> bool:
+    return isinstance(table, Mapping) and all(table.get(key) for key in WHOLE_WITH[name])
+
+
+def with_tables(
+    body: RigidBody, inertia: Inertia | None, derivatives: Derivatives | None
+) -> RigidBody:
+    """``body`` with the numbers that the two sections give."""
+    values = body._asdict()
+    for name, section in (("inertia", inertia), ("derivatives", derivatives)):
+        given = section.model_dump(exclude_none=True) if section else {}
+        groups = {name: given} if name == "inertia" else given
+        if is_whole(name, given):
+            values |= {key: 0.0 for key in values if key.partition("_")[0] in groups}
+        values |= {f"{group}_{k}": v for group, own in groups.items() for k, v in own.items()}
+    return RigidBody(**values)
+
+
+def tables_of(body: RigidBody) -> dict[str, Any]:
+    """The inverse of `with_tables`, as plain data."""
+    groups: dict[str, dict[str, float]] = {}
+    for name, value in body._asdict().items():
+        group, _, key = name.partition("_")
+        groups.setdefault(group, {})[key] = value
+    return {
+        "inertia": {key: value for key, value in groups["inertia"].items() if value} or None,
+        "derivatives": {group: groups[group] for group in Derivatives.model_fields},
+    }
+
+
+def why_impossible(body: RigidBody) -> str | None:
+    """Why no body has that inertia. None if one could, or if it is not all given."""
+    xx, yy, zz, xz = body.inertia_xx, body.inertia_yy, body.inertia_zz, body.inertia_xz
+    if not (xx and yy and zz):
+        return None
+    if xz * xz >= xx * zz:
+        return (
+            f"no body has this inertia: xz ({xz:g}) must be below √(xx zz) = {(xx * zz) ** 0.5:.4g}"
+        )
+    spread = math.hypot((zz - xx) / 2, xz)
+    least, middle, most = sorted([(xx + zz) / 2 - spread, yy, (xx + zz) / 2 + spread])
+    if most > _ROUNDING * (least + middle):
+        return (
+            f"no body has this inertia: its largest principal moment, {most:.4g}, exceeds the sum"
+            f" of the other two, {least:.4g} + {middle:.4g}"
+        )
+    return None
