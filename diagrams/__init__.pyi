@@ -1,6 +1,7 @@
 from .analysis.linearization import Linearization as Linearization
 from .analysis.loop import Analysis as Analysis
 from .analysis.loop import analyze as analyze
+from .analysis.margins import Margins as Margins
 from .analysis.modes import Mode as Mode
 from .analysis.wake_saving import best_slots as best_slots
 from .analysis.wake_saving import saving_map as saving_map

@@ -50,6 +50,7 @@ from .rigid_body.indi_loop import IndiLoop as IndiLoop
 from .rigid_body.parameters import RigidBody as RigidBody
 from .rigid_body.parameters import Servos as Servos
 from .rigid_body.plant import RigidBodyPlant as RigidBodyPlant
+from .rigid_body.trim import Trim as Trim
 from .signals import ACCELERATION as ACCELERATION
 from .signals import POSITION as POSITION
 from .signals import SIGNALS as SIGNALS

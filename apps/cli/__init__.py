@@ -1,6 +1,7 @@
 """The ``upwash`` command. A command imports what is slow to load only once it runs."""
 
 import errno
+import os
 import sys
 from collections.abc import Sequence
 
@@ -35,6 +36,8 @@ for _command in (
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs a command and exits. Bad input gets a message; a fault in code keeps its traceback."""
+    # NumPy and SciPy each start BLAS threads, which on our small matrices only fight for the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

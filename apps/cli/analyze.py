@@ -19,7 +19,7 @@ def analyze(
     ] = None,
     plugins: PluginOption = None,
 ) -> None:
-    """Find the loop's modes, poles, frequency response and error bound, without flying."""
+    """Find the loop's stability, margins, settling time and modes, without flying."""
     loaded = load(scenario, settings, plugins)
 
     from ...diagrams.folders import check_output_folder
@@ -29,13 +29,22 @@ def analyze(
 
     from ... import diagrams
     from ...diagrams.analysis import wording
+    from ...diagrams.preflight.cautions import cautions
+    from ...diagrams.preflight.rigid_bodies import level_flights
     from ..saving.analysis import save_analysis
     from ..views.analysis import frequencies_for, response_rows
 
     analysis = diagrams.analyze(loaded, linearize=linearize)
     frequencies = frequencies_for(analysis)
     gains = analysis.worst_gain(frequencies)
-    print(wording.verdict(analysis), *analysis.notes, sep="\n")
+    print(*wording.findings(analysis), sep="\n")
+    if notes := [
+        note for note in analysis.notes if not any(each in note for each in cautions(loaded))
+    ]:
+        print("", *notes, sep="\n")
+    for name, level in level_flights(loaded).items():
+        print(f"\n{wording.trim_text(name, level)}\n")
+        print_table(list(wording.airframe_rows(level)))
     print(f"\n{wording.spectrum(analysis)}\n")
     if analysis.modes:
         print_table(list(wording.mode_rows(analysis)))
@@ -51,3 +60,5 @@ def analyze(
     if out:
         save_analysis(analysis, frequencies, gains, out)
         print(f"\nSaved analysis.json and analysis.png in {out}")
+    else:
+        print("\nWith --out DIR it also plots the margins, the poles and this response.")

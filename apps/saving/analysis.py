@@ -17,6 +17,10 @@ def _pairs(poles: Vector) -> Any:
     return np.column_stack([poles.real, poles.imag]).tolist()
 
 
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
 def save_analysis(analysis: Analysis, frequencies: Vector, gains: Vector, folder: Path) -> None:
     """Writes ``analysis.json``, where a pole is [real, imaginary], and ``analysis.png``."""
     from ..figures.files import write_figures
@@ -27,6 +31,14 @@ def save_analysis(analysis: Analysis, frequencies: Vector, gains: Vector, folder
         "format": 1,
         "stable": analysis.stable,
         "notes": analysis.notes,
+        "margins": {
+            name: _finite(getattr(analysis.margins, name))
+            for name in ("delay", "delay_frequency", "gain", "gain_frequency")
+        },
+        "settling_time": _finite(analysis.settling_time),
+        "error_growth": _finite(analysis.error_growth),
+        "trim": analysis.trim and analysis.trim._asdict(),
+        "airframe_modes": {name: [p.real, p.imag] for name, p in analysis.airframe_modes.items()},
         "eigenvalues": analysis.eigenvalues.real.tolist(),
         "eigenvalues_imaginary": analysis.eigenvalues.imag.tolist(),
         "ultimate_bound": analysis.ultimate_bound,
@@ -39,7 +51,7 @@ def save_analysis(analysis: Analysis, frequencies: Vector, gains: Vector, folder
                 "filter_poles": _pairs(mode.filter_poles),
                 "estimator_poles": _pairs(mode.estimator_poles),
                 "damping": mode.damping,
-                "settling_time": mode.settling_time if math.isfinite(mode.settling_time) else None,
+                "settling_time": _finite(mode.settling_time),
                 "bound": mode.bound,
             }
             for mode in analysis.modes

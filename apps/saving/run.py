@@ -26,7 +26,9 @@ def run_file_names(
     signals: Iterable[str] = (), *, report: bool = True, is_rigid: bool = False
 ) -> list[str]:
     """Every file that `save_run` may write, so that a folder can be checked before the flight."""
-    figures = (f"{stem}.png" for stem in [*figure_names(signals), *(BODY_CAPTIONS if is_rigid else ())])
+    figures = (
+        f"{stem}.png" for stem in [*figure_names(signals), *(BODY_CAPTIONS if is_rigid else ())]
+    )
     return [*RUN_FILES, *_PAGES, *figures] if report else [*RUN_FILES]
 
 

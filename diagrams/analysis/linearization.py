@@ -1,43 +1,32 @@
 """The real Diagram, linearised about level cruise."""
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pydrake.autodiffutils import ExtractGradient, InitializeAutoDiff
-from pydrake.systems.analysis import ApplySimulatorConfig, Simulator, SimulatorConfig
-from pydrake.systems.framework import Diagram
-from scipy import linalg
+from scipy import linalg, sparse
 
-from ...systems.framework.block import Block
-from ...systems.framework.equations import whole_state
-from ...systems.signals import POSITION, STATE_SIZE, Vector
-from ..catalog.wake import rollup_wake
-from ..errors import InputError
-from ..loading import load_scenario
-from ..scenario.model import Scenario, flown_center, steady_wind
-from ..wiring.formation import Formation
+from ...systems.signals import POSITION, STATE_SIZE, VELOCITY, Vector
+from ..scenario.model import Scenario
+from .cruise import cruise_netlist
+from .flat_loop import FlatLoop
+from .hybrid import Hybrid, frequency_response, monodromy, poles_of, shared_period
+from .margins import FREQUENCIES, Margins, refined, tracked
+from .open_loop import OpenLoop, open_loop
+from .spectra import components, damping_of, reached
+from .steady_state import settle
+from .step_response import FIRST_STEP, StepResponse, step_response, worst
 
-LEFT_OUT = (
-    "navigation",
-    "schedule",
-    "seeking",
-    "disturbance",
-    "fault",
-    "sensors",
-    "network",
-    "wind",
-)
-"""Roles that cruise replaces or turns off, apart from the steady wind."""
-
-_LONGEST_PERIOD = 60.0
-_STEP = 1e-4
-_MOST_ITERATIONS = 25
-
-_Function = Callable[[Vector], Vector]
+_LONGEST_MOVE = 0.1
+"""In spans, of one of Newton's steps. The wake changes within this distance."""
+DRIFT_RATE = 0.03
+"""1/s. The poles of a free drift are zero, but for the change of the air with height."""
+LEAST_DECAY = 1e-7
+"""1/s. A mode that decays more slowly is not stable."""
+_HIDDEN = 0.05
+_FEW_STATES = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,220 +37,168 @@ class Linearization:
     north-east-down. If a block is sampled, ẋ stands for (x[k+1] - x[k]) / ``period``.
     """
 
-    A: Vector = field(repr=False)
-    B: Vector = field(repr=False)
-    C: Vector = field(repr=False)
     method: str
     """``autodiff``, or ``differences`` if a block is sampled or does not convert."""
     period: float | None
+    """The time after which all the sampled blocks repeat, s."""
     trimmed: bool
     """Whether a steady cruise was found. If not, this is taken with everyone in their slots."""
+    _loop: OpenLoop = field(repr=False)
+    _has_moved_rates: bool = field(repr=False)
+
+    @cached_property
+    def _closed(self) -> Hybrid:
+        return self._loop.closed()
+
+    @cached_property
+    def _rates(self) -> Vector:
+        """[A B]."""
+        if not self.period:
+            return np.asarray(self._closed.flow[: self._loop.size].toarray())
+        step = monodromy(self._closed, self.period)
+        return np.asarray((step - np.eye(len(step)))[: self._loop.size] / self.period)
+
+    @property
+    def A(self) -> Vector:
+        return self._rates[:, : self._loop.size]
+
+    @property
+    def B(self) -> Vector:
+        return self._rates[:, self._loop.size :]
+
+    @cached_property
+    def C(self) -> Vector:
+        return np.asarray(self._loop.motion(POSITION).toarray())
 
     @cached_property
     def poles(self) -> Vector:
         """In 1/s, slowest first. A sampled loop's are those with the same decay and frequency."""
-        poles: Vector = linalg.eigvals(self.A)
-        if self.period:
-            steps = 1 + self.period * poles
-            poles = np.log(steps[np.abs(steps) > 1e-5]) / self.period  # A held value has no pole.
-        return np.sort_complex(poles)[::-1]
+        return poles_of(self._closed.restricted(np.arange(self._loop.size)), self.period)
 
     def response(self, frequencies: Vector) -> Vector:
         """e over d, complex and in s², with a matrix for each of ``frequencies`` in rad/s."""
-        s = 1j * np.asarray(frequencies, dtype=float)
-        if self.period:
-            s = np.expm1(s * self.period) / self.period
-        triangle, basis = linalg.schur(self.A, output="complex")
-        inputs, outputs, identity = basis.conj().T @ self.B, self.C @ basis, np.eye(len(self.A))
-        return np.array(
-            [outputs @ linalg.solve_triangular(at * identity - triangle, inputs) for at in s]
+        inputs = sparse.eye_array(self._closed.flow.shape[0], format="csc")[
+            :, self._loop.disturbances
+        ]
+        return _response(self._closed, lambda _: inputs, self._loop.motion(POSITION), frequencies)
+
+    @cached_property
+    def _is_scattered(self) -> bool:
+        """Whether the slowest pole or the least damping changes when the states are reordered."""
+        own = np.arange(self._loop.size)
+        if (
+            max(map(len, components(self._closed.restricted(own).pattern())), default=0)
+            < _FEW_STATES
+        ):
+            return False
+        again = poles_of(self._closed.restricted(own[::-1]), self.period)
+        moved = (
+            abs(again[0].real - self.poles[0].real),
+            abs(damping_of(again) - damping_of(self.poles)),
+        )
+        return bool(moved[0] > 1e-3 or moved[1] > 5e-3)
+
+    def _has_disturbance(self) -> bool:
+        return bool(self._closed.pattern()[:, self._loop.disturbances].nnz)
+
+    def _drifts_freely(self, judged: Vector) -> bool:
+        """Whether ``judged`` hides every mode that stays near a pole at zero."""
+        poles, shapes = np.linalg.eig(self.A)
+        errors = self.C @ shapes[:, (np.abs(poles) < DRIFT_RATE) & (poles.real > -LEAST_DECAY)]
+        return bool(
+            (
+                np.linalg.norm(judged @ errors, axis=0)
+                <= _HIDDEN * np.linalg.norm(errors, axis=0) + 1e-9
+            ).all()
         )
 
+    def _loci(self, frequencies: Vector) -> Vector:
+        """Position is the integral of velocity, so each axis of each aircraft is one channel."""
+        loop, size = self._loop, self._loop.system.flow.shape[0]
+        sensed = np.arange(size - loop.true.shape[0], size).reshape(-1, STATE_SIZE)
+        every = sparse.eye_array(size, format="csc")
+        position, velocity = (every[:, sensed[:, part].ravel()] for part in (POSITION, VELOCITY))
+        transfer = _response(
+            loop.system, lambda s: velocity + position / s, loop.motion(VELOCITY), frequencies
+        )
+        sizes = np.abs(transfer)
+        blocks = components((sizes > 1e-9 * sizes.max(axis=(1, 2), keepdims=True)).any(axis=0))
+        return np.hstack(
+            [tracked(np.linalg.eigvals(-transfer[:, own][:, :, own])) for own in blocks]
+        )
 
-def cruise_of(scenario: Scenario) -> Scenario:
-    """``scenario`` with everyone in their slots, straight and level, and sensing perfectly."""
-    data = {key: value for key, value in scenario.to_dict().items() if key not in LEFT_OUT}
-    data["center"] = flown_center(scenario).model_dump() | {"maneuvers": [], "flight_path_deg": 0.0}
-    data |= {"scatter": None, "simulation": None, "duration": 1.0}
-    if any(wind := steady_wind(scenario)):
-        data["wind"] = {"steady": wind}
-    for entry in data.get("aircraft", ()):
-        for key in (*LEFT_OUT, "position", "speed", "heading_deg", "flight_path_deg"):
-            entry.pop(key, None)
-    return load_scenario(data)
+    def _frequencies(self) -> Vector:
+        """Beyond the fastest sampling, the loci are only its images."""
+        fastest = min((clock.period for clock in self._loop.system.clocks), default=1e-9)
+        return FREQUENCIES[2 * np.pi / fastest > FREQUENCIES]
+
+    def _with_aliasing(self, estimate: Margins) -> Margins:
+        """The margins that the loci give, corrected by the exact poles if the loop is sampled."""
+        if not self.period:
+            return estimate
+
+        def worst_pole(system: Hybrid) -> complex:
+            # What the aircraft's motion does not reach, such as the filter, cannot give way.
+            moved = reached(system.pattern(), np.unique(self._loop.true.indices))
+            poles = poles_of(system.restricted(moved), self.period, unalias=False)
+            poles = poles[np.abs(poles) > DRIFT_RATE]
+            return complex(poles[0]) if len(poles) else -1.0
+
+        return refined(
+            estimate,
+            lambda delay: worst_pole(self._loop.delayed(delay)),
+            lambda gain: worst_pole(self._loop.closed(gain)),
+        )
+
+    def _step_response(
+        self, disturbed: Vector, judged: Vector | None, decay: float
+    ) -> StepResponse:
+        """``judged`` is the matrix that takes away the part of the errors that does not count."""
+        loop, pattern, found = self._loop, self._closed.pattern(), []
+        errors = sparse.hstack(
+            [loop.motion(POSITION), sparse.csr_array((len(loop.disturbances),) * 2)], "csc"
+        )
+        probes = loop.disturbances.reshape(-1, 3)
+        moved = reached(pattern, probes[disturbed].ravel())
+        for places in components(pattern[moved][:, moved], "weak"):
+            own = moved[places]
+            system, steps = self._closed.restricted(own), np.flatnonzero(np.isin(own, probes))
+            step = self.period or FIRST_STEP
+            transition = (
+                monodromy(system, step)
+                if self.period
+                else linalg.expm(system.flow.toarray() * step)
+            )
+            outputs = errors[:, own].toarray() if judged is None else judged @ errors[:, own]
+            outputs = outputs.reshape(-1, 3, len(own))
+            outputs = outputs[:, np.abs(outputs).max(axis=(0, 2)) > 0]
+            starts, aircraft = np.eye(len(own))[:, steps], (own[steps] - loop.size) // 3
+            if outputs.size:
+                found.append(step_response(transition, step, starts, outputs, aircraft, decay))
+        return worst(found)
 
 
-def linearize(scenario: Scenario, swaps: Mapping[str, Any]) -> Linearization:
-    kept = {role: swap for role, swap in swaps.items() if role not in LEFT_OUT}
-    if scenario.wake.type == "rollup":
-        # Samples of a long memory would be thousands of states, and would hide the derivatives.
-        kept.setdefault("wake", partial(rollup_wake, sampled=False, **scenario.wake.parameters()))
-    diagram = Formation(cruise_of(scenario), kept | {"disturbance": _probe}, None)
-    states = _StateVector(diagram)
-    method, period = "differences", states.period
-    rates = _sampled_rates(states) if period else states.rates
-    jacobian: _Function = lambda z: _differences(rates, z)  # noqa: E731
-    at_start = None
-    # A block that does not convert may fail in any way. A real fault will show in floats too.
-    with suppress(Exception):
-        if not period:
-            exact = _autodiff(diagram)
-            tried = exact(states.start)
-            if np.isfinite(tried).all():
-                method, jacobian, at_start = "autodiff", exact, tried
-
-    with np.errstate(all="ignore"):
-        if at_start is None:
-            at_start = jacobian(states.start)
-        trim = _trimmed(rates, jacobian, states, at_start)
-    at, full = trim or (states.start, at_start)
-    if not np.isfinite(full).all():
-        raise InputError("the loop is not finite in cruise, so it has no linearisation")
-    loop = states.loop
-    return Linearization(
-        full[np.ix_(loop, loop)],
-        full[np.ix_(loop, states.probes)],
-        _differences(states.positions, at)[:, loop].round(6),
-        method,
-        period,
-        trim is not None,
+def _response(system: Hybrid, inputs: Any, outputs: Any, frequencies: Vector) -> Vector:
+    """Only the states that lie between the inputs and the outputs are solved for."""
+    pattern, given = system.pattern(), np.unique(sparse.coo_array(inputs(1j)).row)
+    between = np.intersect1d(
+        reached(pattern, given), reached(pattern.T, np.unique(outputs.indices))
+    )
+    kept = np.union1d(between, given)
+    outputs = sparse.csr_array(outputs, copy=True)
+    outputs.resize((outputs.shape[0], pattern.shape[0]))
+    return frequency_response(
+        system.restricted(kept), lambda s: inputs(s)[kept], outputs[:, kept], frequencies
     )
 
 
-def _still(x: Vector) -> Vector:
-    return 0.0 * x
-
-
-def _probe(_: Any) -> Block:
-    """A disturbance that is a state, so that one Jacobian holds both A and B."""
-    return Block({"disturbance": whole_state}, state=np.zeros(3), derivative=_still)
-
-
-class _StateVector:
-    """The Diagram's states as one vector z, and which of them belong to the loop."""
-
-    def __init__(self, diagram: Formation) -> None:
-        self.diagram, self.context = diagram, diagram.CreateDefaultContext()
-        leaves = [
-            (leaf, leaf.GetMyMutableContextFromRoot(self.context)) for leaf in _leaves(diagram)
-        ]
-        self._held = []
-        for leaf, context in leaves:
-            sampled = context.num_discrete_state_groups() and leaf.get_name() != "navigation"
-            if context.num_abstract_states() or (sampled and leaf.get_name() == "plant"):
-                raise InputError(
-                    f"the {leaf.get_name()} cannot be linearised: its state is not all in numbers"
-                    " that the Diagram can set"
-                )
-            if sampled:
-                self._held += [(context, i) for i in range(context.num_discrete_state_groups())]
-        self.period, self.offset = None, 0.0
-        if self._held:
-            timing = diagram.GetUniquePeriodicDiscreteUpdateAttribute()
-            if timing is None:
-                raise InputError("sampled blocks can be linearised only if they share one period")
-            if timing.period_sec() > _LONGEST_PERIOD:
-                raise InputError(
-                    f"a block sampled less than once in {_LONGEST_PERIOD:g} s cannot be linearised"
-                )
-            self.period, self.offset = timing.period_sec(), timing.offset_sec()
-
-        self.start = self.get()
-        self.set(np.arange(len(self.start), dtype=float))
-
-        def indices(*names: str) -> Vector:
-            own = [
-                c.get_continuous_state_vector()
-                for leaf, c in leaves
-                if leaf.get_name().rstrip("_") in names
-            ]
-            return np.concatenate([vector.CopyToVector() for vector in own]).astype(int)
-
-        self.probes, self.drivers = indices("disturbance"), indices("navigation", "wind")
-        self.loop = np.setdiff1d(np.arange(len(self.start)), [*self.probes, *self.drivers])
-
-    def get(self) -> Vector:
-        held = [context.get_discrete_state(group).CopyToVector() for context, group in self._held]
-        return np.concatenate([self.context.get_continuous_state_vector().CopyToVector(), *held])
-
-    def set(self, z: Vector) -> None:
-        at = self.context.num_continuous_states()
-        self.context.SetTimeAndContinuousState(self.offset, z[:at])
-        for context, group in self._held:
-            size = context.get_discrete_state(group).size()
-            context.SetDiscreteState(group, z[at : at + size])
-            at += size
-
-    def rates(self, z: Vector) -> Vector:
-        self.set(z)
-        return np.asarray(self.diagram.EvalTimeDerivatives(self.context).CopyToVector())
-
-    def positions(self, z: Vector) -> Vector:
-        self.set(z)
-        fleet = self.diagram.GetOutputPort("states").Eval(self.context)
-        return np.ravel(fleet.reshape(-1, STATE_SIZE)[:, POSITION])
-
-
-def _leaves(system: Any) -> list[Any]:
-    if not isinstance(system, Diagram):
-        return [system]
-    return [leaf for child in system.GetSystems() for leaf in _leaves(child)]
-
-
-def _sampled_rates(states: _StateVector) -> _Function:
-    """The change over one period, divided by the period."""
-    period = states.period
-    assert period
-    simulator = Simulator(states.diagram, states.context)
-    # Error control would make the result jump between neighboring starts.
-    step = period / np.ceil(period / 0.025)
-    ApplySimulatorConfig(SimulatorConfig(max_step_size=step, use_error_control=False), simulator)
-
-    def rates(z: Vector) -> Vector:
-        states.set(z)
-        simulator.Initialize()
-        simulator.AdvanceTo(states.offset + period)
-        states.diagram.logger.FindMutableLog(states.context).Clear()
-        return np.asarray((states.get() - z) / period)
-
-    return rates
-
-
-def _autodiff(diagram: Formation) -> _Function:
-    converted = diagram.ToAutoDiffXd()
-    context = converted.CreateDefaultContext()
-
-    def jacobian(z: Vector) -> Vector:
-        context.SetContinuousState(InitializeAutoDiff(z).ravel())
-        return np.asarray(ExtractGradient(converted.EvalTimeDerivatives(context).CopyToVector()))
-
-    return jacobian
-
-
-def _differences(function: _Function, z: Vector) -> Vector:
-    steps = _STEP * np.eye(len(z))
-    return np.column_stack([(function(z + dz) - function(z - dz)) / (2 * _STEP) for dz in steps])
-
-
-def _trimmed(
-    rates: _Function, jacobian: _Function, states: _StateVector, at_start: Vector
-) -> tuple[Vector, Vector] | None:
-    """The state in which the loop just travels with the center, and the Jacobian there.
-
-    Cruise is no equilibrium: positions grow. Newton's method finds where the rates are steady.
-    """
-    z, loop, drivers = states.start.copy(), states.loop, states.drivers
-    for iteration in range(_MOST_ITERATIONS):
-        full = jacobian(z) if iteration else at_start
-        now = rates(z)
-        if not (np.isfinite(full).all() and np.isfinite(now).all()):
-            return None
-        inverse = linalg.pinv(full[np.ix_(loop, loop)], atol=1e-7)
-        travel = -inverse @ full[np.ix_(loop, drivers)] @ now[drivers]
-        step = inverse @ (travel - now[loop])
-        size = float(np.abs(step).max())
-        # Differences carry rounding, which the cruise speed magnifies.
-        if size < 1e-3:
-            return z, full
-        z[loop] += step * min(1.0, 1.0 / size)  # The wake changes within a metre.
-    return None
+def linearize(scenario: Scenario, swaps: Mapping[str, Any]) -> Linearization:
+    flat = FlatLoop(*cruise_netlist(scenario, swaps))
+    span = min(scenario.airframe_of(entry).span for entry in scenario.aircraft)
+    with np.errstate(all="ignore"):
+        trimmed = settle(flat, _LONGEST_MOVE * span)
+        loop = open_loop(flat)
+    periods = [clock.period for clock in loop.system.clocks]
+    period, is_moved = shared_period(periods) if periods else (None, False)
+    method = "differences" if flat.used_differences else "autodiff"
+    return Linearization(method, period, trimmed, loop, is_moved)

@@ -1,6 +1,7 @@
 """The paper's modal analysis: one small loop for each eigenvalue of the Laplacian and each axis."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -14,6 +15,9 @@ from ..scenario.choices import Choice
 from ..scenario.model import Scenario, flown_center, steady_wind
 from ..wiring.factories import make_system
 from ..wiring.fleet import Fleet
+from .linearization import LEAST_DECAY
+from .spectra import damping_of, eigenvalues
+from .step_response import FIRST_STEP, StepResponse, step_response, worst
 
 AXES = ("north", "east", "down")
 
@@ -26,17 +30,6 @@ _KNOWN_TYPES = {
     "actuators": ("first_order", "none"),
     "plant": ("point_mass",),
 }
-
-
-def damping_of(poles: Vector) -> float:
-    """The least damping ratio among ``poles``: 1 if all are real and stable."""
-    return float(np.min(-poles.real / np.maximum(np.abs(poles), 1e-300), initial=1.0))
-
-
-def settling_time_of(poles: Vector) -> float:
-    """Seconds for the slowest of ``poles`` to decay to 2 %. Infinite if it does not decay."""
-    slowest = -float(np.max(poles.real, initial=-np.inf))
-    return math.log(50) / slowest if slowest > 1e-7 else math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +47,8 @@ class Mode:
     bound: float | None
     """The paper's ultimate bound on this mode's error, per m/s³ of its disturbance's rate."""
     _transfer: tuple[Polynomial, Polynomial] = field(repr=False)
+    _feedback: Polynomial = field(repr=False)
+    """The part of that denominator which passes through the measurement."""
 
     @property
     def damping(self) -> float:
@@ -61,12 +56,69 @@ class Mode:
 
     @property
     def settling_time(self) -> float:
-        return settling_time_of(self.poles)
+        """After a step disturbance, until the error stays within 2 % of its peak from its end."""
+        if (decay := -np.append(self.poles, self.estimator_poles).real.max()) < LEAST_DECAY:
+            return math.inf
+        top, bottom = self._transfer
+        alone = np.zeros((1, 1))
+        return _step_response(top, bottom, bottom, alone, np.arange(1), None, decay).settling_time
 
     def response(self, frequencies: Vector) -> Vector:
         """Position error over disturbance, complex and in s², at ``frequencies`` in rad/s."""
         s = 1j * np.asarray(frequencies)
         return np.asarray(self._transfer[0](s) / self._transfer[1](s))
+
+
+def modal_loci(modes: Iterable[Mode], frequencies: Vector) -> Vector:
+    """Each mode's loop, broken at the measurement, with a row for each frequency."""
+    s = 1j * frequencies
+    feedback, whole = (
+        np.array(each)
+        for each in zip(*((m._feedback(s), m._transfer[1](s)) for m in modes), strict=True)
+    )
+    return np.asarray((feedback / (whole - feedback)).T)
+
+
+def modal_step_response(
+    scenario: Scenario, laplacian: Vector, disturbed: Vector, judged: Vector | None, decay: float
+) -> StepResponse:
+    """``decay`` is the slowest pole's rate."""
+    found = []
+    for axis, lags in enumerate(_lags(scenario)):
+        (top, alone), (_, linked) = (_mode(scenario, k, axis, *lags)._transfer for k in (0.0, 1.0))
+        own = None if judged is None else judged[:, axis::3]
+        found.append(_step_response(top, alone, linked, laplacian, disturbed, own, decay))
+    return worst(found)
+
+
+def _step_response(
+    top: Polynomial,
+    alone: Polynomial,
+    linked: Polynomial,
+    laplacian: Vector,
+    disturbed: Vector,
+    judged: Vector | None,
+    decay: float,
+) -> StepResponse:
+    """Of the fleet along one axis, in companion form.
+
+    A mode's denominator is affine in its eigenvalue: it is ``alone`` at 0, and ``linked`` at 1.
+    """
+    alone, each = alone.trim(), np.eye(len(laplacian))
+    order, steps = alone.degree(), len(disturbed)
+
+    def lower(polynomial: Polynomial) -> Vector:
+        return np.asarray(np.pad(polynomial.coef, (0, order))[None, :order] / alone.coef[-1])
+
+    size = order * len(each)
+    pulls = np.kron(lower(alone), each) + np.kron(lower(linked - alone), laplacian)
+    flow = np.zeros((size + steps,) * 2, pulls.dtype)
+    flow[: size - len(each), len(each) : size] = np.eye(size - len(each))
+    flow[size - len(each) : size] = np.hstack([-pulls, each[:, disturbed]])
+    errors = np.pad(np.kron(lower(top), each), [(0, 0), (0, steps)])
+    outputs = (errors if judged is None else judged @ errors).reshape(len(each), -1, len(flow))
+    transition, starts = linalg.expm(flow * FIRST_STEP), np.eye(len(flow))[:, size:]
+    return step_response(transition, FIRST_STEP, starts, outputs, disturbed, decay)
 
 
 def laplacian_of(scenario: Scenario) -> Vector:
@@ -81,7 +133,7 @@ def is_undirected(laplacian: Vector) -> bool:
 
 
 def eigenvalues_of(laplacian: Vector) -> Vector:
-    solve = np.linalg.eigvalsh if is_undirected(laplacian) else np.linalg.eigvals
+    solve = np.linalg.eigvalsh if is_undirected(laplacian) else eigenvalues
     values = np.sort(solve(laplacian))
     values[np.abs(values) < 1e-9] = 0.0
     return np.asarray(values if np.abs(values.imag).max() > 1e-9 else values.real)
@@ -110,7 +162,7 @@ def why_not_modal(scenario: Scenario, swapped: list[str]) -> str | None:
             return f"the {role} is not one that the formula covers"
         if any(scenario.choice_of(role, e) != scenario.choice_of(role) for e in scenario.aircraft):
             return f"the aircraft differ in their {role}"
-    if {"add", "add_shared", "safety", "fault"} & set(swapped) or any(
+    if {"add", "add_shared", "safety", "fault", "inner_loop"} & set(swapped) or any(
         scenario.added_to(entry) for entry in (None, *scenario.aircraft)
     ):
         return "blocks are added to the loop"
@@ -184,13 +236,15 @@ def _mode(
     plant = (actuator + drag_slope * lag) * _S**2  # plant · e = u + actuator · d
     time_constant = per_axis(getattr(estimator, "time_constant", 0.0))[axis]
     if estimator.type == "ude_printed":
-        loop = time_constant * _S * plant + _S**2 + law * (time_constant * _S + 1)
+        feedback = _S**2 + law * (time_constant * _S + 1)
+        loop = time_constant * _S * plant + feedback
         numerator, low_pass = time_constant * _S * actuator, _ONE
     else:  # d̂ = d / low_pass, whatever the actuators do.
         loop, low_pass = plant + law, time_constant * _S + 1
         if estimator.type == "eso":
             low_pass = (_S / per_axis(estimator.bandwidth)[axis] + 1) ** 2
-        numerator = actuator * low_pass - (0.0 if estimator.type == "none" else 1.0)
+        estimated = 0.0 if estimator.type == "none" else 1.0
+        numerator, feedback = actuator * low_pass - estimated, law * low_pass + estimated * _S**2
     filter_loop = _S**2 + _feedback(scenario.filter, eigenvalue, axis)
     covered = time_constant > 0 and lag == eigenvalue.imag == 0 and np.min(np.real(law.coef)) > 0
     return Mode(
@@ -201,6 +255,7 @@ def _mode(
         _roots(low_pass),
         time_constant * _bound_factor(law) if covered else None,
         (numerator, loop * low_pass),
+        feedback,
     )
 
 

@@ -7,11 +7,15 @@ from typing import Protocol
 import numpy as np
 
 from ...systems.signals import Vector
+from ..preflight.rigid_bodies import LevelFlight
 from .linearization import Linearization
-from .modes import AXES, Mode, damping_of, settling_time_of
+from .margins import Margins
+from .modes import AXES, Mode
+from .spectra import damping_of
 
 _MOST_LISTED = 8
-_SAME = 1e-6
+_SAME = 5e-4
+"""Less than is printed. Rounding can split a repeated real pole by this much."""
 
 
 class _Findings(Protocol):
@@ -22,7 +26,15 @@ class _Findings(Protocol):
     @property
     def linearization(self) -> Linearization | None: ...
     @property
+    def _judged_poles(self) -> Vector: ...
+    @property
     def poles(self) -> Vector: ...
+    @property
+    def margins(self) -> Margins: ...
+    @property
+    def settling_time(self) -> float: ...
+    @property
+    def error_growth(self) -> float: ...
     @property
     def stable(self) -> bool: ...
 
@@ -46,16 +58,83 @@ def _seconds(time: float) -> str:
     return f"{time:.1f} s" if math.isfinite(time) else "never"
 
 
+def growth_text(pole: complex) -> str:
+    """Of a pole that does not decay."""
+    if pole.real < _SAME / 100:
+        return "an error never dies out"
+    what = f"an oscillation at {abs(pole.imag):.2g} rad/s" if abs(pole.imag) > _SAME else "an error"
+    return f"{what} doubles every {math.log(2) / pole.real:.2g} s"
+
+
 def verdict(analysis: _Findings) -> str:
-    poles, linear = analysis.poles, analysis.linearization
+    poles, linear = analysis._judged_poles, analysis.linearization
     source = f"Linearised by {linear.method}" if linear else "By the modal formulas"
-    state = "stable" if analysis.stable else "NOT STABLE"
-    return (
-        f"{source}, the loop is {state}. The slowest of its {len(poles)} poles is"
-        f" {_number_text(complex(poles[0]), '.3f', '±')} 1/s,"
-        f" the least damping is {damping_of(poles):.2f}, and the settling time to 2 % is"
-        f" {_seconds(settling_time_of(poles))}."
+    if not analysis.stable:
+        return f"{source}, the loop is NOT STABLE: {growth_text(complex(poles[0]))}."
+    drift = ", apart from a free drift of the whole fleet" * (len(poles) < len(analysis.poles))
+    text = f"{source}, the loop is stable{drift}."
+    if linear and linear._is_scattered:
+        return text
+    return text + (
+        f" Its slowest pole is {_number_text(complex(poles[0]), '.3f', '±')} 1/s,"
+        f" and the least damping is {damping_of(poles):.2f}."
+        if len(poles)
+        else ""
     )
+
+
+def margin_texts(margins: Margins) -> tuple[str, str]:
+    """The delay margin and the gain margin."""
+
+    def text(value: float, shown: str, frequency: float) -> str:
+        return f"{shown}, at {frequency:.3g} rad/s" if math.isfinite(value) else "no limit"
+
+    gain = f"{margins.gain:.3g} ({20 * math.log10(margins.gain):.1f} dB)"
+    return (
+        text(margins.delay, f"{margins.delay:.3g} s", margins.delay_frequency),
+        text(margins.gain, gain, margins.gain_frequency),
+    )
+
+
+def findings(analysis: _Findings) -> Iterator[str]:
+    """The verdict, the margins and the step response."""
+    yield verdict(analysis)
+    if not analysis.stable:
+        yield "It has no margins. `upwash tune` looks for gains that do."
+        return
+    yield "Delay margin: {}. Gain margin: {}.".format(*margin_texts(analysis.margins))
+    if math.isnan(analysis.settling_time):
+        return
+    text = "After a step disturbance on one aircraft, the settling time to 2 % is"
+    text += f" {_seconds(analysis.settling_time)}."
+    if len(analysis.eigenvalues) > 1:
+        growth = analysis.error_growth
+        times = f"{growth:.0f}" if 100 <= growth < 1e6 else f"{growth:.2g}"
+        text += f" The error {'GROWS' if growth > 1.001 else 'does not grow'} down the fleet:"
+        text += f" the others' peak is up to {times} times that aircraft's."
+    yield text
+
+
+def trim_text(name: str, level: LevelFlight) -> str:
+    alpha, elevator = map(math.degrees, (level.trim.angle_of_attack, level.trim.elevator))
+    return (
+        f"In level flight, the airframe of {name} trims at {alpha:.2f}° of attack, with"
+        f" {elevator:.2f}° of elevator and {level.trim.thrust:.4g} N of thrust."
+        " With its controls held, its modes are:"
+    )
+
+
+def airframe_rows(level: LevelFlight) -> Iterator[list[str]]:
+    yield ["Mode", "Pole (1/s)", "Damping", "Period", "Amplitude"]
+    for name, pole in level.modes.items():
+        change = math.log(2) / max(abs(pole.real), 1e-9)
+        yield [
+            name.replace("_", " "),
+            _number_text(pole, ".4g", "±"),
+            f"{-pole.real / abs(pole):.2f}" if pole.imag else "-",
+            f"{2 * math.pi / pole.imag:.3g} s" if pole.imag else "-",
+            f"{'doubles' if pole.real > 0 else 'halves'} in {change:.2g} s",
+        ]
 
 
 def _listed_modes(analysis: _Findings) -> list[int]:

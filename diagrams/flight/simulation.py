@@ -12,6 +12,7 @@ from pydrake.systems.analysis import ApplySimulatorConfig, Simulator, SimulatorC
 from pydrake.systems.framework import DiagramBuilder, EventStatus, System
 
 from ...systems.signals import Vector
+from ..analysis.diagnosis import instability, went_wrong
 from ..compiler import mismatches
 from ..compiler.interface import RunsKernels
 from ..errors import InputError
@@ -48,7 +49,8 @@ def simulate(
     """Flies a formation, a Diagram that holds one, or a scenario.
 
     A flight that leaves the model returns what it logged, with ``status == "stopped"`` and the
-    reason in ``stop``. An exception in a block, or in Drake, passes through.
+    reason in ``stop``. If it stops, loses a slot or oscillates, its loop is analysed, and the
+    summary says if that is unstable. An exception in a block, or in Drake, passes through.
 
     Args:
         diagram: From `build_formation`, or anything that it takes; or a Diagram of your own
@@ -64,6 +66,22 @@ def simulate(
         raise InputError("simulate needs a Diagram; call the builder's Build() first")
     if not isinstance(diagram, System):
         diagram = build_formation(diagram)
+    result = fly(diagram, context, duration, progress)
+    if _is_repeatable(diagram, result) and went_wrong(result):
+        try:
+            result.instability = instability(result, diagram.swaps)
+        except KeyboardInterrupt:
+            raise FlightInterrupted(result) from None
+    return result
+
+
+def fly(
+    diagram: Any,
+    context: Any = None,
+    duration: float | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Result:
+    """As `simulate`, but a flight that goes wrong is not analysed."""
     result = _fly_checked(diagram, context, duration, progress)
     if BY_HAND in result.swapped:
         result.scenario = with_flown_slots(result)
@@ -188,12 +206,18 @@ def _is_integrator_failure(error: RuntimeError) -> bool:
     return from_drake and any(words in str(error) for words in _GIVING_UP)
 
 
+def _is_repeatable(diagram: Any, result: Result) -> bool:
+    """Whether its scenario and its factories make the same flight again."""
+    return (
+        isinstance(diagram, Formation) and CONTEXT not in result.swapped and diagram._can_rebuild()
+    )
+
+
 def _add_solo_flight(
     formation: Any, result: Result, progress: Callable[[float], None] | None
 ) -> None:
     """For plants that cannot say what they would need alone, flies again with the wake off."""
-    is_repeatable = isinstance(formation, Formation) and CONTEXT not in result.swapped
-    if not (is_repeatable and formation._can_rebuild()):
+    if not _is_repeatable(formation, result):
         return
     swaps = formation.swaps | {"wake": lambda fleet: None}
     solo = _fly_checked(Formation(result.scenario, swaps, None), None, None, progress)

@@ -118,6 +118,8 @@ def _has_stale_estimate(scenario: Scenario, entry: AircraftEntry) -> bool:
     sensors, estimator = (flown_choice(scenario, role, entry) for role in ("sensors", "estimator"))
     if sensors.type != "sampled" or estimator.type not in ("ude", "ude_printed", "eso"):
         return False
+    if estimator.type != "ude_printed" and estimator.sensor_lag != 0:  # It allows for their age.
+        return False
     lag = (
         2 / np.max(estimator.bandwidth)
         if estimator.type == "eso"

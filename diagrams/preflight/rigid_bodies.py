@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -126,6 +127,24 @@ def level_flight(airframe: Airframe, body: RigidBody, altitude: float, speed: fl
     """Raises a `TrimError` if there is none."""
     level = trim(airframe, body, altitude, steady_path((speed, 0.0, 0.0), (0.0, 0.0, 0.0)))
     return LevelFlight(level, airframe_modes(airframe, body, altitude, speed, level))
+
+
+def level_flights(scenario: Scenario) -> dict[str, LevelFlight]:
+    """At the center's first airspeed and height, by the first aircraft that has each airframe.
+
+    An airframe that lacks data, or cannot be trimmed, is left out.
+    """
+    first: dict[tuple[Airframe, RigidBody], str] = {}
+    for entry in scenario.aircraft:
+        airframe, body = scenario.airframe_of(entry), scenario.rigid_body_of(entry)
+        if body and not set(missing_keys(airframe, body)) - {"rated_thrust"}:
+            first.setdefault((airframe, body), entry.name)
+    found = {}
+    for design, name in first.items():
+        with suppress(TrimError):
+            cruise = Cruise(scenario)
+            found[name] = level_flight(*design, -cruise.z, cruise.airspeed)
+    return found
 
 
 def _key(name: str) -> str:

@@ -121,6 +121,8 @@ class Log:
     uncompiled: dict[str, str] = field(default_factory=dict, repr=False)
     signals: dict[str, LoggedSignal] = field(default_factory=dict, repr=False)
     """Users' own signals, and those that the scenario's ``log`` asks for."""
+    instability: str | None = field(default=None, repr=False)
+    """How the loop is unstable, if the flight went wrong and it is."""
     attitude: Vector = _of_rigid_body("roll", "pitch", "yaw")
     """Euler angles. This and the next three are NaN for an aircraft that is no rigid body."""
     body_rates: Vector = _of_rigid_body("roll_rate", "pitch_rate", "yaw_rate")

@@ -83,6 +83,7 @@ def read_run(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
             "stop": Stop(**summary["stop"]) if summary["stop"] else None,
             "swapped": tuple(summary["swapped"]),
             "uncompiled": summary["uncompiled"],
+            "instability": summary.get("instability"),
         }
     except OSError as error:
         cause = f"{error.filename}: {error.strerror}"

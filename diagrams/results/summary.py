@@ -53,6 +53,7 @@ def summarize(log: Log) -> dict[str, Any]:
         "near_collisions": near,
         "lost_slots": [loss._asdict() for loss in losses],
         "oscillation": swing and swing._asdict(),
+        "instability": log.instability,
         "join_up": measures.joined_from if measures else None,
         "compiled": log.scenario.simulation.compiled
         and not any(reason.startswith(NO_COMPILER) for reason in log.uncompiled.values()),
@@ -110,6 +111,11 @@ def _verdict(
 
 
 def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[str]:
+    if log.instability and (log.stop or (measures and (measures.losses or measures.oscillation))):
+        yield (
+            f"The loop is unstable: in level cruise, {log.instability}. `upwash analyze` describes"
+            " it, and `upwash tune` looks for gains that are stable."
+        )
     for pair in near[:MOST_NAMED]:
         names, distance, time = " and ".join(pair["aircraft"]), pair["distance"], pair["time"]
         yield f"Near collision: {names} were {distance:.2f} m apart at {time:.2f} s."

@@ -1,6 +1,6 @@
 """The plain sections of a scenario, and the entries of its lists."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -85,6 +85,9 @@ class Simulation(Section):
     """A flight has stalled when error control keeps its steps below this, at default accuracy."""
     join_up: NonNegative = 20.0
     """Seconds that the tracking metrics leave out, or half of a flight that is no longer."""
+    goal: Literal["position", "displacement", "distance"] = "position"
+    """What an aircraft is judged against: its slot; its slot once the fleet's mean offset is taken
+    away; or its slot once the best rotation is too."""
 
 
 class DiscreteGust(Section):

@@ -14,11 +14,12 @@ from ..compiler.entry import compiled_netlist
 from ..errors import ScenarioWarning, WiringError, no_such
 from ..loading import ScenarioSource, load_scenario
 from ..netlist.assembly import assemble
-from ..netlist.parts import Source
+from ..netlist.parts import Netlist, Source
 from ..preflight.cautions import cautions
 from ..roles.table import SHARED
 from ..scenario.model import Scenario
 from .factories import holds_systems
+from .fleet import Fleet
 from .instantiation import instantiate
 from .logger import LOGGED, SHARED_LOGGED, Logger, Telemetry
 from .seeding import Seed, may_be_random
@@ -50,9 +51,8 @@ class Formation(Diagram):  # type: ignore[misc]
         self.scenario, self.fleet, self.swaps = fleet.scenario, fleet, dict(swaps)
         self.uncompiled: dict[str, str] = {}
         telemetry = Telemetry(self.scenario, tuple(swaps), self.uncompiled)
+        router = wired(netlist, fleet, swaps.get("inputs", ()), draft=compiled)
         with building_in(BuildContext(draft=compiled)):
-            router = SignalRouter(netlist, fleet, swaps.get("inputs", ()))
-            router.connect_all()
             for name in ("center", "states", "fleet_controls"):
                 source = router.true(None, name)
                 assert source
@@ -80,6 +80,14 @@ class Formation(Diagram):  # type: ignore[misc]
     def _can_rebuild(self) -> bool:
         """A system belongs to one Diagram, and only a factory can make another."""
         return not holds_systems(self.swaps)
+
+
+def wired(netlist: Netlist, fleet: Fleet, inputs: Iterable[str], *, draft: bool) -> SignalRouter:
+    """Connects the parts of ``netlist``."""
+    with building_in(BuildContext(draft=draft)):
+        router = SignalRouter(netlist, fleet, inputs)
+        router.connect_all()
+    return router
 
 
 def _reseeded(scenario: Scenario, swaps: Mapping[str, Any], seed: int) -> Formation:

@@ -10,7 +10,6 @@ from ..framework.adapters import with_records
 from ..framework.block import Block
 from ..numerics.delay_line import (
     delay_memory,
-    delay_triggers,
     deliver,
     is_sample_time,
     shifted_in,
@@ -132,7 +131,7 @@ def _update(
         row[_IS_SENT] = 1.0
     deliver(messages, _WIDTH, time, link.period, link.delay)
 
-    if is_sample_time(time, timing.period) and messages[_IS_SENT] > 0.5:
+    if messages[_IS_SENT] > 0.5:
         target = triple(messages[_TARGET])
         elevator, aileron, rudder = _autopilot(
             target, given, response, servos, timing, link.time_constant
@@ -189,7 +188,8 @@ class AttitudeLoop(Block):
         delay: float = 0.0,
         max_bank: float = math.radians(defaults.MAX_BANK_DEG),
     ) -> None:
-        timing = Timing(1.0 / (rate * math.ceil(defaults.LOOP_RATE / rate - 1e-9)), 0.0)
+        steps = math.ceil(defaults.LOOP_RATE / rate - 1e-9)
+        timing = Timing(1.0 / (rate * steps), 0.0)
         link = _Link(1.0 / rate, float(delay), float(time_constant), float(max_bank))
         messages = delay_memory(np.zeros(_WIDTH), link.period, link.delay)
         super().__init__(
@@ -208,6 +208,6 @@ class AttitudeLoop(Block):
             },
             memory=np.append(initial_inputs, messages),
             update=_update,
-            triggers=[*delay_triggers(*timing), *delay_triggers(link.period, link.delay)],
+            triggers=[(link.period, k * timing.period) for k in range(steps)],
             sizes={"flight_data": FLIGHT_DATA.size(), "attitude_target": 3},
         )

@@ -54,8 +54,8 @@ class SteadyPath(NamedTuple):
     def described(self, altitude: float) -> str:
         climb = round(math.degrees(-math.asin(self.axes.forward[2])), 6) + 0.0
         return (
-            f"{round(self.speed, 1):g} m/s of airspeed and {altitude:.0f} m, climbing at {climb:.3g}°"
-            f" with {self.load / GRAVITY:.1f} g"
+            f"{round(self.speed, 1):g} m/s of airspeed and {altitude:.0f} m,"
+            f" climbing at {climb:.3g}° with {self.load / GRAVITY:.1f} g"
         )
 
 

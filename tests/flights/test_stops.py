@@ -86,8 +86,10 @@ def test_a_stall_in_the_midst_of_a_join_up_names_the_aircraft_that_chatters(name
 
 def test_old_fixes_for_a_quick_estimator_are_warned_of():
     with pytest.warns(ScenarioWarning, match="fixes are old"):
-        assert fly("paper", {"sensors.delay": 0.12}).status == "stopped"
-    calm = fly("paper", {"sensors.delay": 0.12, "estimator.time_constant": 0.3})
+        unaware = fly("paper", {"sensors.delay": 0.12, "estimator.sensor_lag": 0})
+    assert unaware.status == "stopped"
+    assert unaware.summary["warnings"][0].startswith("The loop is unstable")
+    calm = fly("paper", {"sensors.delay": 0.12})
     assert calm.summary["fleet"]["final_error"] < 0.01
     assert not any("fixes" in warning for warning in calm.summary["warnings"])
 

@@ -1,0 +1,45 @@
+"""Whether a flight went wrong because its loop is unstable."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..results.log import Log
+from ..results.metrics import join_up_end
+from ..results.oscillation import sustained_oscillation
+
+_MOST_LINEARISED = 40
+"""A larger fleet gets only the modal formulas, which keeps the wait short."""
+
+
+def went_wrong(log: Log) -> bool:
+    """A quick test, so that a flight which goes well does not wait for the analysis."""
+    if log.status != "completed":
+        return log.status == "stopped"
+    start, scenario = join_up_end(log), log.scenario
+    spans = np.array([scenario.airframe_of(entry).span for entry in scenario.aircraft])
+    with np.errstate(all="ignore"):
+        is_away = (log.distance_to_slot[log.time >= start] > spans).any()
+        return bool(is_away or sustained_oscillation(log, start))
+
+
+def instability(log: Log, swaps: Mapping[str, Any]) -> str | None:
+    """How the loop is unstable. None if it is stable, or cannot be analysed."""
+    from .loop import analyze  # It loads much of SciPy.
+    from .wording import growth_text
+
+    if "inputs" in swaps:
+        return None
+    is_small = len(log.names) <= _MOST_LINEARISED
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            analysis = analyze(log.scenario, linearize=None if is_small else False, **swaps)
+            linear = analysis.linearization
+            is_known = not linear or (linear.trimmed and not linear._is_scattered)
+            if is_known and not analysis.stable:
+                return growth_text(complex(analysis._judged_poles[0]))
+    except Exception:  # A user's block may fail in any way here, and the flight must not be lost.
+        pass
+    return None

@@ -1,0 +1,23 @@
+"""The part of small position errors that the scenario's goal judges."""
+
+import math
+
+import numpy as np
+from scipy import linalg
+
+from ...systems.numerics.geometry import yawed
+from ...systems.signals import Vector
+from ..scenario.model import Scenario, flown_center
+
+
+def judging_matrix(scenario: Scenario) -> Vector | None:
+    """It takes the fleet's free motions out of the errors. None for the goal ``position``."""
+    if (goal := scenario.simulation.goal) == "position":
+        return None
+    heading = math.radians(flown_center(scenario).heading_deg)
+    slots = np.array([yawed(entry.slot, heading) for entry in scenario.aircraft])
+    motions = [np.tile(axis, len(slots)) for axis in np.eye(3)]
+    if goal == "distance":
+        motions += [np.cross(axis, slots).ravel() for axis in np.eye(3)]
+    free = linalg.orth(np.transpose(motions))
+    return np.asarray(np.eye(slots.size) - free @ free.T)

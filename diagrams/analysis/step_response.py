@@ -1,0 +1,98 @@
+"""How a fleet answers a step disturbance on one of its aircraft."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...systems.signals import Vector
+
+_BAND = 0.02
+_LEAST_MOVE = 0.01
+"""An aircraft whose peak is below this share of the largest hardly moves, and does not count."""
+_SETTLED = 0.1 * _BAND
+"""The response has ended when it has changed by less than this, over the second half of its
+time."""
+_DOUBLINGS, _MOST_STAGES = 6, 20
+"""A stage has 2⁶ samples, and each stage's step is twice the one before's."""
+FIRST_STEP = 0.025
+
+
+class StepResponse(NamedTuple):
+    settling_time: float
+    growth: float
+    """The largest peak error of another aircraft, over that of the one that is disturbed."""
+
+
+UNSETTLED = StepResponse(math.inf, math.inf)
+
+
+def step_response(
+    transition: Vector,
+    step: float,
+    starts: Vector,
+    outputs: Vector,
+    disturbed: Vector,
+    decay: float,
+) -> StepResponse:
+    """The worst over several steps.
+
+    Args:
+        transition: Advances the state by ``step`` seconds. A disturbance is a constant state.
+        starts: A column for each step, with the state that it starts from.
+        outputs: By aircraft and axis, the row that gives its position error.
+        disturbed: The aircraft of each step.
+        decay: The rate of the slowest pole, 1/s. A slow mode can look settled before it has moved.
+    """
+    single = np.complex64 if np.iscomplexobj(transition) else np.float32  # It halves the memory.
+    times, errors = [np.zeros(1)], [np.zeros((1, *outputs.shape[:2], starts.shape[1]), single)]
+    peaks = np.zeros((len(outputs), starts.shape[1]))
+    for stage, (period, states) in enumerate(_stages(transition, step, starts)):
+        times.append(times[-1][-1] + period * np.arange(1, len(states) + 1))
+        flat = outputs.reshape(-1, outputs.shape[-1]) @ states
+        errors.append(flat.reshape(len(states), *errors[0].shape[1:]).astype(single))
+        peaks = np.maximum(peaks, np.linalg.norm(errors[-1], axis=2).max(axis=0))
+        counts = peaks > _LEAST_MOVE * peaks.max(axis=0)
+        change = np.linalg.norm(errors[-1] - errors[-1][-1], axis=2).max(axis=0)
+        if not np.isfinite(peaks).all() or stage == _MOST_STAGES:
+            return UNSETTLED
+        if times[-1][-1] * decay >= 3.0 and (change <= _SETTLED * peaks)[counts].all():
+            break
+    if not counts.any():
+        return StepResponse(math.nan, math.nan)
+
+    scale = np.where(counts, 1.0 / np.where(counts, peaks, 1.0), 0.0)
+    left = np.concatenate(
+        [
+            (np.linalg.norm(each - errors[-1][-1], axis=2) * scale).max(axis=(1, 2))
+            for each in errors
+        ]
+    )
+    last = np.flatnonzero(left > _BAND).max(initial=0)
+    settled = np.interp(-_BAND, -left[last : last + 2], np.concatenate(times)[last : last + 2])
+
+    steps = np.arange(len(disturbed))
+    own, peaks[disturbed, steps] = peaks[disturbed, steps], 0.0
+    growth = peaks.max(axis=0)[own > 0] / own[own > 0]
+    return StepResponse(float(settled), float(growth.max(initial=0.0)))
+
+
+def _stages(transition: Vector, step: float, starts: Vector) -> Iterator[tuple[float, Vector]]:
+    """The step of each stage, and its states by sample. Doubling makes them in a few products."""
+    powers, latest = [transition], starts
+    while True:
+        with np.errstate(all="ignore"):
+            while len(powers) < _DOUBLINGS:
+                powers.append(powers[-1] @ powers[-1])
+            states = powers[0] @ latest
+            for power in powers:
+                states = np.hstack([states, power @ states])
+        by_sample = states.reshape(len(states), -1, starts.shape[1]).swapaxes(0, 1)
+        yield step, by_sample
+        powers, step, latest = powers[1:], 2 * step, by_sample[-1]
+
+
+def worst(responses: list[StepResponse]) -> StepResponse:
+    """NaN if no aircraft moves in any."""
+    return StepResponse(*np.fmax.reduce(np.array([*responses, (math.nan, math.nan)])).tolist())
