@@ -9,6 +9,6 @@ from .figures.catalog import save_figures as save_figures
 from .graphs.picture import Graph as Graph
 from .graphs.picture import graph as graph
 from .saving.run import save_run as save_run
-from .tuning import Tuning as Tuning
-from .tuning import TuningInterrupted as TuningInterrupted
-from .tuning import tune as tune
+from .tuning.search import Tuning as Tuning
+from .tuning.search import TuningInterrupted as TuningInterrupted
+from .tuning.search import tune as tune

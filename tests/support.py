@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import yaml
 
 from upwash.diagrams import Result, build_formation, load_scenario, simulate
 from upwash.diagrams.results.log import COLUMNS
@@ -11,6 +12,8 @@ from upwash.systems import Airframe
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parents[1]
 G = 9.80665
+RIGID = yaml.safe_load((DATA / "airframes.yaml").read_text(encoding="utf-8"))
+"""Two airframes with derivatives, and their trim and modes from two other formulations."""
 
 ACTUATORS = {
     "thrust": [1000, 70000],

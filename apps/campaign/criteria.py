@@ -14,6 +14,9 @@ COUNTS = ("near_collisions", "lost_slots")
 """The lists of a summary that are judged by their length."""
 UNITS = {name: metric.unit for name, metric in METRICS.items()} | dict.fromkeys(COUNTS, "")
 """What can be judged."""
+MARGINS = {"delay_margin": "s", "gain_margin": ""}
+TUNABLE = UNITS | MARGINS
+"""What a search for gains can judge."""
 
 Metrics = Mapping[str, float | None]
 
@@ -28,6 +31,7 @@ _OTHER_UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "J": {"kJ": (1e3, 1), "MJ": (1e6, 1), "GJ": (1e9, 1)},
     "rad": {"deg": (math.pi, 180), "°": (math.pi, 180)},
     "m/s²": {"m/s2": (1, 1), "m/s^2": (1, 1)},
+    "s": {"ms": (1, 1000)},
     "1": {"%": (1, 100)},
 }
 _LARGEST = {"rad": (math.pi, "deg"), "1": (1.0, "%")}
@@ -59,19 +63,27 @@ def violation(conditions: Iterable[Condition], metrics: Metrics) -> float:
     return sum(max(condition.excess(metrics), 0.0) for condition in conditions)
 
 
-def parse_conditions(texts: str | Iterable[str]) -> tuple[Condition, ...]:
-    return tuple(map(_condition, [texts] if isinstance(texts, str) else texts))
+def parse_conditions(
+    texts: str | Iterable[str], known: Mapping[str, str] = UNITS
+) -> tuple[Condition, ...]:
+    """``known`` gives the unit of each metric that may be named."""
+    return tuple(_condition(text, known) for text in ([texts] if isinstance(texts, str) else texts))
 
 
-def _condition(text: str) -> Condition:
-    match = _CONDITION.fullmatch(str(text))
+def _named_as_metrics(text: str) -> str:
+    """A margin may be written as it is in Python, such as ``margins.delay``."""
+    return re.sub(r"\bmargins\.(\w+)", r"\1_margin", text)
+
+
+def _condition(text: str, known: Mapping[str, str]) -> Condition:
+    match = _CONDITION.fullmatch(_named_as_metrics(str(text)))
     if not match or not math.isfinite(float(match[3])):
         raise InputError(
             f"'{text}': expected a metric, one of < <= > >=, and a number, such as"
             " 'max_thrust <= 70 kN'. In a shell, put it in quotes"
         )
     metric, relation, number, unit = match.groups()
-    own = UNITS[_known(metric)]
+    own = known[_known(metric, known)]
     sizes = {own: (1.0, 1.0)} | _OTHER_UNITS.get(own, {})
     if unit and unit not in sizes:
         units = ", ".join(name for name in sizes if name not in ("", "1")) or "no unit"
@@ -86,12 +98,14 @@ def _condition(text: str) -> Condition:
     return Condition(metric, relation, bound, f"{metric} {relation} {number} {unit or ''}".strip())
 
 
-def parse_cost(cost: str | Mapping[str, float]) -> dict[str, float]:
+def parse_cost(
+    cost: str | Mapping[str, float], known: Mapping[str, str] = UNITS
+) -> dict[str, float]:
     """Each metric's weight in a sum such as ``rms_error + 0.1 * rms_effort - thrust_saved``."""
     if isinstance(cost, Mapping):
         cost = " ".join(f"+ {weight} * {name}" for name, weight in cost.items())
         cost = cost.replace("+ -", "- ")
-    signed = cost if cost.lstrip().startswith(("+", "-")) else f"+{cost}"
+    signed = _named_as_metrics(cost if cost.lstrip().startswith(("+", "-")) else f"+{cost}")
     weights: dict[str, float] = {}
     for sign, weight, name in _TERM.findall(signed):
         weights[name] = weights.get(name, 0.0) + float(sign + (weight or "1"))
@@ -100,17 +114,19 @@ def parse_cost(cost: str | Mapping[str, float]) -> dict[str, float]:
             f"cost '{cost}': expected a weighted sum of metrics, such as"
             " 'rms_error + 0.1 * rms_effort'"
         )
-    return {_known(name): weight for name, weight in weights.items()}
+    return {_known(name, known): weight for name, weight in weights.items()}
 
 
-def _known(metric: str) -> str:
-    if metric not in UNITS:
-        raise InputError(no_such("metric", metric, UNITS))
+def _known(metric: str, known: Mapping[str, str]) -> str:
+    if metric not in known:
+        raise InputError(no_such("metric", metric, known))
     return metric
 
 
 def value_text(metric: str, value: float | None) -> str:
-    """The value of one of `UNITS`, for people."""
+    """The value of one of `TUNABLE`, for people."""
+    if metric in MARGINS and value is not None:
+        return "no limit" if math.isinf(value) else f"{value:.3g} {MARGINS[metric]}".strip()
     if metric in METRICS:
         return metric_text(metric, value)
     return "-" if value is None else f"{value:g}"

@@ -1,17 +1,19 @@
 """One flight of a varied scenario, reduced to its metrics."""
 
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from numpy.linalg import LinAlgError
+
 from ... import diagrams
-from ...diagrams.errors import ScenarioError
+from ...diagrams.errors import InputError, ScenarioError
 from ...diagrams.loading import ScenarioSource, load_scenario
 from ...diagrams.results.losses import Loss
 from ...diagrams.results.result import Result
 from ...diagrams.scenario.model import Scenario
-from .criteria import COUNTS, UNITS, Metrics
+from .criteria import COUNTS, MARGINS, UNITS, Metrics
 
 Overrides = dict[str, Any]
 """Values by dotted key."""
@@ -41,13 +43,33 @@ def outcome_of(result: Result) -> Outcome:
 
 def fly(base: ScenarioSource, settings: Mapping[str, Any], /, **blocks: Any) -> Outcome:
     """Whatever goes wrong with the scenario or in a block is an outcome too."""
+    from ...diagrams.flight import simulation  # It loads Drake.
+
     try:
         formation = diagrams.build_formation(varied(base, settings), **blocks)
-        return outcome_of(diagrams.simulate(formation))
+        return outcome_of(simulation.fly(formation))
     except ScenarioError as error:
         return Outcome("invalid", "; ".join(str(error).splitlines()))
     except Exception as error:
         return Outcome("error", error_text(error))
+
+
+def margins_of(analysis: "diagrams.Analysis") -> Metrics:
+    if not analysis.stable:
+        return {"delay_margin": 0.0, "gain_margin": 1.0}
+    return {"delay_margin": analysis.margins.delay, "gain_margin": analysis.margins.gain}
+
+
+def analyzed(base: ScenarioSource, settings: Mapping[str, Any], /, **blocks: Any) -> Metrics:
+    """The margins. A candidate that cannot be analysed has none."""
+    try:
+        return margins_of(diagrams.analyze(varied(base, settings), **blocks))
+    except (InputError, ArithmeticError, LinAlgError):
+        return dict.fromkeys(MARGINS)
+
+
+TASKS: dict[str, Callable[..., Any]] = {"fly": fly, "margins": analyzed}
+"""What a worker can be asked to do with a scenario and some settings."""
 
 
 def error_text(error: BaseException) -> str:

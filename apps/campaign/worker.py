@@ -1,6 +1,6 @@
 """The program that a worker process runs: it answers requests until its campaign is gone.
 
-It first gets a `Job` and the plugins. Each later request is one of `build` and `fly`, with
+It first gets a `Job` and the plugins. Each later request is `build` or one of `TASKS`, with
 a run's settings. An `InputError` goes back as the answer.
 """
 
@@ -18,7 +18,7 @@ from typing import Any
 from ... import diagrams
 from ...diagrams.errors import InputError, ScenarioError, ScenarioWarning, WiringError
 from .deadline import deadline, exempt_compiling
-from .outcome import Overrides, error_text, fly, varied
+from .outcome import TASKS, Overrides, error_text, varied
 from .payload import unpacked
 from .worker_pool import Job
 
@@ -74,7 +74,7 @@ def _serve(connection: Connection) -> None:
         exempt_compiling()
     connection.send(None)
 
-    tasks: dict[str, Any] = {"build": build, "fly": fly}
+    tasks: dict[str, Any] = {"build": build, **TASKS}
     for count in range(sys.maxsize):
         task, settings = requests.get(timeout=_LONGEST_IDLE)
         # What a build has to say is said once, and not again by every worker.

@@ -26,7 +26,8 @@ from .common import (
 
 if TYPE_CHECKING:
     from ..campaign.criteria import Condition
-    from ..tuning import Trial, Tuning
+    from ..tuning.search import Tuning, Validation
+    from ..tuning.trials import Trial
 
 _MARK = b"# Written by upwash tune, which may replace this file while this line is its first.\n"
 _SHOWN = ("rms_error", "time_in_slot", "max_thrust", "max_load_factor", "max_bank", "rms_effort")
@@ -35,9 +36,13 @@ _SHOWN = ("rms_error", "time_in_slot", "max_thrust", "max_load_factor", "max_ban
 def tune(
     scenario: ScenarioArgument,
     gains: Annotated[
-        list[str],
-        typer.Option("--gain", metavar="KEY=LOW,HIGH", help="A key to search. May be repeated."),
-    ],
+        list[str] | None,
+        typer.Option(
+            "--gain",
+            metavar="KEY=LOW,HIGH",
+            help="A key to search. May be repeated. Default: they are chosen for you.",
+        ),
+    ] = None,
     cost: Annotated[
         str,
         typer.Option(metavar="SUM", help="What to minimize, such as 'rms_error + 0.1*rms_effort'."),
@@ -45,7 +50,9 @@ def tune(
     limits: Annotated[
         list[str] | None,
         typer.Option(
-            "--limit", metavar="CONDITION", help="Such as 'max_thrust <= 70 kN'. May be repeated."
+            "--limit",
+            metavar="CONDITION",
+            help="Such as 'max_thrust <= 70 kN' or 'gain_margin >= 2'. May be repeated.",
         ),
     ] = None,
     budget: Annotated[int, typer.Option(metavar="N", help="The most flights to spend.")] = 60,
@@ -55,6 +62,9 @@ def tune(
     ] = None,
     settings: SetOption = None,
     plugins: PluginOption = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes. Default: one a usable core.")
+    ] = None,
 ) -> None:
     """Search gains for the least cost under limits, and write the scenario that has them."""
     bounds = keyed("--gain", gains, "law.kp=0.1,2")
@@ -62,18 +72,24 @@ def tune(
     file = out or default_folder(scenario, "-tuned.yaml")
     check_output_file(file, _MARK)
 
-    from .. import tuning
-    from ..campaign.criteria import parse_conditions, parse_cost
+    from ..campaign.criteria import TUNABLE, parse_cost
     from ..campaign.results import run_words
     from ..campaign.variations import listed_values
+    from ..tuning import search
 
     interrupted = False
     try:
         with progress_bar("Tuning", budget, "flights") as progress:
-            found = tuning.tune(
-                loaded, bounds, cost=cost, limits=limits or (), budget=budget, progress=progress
+            found = search.tune(
+                loaded,
+                bounds or None,
+                cost=cost,
+                limits=limits or (),
+                budget=budget,
+                progress=progress,
+                workers=workers,
             )
-    except tuning.TuningInterrupted as interruption:
+    except search.TuningInterrupted as interruption:
         found, interrupted = interruption.tuning, True
     except KeyboardInterrupt:
         note("interrupted before the first flight ended")
@@ -81,11 +97,12 @@ def tune(
 
     if found.after.feasible:
         replace_file(file, _MARK + found.scenario.to_yaml().encode(), _MARK)
-    conditions = parse_conditions(limits or ())
-    _print_comparison(found, list(parse_cost(cost)), conditions)
-    print(f"\n{_verdict(found, conditions)}")
-    for key, value in found.after.values.items():
-        if value in listed_values(bounds[key], key):
+    _print_comparison(found, list(parse_cost(cost, TUNABLE)), found.limits)
+    print(f"\n{_verdict(found, found.limits)}", *found.notes, sep="\n")
+    if found.validation:
+        _print_validation(found.validation)
+    for key, ends in bounds.items():
+        if found.after.values[key] in listed_values(ends, key):
             print(f"{key} ended on a bound, so a wider one may do better.")
     if found.after.feasible:
         command = shlex.join(run_words(file, plugins or ()))
@@ -115,24 +132,56 @@ def _print_comparison(found: Tuning, costed: Sequence[str], limits: Sequence[Con
     print_table(table if limits else [row[:-1] for row in table])
 
 
+def _print_validation(validation: Validation) -> None:
+    from statistics import fmean
+
+    from ..campaign.criteria import value_text
+
+    def cells(trials: Sequence[Trial]) -> list[str]:
+        done = [trial.metrics for trial in trials if math.isfinite(trial.cost)]
+        errors, shares = (
+            [each[name] or 0.0 for each in done] for name in ("rms_error", "time_in_slot")
+        )
+        return [
+            f"{sum(trial.feasible for trial in trials)} of {len(trials)}",
+            value_text("rms_error", fmean(errors) if done else None),
+            value_text("time_in_slot", min(shares, default=None)),
+        ]
+
+    seeds, before, after = validation
+    labels = ("slots and limits kept", "rms_error, mean", "time_in_slot, worst")
+    print(f"\nOn seeds {seeds[0]} to {seeds[-1]}, which the search did not see:\n")
+    print_table([["", "Before", "After"], *zip(labels, cells(before), cells(after), strict=True)])
+    costs = [fmean(trial.cost for trial in trials) for trials in (before, after)]
+    if not all(trial.feasible for trial in after):
+        print("\nWarning: the new gains fail on some of these seeds. Check them with a campaign.")
+    elif costs[1] > costs[0] and all(trial.feasible for trial in before):
+        print("\nWarning: on these seeds the scenario's own gains do better, so keep those.")
+
+
 def _verdict(found: Tuning, limits: Sequence[Condition]) -> str:
     before, after, flights = found.before, found.after, len(found.trials)
 
     def missed(trial: Trial) -> str:
         return ", ".join(limit.text for limit in limits if not limit.holds(trial.metrics))
 
+    if not after.feasible and all(trial.metrics.get("delay_margin") == 0 for trial in found.trials):
+        return (
+            "No gains that were tried make the loop stable. Nothing was written.\n`upwash analyze`"
+            " says what grows. Look at the inner loop, the delays and the slots."
+        )
     if math.isinf(after.cost):
         cause = after.cause or "a metric of the cost has no value"
         return f"None of the {flights} flights has a cost ({cause}). Nothing was written."
     if not after.feasible and after.cause and all(c.metric != "lost_slots" for c in limits):
         return (
             f"None of the {flights} flights holds the formation: in the nearest, {after.cause}."
-            " Nothing was written.\nWiden the bounds, or allow it with a --limit on lost_slots."
+            " Nothing was written.\nWiden any bounds, or allow it with a --limit on lost_slots."
         )
     if not after.feasible:
         return (
             f"No point meets the limits in {flights} flights: the nearest misses {missed(after)}."
-            " Nothing was written.\nLoosen the limits, widen the bounds or raise the budget."
+            " Nothing was written.\nLoosen the limits, widen any bounds or raise the budget."
         )
     if after is before:
         lines = [f"Nothing in {flights} flights beat the scenario's own gains."]

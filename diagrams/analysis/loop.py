@@ -253,7 +253,7 @@ def analyze(
         try:
             linearization = _linearized(scenario, roles, notes)
         except InputError as error:
-            if reason or linearize or isinstance(error, WiringError):
+            if reason or linearize or isinstance(error, WiringError | ScenarioError):
                 raise
             notes.append(f"There is no linearisation: {error}.")
     elif reason:

@@ -79,7 +79,9 @@ def surfaces_for(missing: Triple, response: Response, given: LoopInputs) -> Trip
     """
     travel, (roll, pitch, yaw) = given.body.surface_travel, missing
     _, elevator, aileron, rudder = scalars(given.flight_data[HELD_INPUTS])
-    if has_rudder(given.body):
+    if not has_rudder(given.body):
+        rudder = 0.0
+    else:
         coupling = response.aileron_yaw / response.roll.power
         power = response.yaw.power - coupling * response.rudder_roll
         step = clamp(rudder + (yaw - coupling * roll) / (power * travel), -1.0, 1.0) - rudder

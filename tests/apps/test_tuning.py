@@ -4,7 +4,8 @@ import shlex
 
 import pytest
 
-from upwash.apps import TuningInterrupted, tune, tuning
+from upwash.apps import TuningInterrupted, tune
+from upwash.apps.campaign.outcome import TASKS
 from upwash.diagrams import InputError
 
 # A constant push d on a law with no estimator ends d / kp from the slot.
@@ -80,7 +81,7 @@ def test_it_says_so_when_no_point_meets_the_limits(cli, pushed, tmp_path):
 
 
 def test_ctrl_c_keeps_the_best_so_far(cli, pushed, tmp_path, monkeypatch):
-    fly, flown = tuning.fly, []
+    fly, flown = TASKS["fly"], []
 
     def interrupted(*arguments):
         if len(flown) == 3:
@@ -88,14 +89,14 @@ def test_ctrl_c_keeps_the_best_so_far(cli, pushed, tmp_path, monkeypatch):
         flown.append(fly(*arguments))
         return flown[-1]
 
-    monkeypatch.setattr(tuning, "fly", interrupted)
+    monkeypatch.setitem(TASKS, "fly", interrupted)
     with pytest.raises(TuningInterrupted) as caught:
-        tune(PUSHED, KP)
+        tune(PUSHED, KP, workers=1)
     best = caught.value.tuning
     assert best.after.cost == min(outcome.metrics["rms_error"] for outcome in flown)
 
     flown.clear()
-    status, _, error = cli("tune", pushed, "--gain=law.kp=0.3,4", "--out=a.yaml")
+    status, _, error = cli("tune", pushed, "--gain=law.kp=0.3,4", "--out=a.yaml", "--workers=1")
     assert status == 1
     assert "interrupted after 4 of 60 flights" in error
     assert (tmp_path / "a.yaml").read_text().endswith(best.scenario.to_yaml())

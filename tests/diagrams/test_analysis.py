@@ -30,7 +30,10 @@ def test_the_spectrum_and_the_modes_are_the_closed_forms():
     assert (east.eigenvalue, east.axis) == (pytest.approx(5), "east")
     np.testing.assert_allclose(east.poles, np.roots([1, 1.75 + 5 * 0.55, 0.4 + 5 * 0.15])[::-1])
     mode = analyze(load_scenario(ALONE, {"law.kp": 4, "law.kv": 2})).modes[0]
-    assert (mode.damping, mode.settling_time) == pytest.approx((0.5, math.log(50)))
+    time = np.arange(0, 10, 1e-3)
+    left = np.exp(-time) * (np.cos(3**0.5 * time) + np.sin(3**0.5 * time) / 3**0.5)
+    settled = time[np.abs(left) > 0.02 * (1 - left).max()][-1]
+    assert (mode.damping, mode.settling_time) == pytest.approx((0.5, settled), rel=5e-3)
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,6 @@ sensors: {rate: 20, delay: 0.05, position_noise: 0.02, velocity_noise: 0.02, pos
 network: {rate: 10, delay: 0.2, loss: 0.1}
 # The level gains are low enough for `inner_loop: attitude` too. Gusts need the high vertical ones.
 filter: {kp: 0.25, kv: 1, cp: 0.05, cv: 0.1}
-law: {kp: [0.8, 0.8, 2], kv: [1.4, 1.4, 2], cp: 0.02, cv: 0.04}
-estimator: {time_constant: 0.35}
+law: {kp: [0.8, 0.8, 1.6], kv: [1.4, 1.4, 2], cp: 0.02, cv: 0.04}
+estimator: {time_constant: [0.35, 0.35, 1]}
 simulation: {compiled: true, join_up: 30}

@@ -1,0 +1,195 @@
+"""Chooses the gains to search, their bounds and a stable start, for a scenario that names none.
+
+1. Designs of one shape, from fast to slow, are analysed. The fastest with its margins is the start.
+2. It is flown. If its join-up goes badly, filters from fast to slow are flown too. If the best of
+   these has no near collision, that becomes a limit.
+3. Each gain is searched around the start, with one value for level flight and one for height.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...diagrams.errors import InputError, ScenarioError
+from ...diagrams.scenario.model import Scenario
+from ...systems.signals import Vector
+from ..campaign.criteria import MARGINS, Condition, parse_conditions, violation
+from ..campaign.outcome import Overrides, varied
+from .descent import descend
+from .trials import Bench, Trial
+
+GAIN_MARGIN = 1.5
+_LEAST_DELAY_MARGIN, _SHARE_OF_DELAYS = 0.05, 0.5
+_BANDWIDTHS = 2.4 * 0.72 ** np.arange(10)
+_FILTER_BANDWIDTHS = (0.8, 0.5, 0.33, 0.22)
+"""Both in rad/s."""
+_REACH = 3.0
+"""Each gain is searched from the start's over this, to the start's times this."""
+_AS_GOOD = 0.02
+"""Costs within this share of the least count as equal, and the larger delay margin wins."""
+_NOT_GAINS = ("sensor_lag", "effort_weight")
+_COUPLINGS = ("cp", "cv")
+_MOST_SATURATED = 3.0
+"""Seconds at a limit, beyond which a join-up is too hard."""
+
+
+class _Gain(NamedTuple):
+    key: str
+    given: Any
+    per_axis: bool
+
+    def spread(self, level: float, vertical: float) -> Any:
+        values = [float(f"{value:.3g}") for value in (level, level, vertical)]
+        return values if self.per_axis and values[1] != values[2] else values[0]
+
+
+def default_limits(scenario: Scenario, named: set[str]) -> tuple[Condition, ...]:
+    """The margins to keep, of those that the user has not limited."""
+    delay = max(_LEAST_DELAY_MARGIN, _SHARE_OF_DELAYS * _own_delay(scenario))
+    texts = {"gain_margin": f">= {GAIN_MARGIN}", "delay_margin": f">= {delay:.2g} s"}
+    return parse_conditions(
+        (f"{name} {texts[name]}" for name in texts if name not in named), MARGINS
+    )
+
+
+def _own_delay(scenario: Scenario) -> float:
+    """From an aircraft's motion to its servos' answer, for the slowest aircraft."""
+    totals = []
+    for entry in scenario.aircraft:
+        sections = [scenario.choice_of(role, entry) for role in ("sensors", "inner_loop", "plant")]
+        sampled = [each for each in sections if each.type in ("sampled", "indi", "attitude")]
+        servo = sum(each.servo_lag for each in sections if each.type == "rigid_body")
+        totals.append(servo + sum(each.delay + 0.5 / each.rate for each in sampled))
+    return float(max(totals))
+
+
+def _gains_of(scenario: Scenario) -> Iterator[_Gain]:
+    """A gain of zero is the shape of the design, as in pinning, and stays zero."""
+    for role in ("law", "estimator"):
+        for name, value in scenario.choice_of(role).parameters().items():
+            is_number = all(
+                isinstance(each, float) and each > 0 for each in np.ravel(value).tolist()
+            )
+            if is_number and np.shape(value) in ((), (3,)) and name not in _NOT_GAINS:
+                yield _Gain(
+                    f"{role}.{name}", value, _takes_three(scenario, f"{role}.{name}", value)
+                )
+
+
+def _takes_three(scenario: Scenario, key: str, value: Any) -> bool:
+    try:
+        varied(scenario, {key: np.broadcast_to(value, 3)})
+    except ScenarioError:
+        return False
+    return True
+
+
+def given_gains(scenario: Scenario) -> Overrides:
+    if not (gains := list(_gains_of(scenario))):
+        raise InputError(
+            "the law and the estimator have no gain to choose; name one with its bounds"
+        )
+    given = {gain.key: gain.given for gain in gains}
+    if _has_filter(scenario):
+        given |= {f"filter.{name}": value for name, value in scenario.filter.parameters().items()}
+    return {key: np.array(value).tolist() for key, value in given.items()}
+
+
+def _has_filter(scenario: Scenario) -> bool:
+    return scenario.filter.type == "cooperative" and bool(np.all(scenario.filter.kp))
+
+
+def _design(scenario: Scenario, gain: _Gain, bandwidth: float) -> float:
+    """The gain, in a design whose error poles are well damped at about ``bandwidth``."""
+    role, name = gain.key.split(".")
+    degree = max(sum(map(abs, own.values())) for own in scenario.heard().values()) or 1.0
+    # The fleet's fastest mode is then at most a third stiffer than its slowest.
+    kp, kv, coupling = bandwidth**2, 1.7 * bandwidth, 1 / (6 * degree)
+    if role == "law" and not np.any(scenario.law.parameters().get("kp", 1.0)):
+        coupling = 1 / (2 * degree)  # The links are all the feedback that there is.
+    effort = float(np.mean(scenario.law.parameters().get("effort_weight", 1.0)))
+    known = {
+        "kp": kp,
+        "kv": kv,
+        "kd": kv,
+        "ki": 0.1 * bandwidth**3,
+        "cp": coupling * kp,
+        "cv": coupling * kv,
+        "position_weight": effort * kp**2,
+        "velocity_weight": effort * (kv**2 - 2 * kp),
+        "time_constant": 0.5 / bandwidth,
+        "bandwidth": 4 * bandwidth,
+    }
+    return float(known.get(name, np.mean(gain.given) * bandwidth))
+
+
+def _filter(bandwidth: float) -> Overrides:
+    kp, kv = bandwidth**2, 2 * bandwidth
+    gains = {"kp": kp, "kv": kv, "cp": 0.15 * kp, "cv": 0.1 * kv}
+    return {f"filter.{name}": float(f"{value:.3g}") for name, value in gains.items()}
+
+
+def search_automatically(bench: Bench, flights: int) -> None:
+    scenario, end = bench.base, len(bench.flown) + flights
+    gains = list(_gains_of(scenario))
+    has_filter = _has_filter(scenario)
+
+    def design(bandwidth: float) -> Overrides:
+        values = (_design(scenario, gain, bandwidth) for gain in gains)
+        return {
+            gain.key: gain.spread(value, value) for gain, value in zip(gains, values, strict=True)
+        }
+
+    designs = [design(bandwidth) for bandwidth in _BANDWIDTHS]
+    start = _fastest_with_margins(bench, designs) if bench.objective.needs_margins else None
+    if start is None and has_filter and bench.objective.needs_margins:
+        # The filter may be what is unstable.
+        start = _fastest_with_margins(
+            bench, [each | _filter(_FILTER_BANDWIDTHS[1]) for each in designs]
+        )
+    start = start or {gain.key: gain.spread(*np.broadcast_to(gain.given, 3)[1:]) for gain in gains}
+
+    (first,), apart = bench.fly([start]), parse_conditions("near_collisions <= 0")[0]
+    tried, saturated = [first], first.metrics["saturation_time"] or 0.0
+    is_hard = not (first.feasible and apart.holds(first.metrics)) or saturated > _MOST_SATURATED
+    if has_filter and is_hard and end - len(bench.flown) > len(_FILTER_BANDWIDTHS):
+        tried += bench.fly([start | _filter(bandwidth) for bandwidth in _FILTER_BANDWIDTHS])
+    best = min(
+        tried, key=lambda t: (not t.feasible, not apart.holds(t.metrics), bench.objective.rank(t))
+    )
+    if apart.holds(best.metrics) and all(c.metric != apart.metric for c in bench.objective.limits):
+        bench.add_limits([apart])
+    start = best.values
+
+    # A coupling has one factor for all axes. It matters less, and the search stays small.
+    sizes = [2 if gain.per_axis and not gain.key.endswith(_COUPLINGS) else 1 for gain in gains]
+
+    def values_at(point: Vector) -> Overrides:
+        factors = np.split(_REACH ** (2 * point - 1), np.cumsum(sizes)[:-1])
+        return start | {
+            gain.key: gain.spread(*(np.broadcast_to(start[gain.key], 3)[1:] * factor))
+            for gain, factor in zip(gains, factors, strict=True)
+        }
+
+    descend(bench, np.full(sum(sizes), 0.5), values_at, end - len(bench.flown))
+
+
+def _fastest_with_margins(bench: Bench, designs: list[Overrides]) -> Overrides | None:
+    """Or if none has them, the stable one that comes nearest."""
+    limits = [limit for limit in bench.objective.limits if limit.metric in MARGINS]
+    stable = []
+    for first in range(0, len(designs), step := max(bench.workers, 2)):
+        batch = designs[first : first + step]
+        for design, margins in zip(batch, bench.margins(batch), strict=True):
+            if margins.get("delay_margin"):
+                if not (missed := violation(limits, margins)):
+                    return design
+                stable.append((missed, design))
+    return min(stable, key=lambda each: each[0])[1] if stable else None
+
+
+def most_robust(best: Trial, trials: Iterable[Trial]) -> Trial:
+    """A cost is often flat in some gain, which would leave that gain at an extreme for nothing."""
+    as_good = (t for t in trials if t.feasible and t.cost <= best.cost + _AS_GOOD * abs(best.cost))
+    return max([best, *as_good], key=lambda trial: trial.metrics.get("delay_margin") or 0.0)
