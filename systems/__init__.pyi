@@ -16,6 +16,7 @@ from .aircraft.sensors import Sensors as Sensors
 from .control.allocation import Allocation as Allocation
 from .control.cooperative_law import CooperativeLaw as CooperativeLaw
 from .control.independent_law import IndependentLaw as IndependentLaw
+from .control.isolation import Isolation as Isolation
 from .control.leader_follower_law import LeaderFollowerLaw as LeaderFollowerLaw
 from .control.lqr_law import LqrLaw as LqrLaw
 from .control.pid_law import PidLaw as PidLaw

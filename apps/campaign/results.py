@@ -5,11 +5,13 @@ import os
 import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ... import diagrams
 from ...diagrams.errors import InputError
+from ...diagrams.preflight.resets import CONTROLLERS, reset_gains
 from ...diagrams.results.result import Result
 from ...diagrams.scenario.model import Scenario
 from ..views.campaign import RunRow
@@ -55,6 +57,8 @@ class Campaign:
         folder: Where the table and the figures are.
         rows: A dict for each run, in order, with the columns of ``runs.csv``.
         success: The number of successes and of runs, the rate, and its confidence interval.
+        controllers: The same for each controller, by its settings, if the runs have several. One
+            pooled rate then says little.
     """
 
     def __init__(
@@ -77,6 +81,9 @@ class Campaign:
             raise InputError(f"{folder} was flown by a release that did not measure {missing[0]}")
         self.rows = [self._row(self._runs[run]) for run in sorted(self._runs)]
         self.success = success_rate(self.rows)
+        self.controllers = {
+            name: success_rate(rows) for name, rows in self._by_controller().items()
+        }
 
     def worst(self, count: int = 5) -> list[RunRow]:
         """The worst of the runs that were flown.
@@ -131,6 +138,8 @@ class Campaign:
             "statuses": dict(Counter(row["status"] for row in self.rows)),
             "conditions": [condition.text for condition in self._conditions],
             "success": self.success._asdict(),
+            "controllers": {name: rate._asdict() for name, rate in self.controllers.items()},
+            "notes": self._notes(),
             "grid": [
                 {
                     "values": {key: rows[0][key] for key in grid},
@@ -145,7 +154,29 @@ class Campaign:
         }
 
     def __repr__(self) -> str:
-        return f"<Campaign in {self.folder}: {self.success}>"
+        rates = [f"{name}: {rate}" for name, rate in self.controllers.items()]
+        return f"<Campaign in {self.folder}: {'; '.join(rates) or self.success}>"
+
+    def _by_controller(self) -> dict[str, list[RunRow]]:
+        keys = [
+            key for key in self._keys if key.removesuffix(".type").rpartition(".")[2] in CONTROLLERS
+        ]
+        groups: dict[str, list[RunRow]] = {}
+        for row in self.rows:
+            name = ", ".join(f"{key}={spelled(row[key])}" for key in keys)
+            groups.setdefault(name, []).append(row)
+        return groups if len(groups) > 1 else {}
+
+    def _notes(self) -> list[str]:
+        """Where a change of type has reset a block's gains."""
+        keys = [key for key in self._keys if key.removesuffix(".type") in CONTROLLERS]
+        firsts = {repr([run.settings[key] for key in keys]): run for run in self._runs.values()}
+        found: dict[str, None] = {}
+        for run in firsts.values() if keys else ():
+            with suppress(InputError):  # Its plugin may not be loaded.
+                own = varied(self.scenario, run.settings)
+                found |= dict.fromkeys(reset_gains(self.scenario, own, run.settings))
+        return [f"{note[0].upper()}{note[1:]}." for note in found]
 
     def _settings(self, run: int) -> Overrides:
         if run not in self._runs:

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 _SHOWN = (
     "rms_error",
     "max_error",
+    "shape_error",
     "time_in_slot",
     "closest_approach",
     "max_thrust",
@@ -217,7 +218,10 @@ def _print_success(found: Campaign) -> None:
             table.append([*map(spelled, point["values"].values()), *share])
         print_table(table)
         print()
-    print(f"{found.success}.")
+    for name, rate in found.controllers.items() or [("", found.success)]:
+        print(f"{name}{': ' * bool(name)}{rate}.")
+    for text in summary["notes"]:
+        print(f"Warning: {text}")
     print(f"Success is: {', '.join(['completed', *summary['conditions']])}.")
     for kind, count, first in failure_kinds(found.rows):
         example = f", such as run {first['run']}: {first['cause']}" * (kind != first["cause"])

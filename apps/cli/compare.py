@@ -51,7 +51,7 @@ def compare(
         comparison_table,
         verdict_lines,
     )
-    from ..comparison.variants import fly_variants, load_variants, parse_variants
+    from ..comparison.variants import fly_variants, load_variants, notes_of, parse_variants
 
     loaded = load_variants(baseline, parse_variants(variants))
     printed = set(cautions(baseline))
@@ -62,7 +62,7 @@ def compare(
     folder = out or default_folder(scenario, "-compare")
     check_comparison_folder(folder, len(loaded))
 
-    comparison = Comparison({})
+    comparison = Comparison({}, notes_of(loaded))
     seconds = sum(variant.scenario.duration for variant in loaded.values())
     try:
         with progress_bar("Flying", seconds, "s") as progress:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import importlib
+import math
 import os
 import sys
 from collections.abc import Callable, Mapping
@@ -19,10 +20,10 @@ from ...diagrams.loading import ScenarioSource
 from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.result import Result
 from ...diagrams.results.storage import scenario_text
-from ...diagrams.results.tables import HEADINGS, html_table, metric_text
+from ...diagrams.results.tables import HEADINGS, has_free_shape, html_table, metric_text
 from ...diagrams.spreadsheets import text_cell
 from ..figures.files import check_format, write_figures
-from .variants import BASELINE, fly_variants, load_variants
+from .variants import BASELINE, fly_variants, load_variants, notes_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,6 +35,7 @@ _COLUMNS = (
     "rms_error",
     "max_error",
     "final_error",
+    "shape_error",
     "time_in_slot",
     "closest_approach",
     "rms_effort",
@@ -44,6 +46,8 @@ _COLUMNS = (
 _JUDGED = {"rms_error": "error", "rms_effort": "effort"}
 _NEGLIGIBLE = 1e-4  # In m and m/s². Below this, a ratio would be one of rounding errors.
 _TIE = 0.02
+_UNFAIR = 2.0
+"""A flight loses outright if its error times its effort is this many times the baseline's."""
 
 
 @dataclass(eq=False)
@@ -52,6 +56,8 @@ class Comparison:
 
     results: dict[str, Result]
     """Each flight by its variant's name, with ``"baseline"`` first."""
+    notes: tuple[str, ...] = ()
+    """Where a change of type has reset a block's gains, which makes the comparison unfair."""
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -95,7 +101,7 @@ class Comparison:
         with saving_in_steps(folder, "comparison") as step:
             with step() as draft:
                 self._write_data(draft)
-                page = comparison_page(self.results, comparison_table(self), verdicts)
+                page = comparison_page(self.results, comparison_table(self), verdicts, self.notes)
                 (draft / PAGE).write_text(page, encoding="utf-8")
             if on_report:
                 on_report(Path(folder, PAGE))
@@ -133,7 +139,10 @@ class Comparison:
             return f"Stopped: {result.stop}."
         near = "It has a near collision." if result.summary["near_collisions"] else ""
         lost = bool(result.summary.get("lost_slots"))
-        faults = f"{'It loses a slot. ' * lost}{near}".strip()
+        loss = "It loses a slot. " * lost
+        if goal := result.summary.get("held_goal"):
+            loss = f"It loses its slots but holds its shape: set simulation.goal to {goal}. "
+        faults = f"{loss}{near}".strip()
         if name == BASELINE:
             return faults
         if baseline.stop:
@@ -148,6 +157,8 @@ class Comparison:
         # Giving up the formation is the easiest way to spare effort.
         if lost and not baseline.summary.get("lost_slots"):
             better, worse = False, True
+        # Nor is it a trade to pay several times over for a small gain.
+        better &= math.prod(ratios) < _UNFAIR
         outcome = {
             (True, False): "Beats the baseline",
             (False, True): "Loses to the baseline",
@@ -182,15 +193,18 @@ def _scenario_file(index: int) -> str:
 
 def comparison_table(comparison: Comparison) -> list[list[str]]:
     """The headings, and a row for each flight."""
+    has_shape = any(has_free_shape(each.summary) for each in comparison.results.values())
+    columns = [key for key in _COLUMNS if has_shape or key != "shape_error"]
     body = [
-        [row["variant"], row["status"], *(metric_text(key, row[key]) for key in _COLUMNS)]
+        [row["variant"], row["status"], *(metric_text(key, row.get(key)) for key in columns)]
         for row in comparison.rows
     ]
-    return [["Variant", "Status", *(HEADINGS[key] for key in _COLUMNS)], *body]
+    return [["Variant", "Status", *(HEADINGS[key] for key in columns)], *body]
 
 
 def verdict_lines(comparison: Comparison) -> list[str]:
-    return [f"{row['variant']}: {row['verdict']}" for row in comparison.rows if row["verdict"]]
+    verdicts = [f"{row['variant']}: {row['verdict']}" for row in comparison.rows if row["verdict"]]
+    return [*verdicts, *comparison.notes]
 
 
 def check_comparison_folder(
@@ -224,4 +238,5 @@ def compare(
     Raises:
         InputError: Before anything flies, if any variant is malformed or miswired.
     """
-    return Comparison(dict(fly_variants(load_variants(scenario, variants), progress)))
+    loaded = load_variants(scenario, variants)
+    return Comparison(dict(fly_variants(loaded, progress)), notes_of(loaded))

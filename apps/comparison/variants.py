@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from ...diagrams.errors import InputError, no_such
 from ...diagrams.loading import ScenarioSource, load_scenario
+from ...diagrams.preflight.resets import reset_gains
 from ...diagrams.roles.table import KINDS
 from ...diagrams.scenario.fields import Name
 from ...diagrams.scenario.model import Scenario
@@ -28,6 +29,7 @@ _KEY = r"[^\s=,;:{}]+="
 class Variant(NamedTuple):
     scenario: Scenario
     swaps: dict[str, Any]
+    notes: tuple[str, ...] = ()
 
 
 def parse_variants(texts: Iterable[str]) -> dict[str, dict[str, Any]]:
@@ -70,8 +72,14 @@ def load_variants(
             for key in swaps.keys() - KINDS.keys():
                 raise InputError(no_such("role", key, KINDS))
             overrides = {key: value for key, value in changes.items() if key not in swaps}
-            loaded[name] = Variant(load_scenario(base, overrides), swaps)
+            own = load_scenario(base, overrides)
+            notes = (f"In '{name}', {each}." for each in reset_gains(base, own, overrides))
+            loaded[name] = Variant(own, swaps, tuple(notes))
     return loaded
+
+
+def notes_of(variants: Mapping[str, Variant]) -> tuple[str, ...]:
+    return tuple(note for variant in variants.values() for note in variant.notes)
 
 
 def _is_swap(value: Any) -> bool:
@@ -90,7 +98,7 @@ def fly_variants(
     from ...diagrams import build_formation, simulate
 
     diagrams = {}
-    for name, (scenario, swaps) in variants.items():
+    for name, (scenario, swaps, _) in variants.items():
         with _naming_variant(name):
             diagrams[name] = build_formation(scenario, on_compile=on_compile, **swaps)
     flown = 0.0

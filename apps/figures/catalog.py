@@ -84,6 +84,8 @@ def draw_figure(result: Result, name: str) -> Figure:
         raise InputError(
             no_such("figure or signal", name, dict.fromkeys([*FIGURES, *signal_names(result)]))
         )
+    if signal == "link_weights" and signal in result.signals:
+        return _from(".links", "links")(result)
     return _from(".histories", "signal", signal)(result)
 
 

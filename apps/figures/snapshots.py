@@ -116,8 +116,8 @@ def shape_and_graph(result: Result) -> Figure:
 def snapshots(result: Result) -> Figure:
     palette, spans, samples = Palette(result.names), spans_of(result), snapshot_samples(result)
     places = from_center(result, result.position)[samples]
-    slots = from_center(result, result.slot_position)[samples]
-    distances = drawable(result.distance_to_slot)
+    slots = from_center(result, result.goal_position)[samples]
+    distances = drawable(result.distance_to_goal)
     # The snapshots share a scale, but a lost aircraft must not shrink all of them to a dot.
     nearby = np.where(distances[samples, :, None] >= 5 * spans.max(), slots, places)
     common = np.vstack([slots, nearby]).reshape(-1, 3)

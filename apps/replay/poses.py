@@ -81,7 +81,7 @@ def poses_of(result: Result) -> Poses:
     links = _along(-np.diff(joints, axis=1)) @ _turned("X", (banks[:, :-1] + banks[:, 1:]) / 2)
     fronts = joints[:, :-1].reshape(len(samples), -1, 3)
     # A slot that was not logged gets no hoop, but the camera needs a place for it.
-    slots = np.where(np.isnan(result.slot_position), result.position, result.slot_position)
+    slots = np.where(np.isnan(result.goal_position), result.position, result.goal_position)
     return Poses(
         result.time[samples],
         _Z_UP * origin[:, 0],

@@ -22,7 +22,10 @@ from .page import overview_of
 
 
 def comparison_page(
-    results: Results, table: Sequence[Sequence[str]], verdicts: Sequence[tuple[str, str]]
+    results: Results,
+    table: Sequence[Sequence[str]],
+    verdicts: Sequence[tuple[str, str]],
+    notes: Sequence[str] = (),
 ) -> str:
     """The baseline comes first in ``results``. ``verdicts`` has a name and a sentence each."""
     flights, labels, packs = list(results.values()), labels_of(results), Packs()
@@ -56,6 +59,7 @@ def comparison_page(
         summary=flights[0].summary,
         table=table,
         verdicts=verdicts,
+        notes=notes,
         warnings=_warnings(results),
         data={"explorer": explorer, "scores": scores, "packs": packs.texts},
     )

@@ -86,7 +86,7 @@ def _signals(flights: Sequence[Result]) -> list[Topic]:
     added = {name for flight in flights for name in flight.signals}
     return [
         Topic(name, _caption(name), own, "Your signals")
-        if name in added
+        if name in added and not name.startswith("link_")
         else Topic(name, "", own, "The log", shown=False)
         for name, own in topics.items()
     ]

@@ -1,6 +1,6 @@
 // The formation's motion, shape and saving. geometry.py gives the data.
 {
-  const { names, colors, span, spans, shapes, outlines, shape, motion, savings, map } = page.formation;
+  const { names, colors, span, spans, shapes, outlines, shape, motion, savings, map, network } = page.formation;
   const few = names.length <= 12;
   const fleet = names.map((_, index) => index);
   const labels = names.map(literal);
@@ -136,6 +136,23 @@
       yaxis: axis("Right (spans)", toScale),
       annotations: [...marks, ...tags],
       shapes: rings,
+    }];
+  });
+
+  still("network", () => {
+    const { time: x, labels: links, shares: z, connectivity } = network;
+    const split = 130 / (160 + 16 * links.length);
+    const rows = { tickvals: links.map((_, row) => row), ticktext: links.map((text) => literal(abridged(text, 32))) };
+    return [[
+      {
+        type: "heatmap", x, z, zmin: 0, zmax: 1, ygap: 2, showscale: false,
+        colorscale: [[0, "#fde8d7"], [1, "#12355b"]], hovertemplate: "%{z:.0%} of its weight at %{x} s<extra></extra>",
+      },
+      { x, y: connectivity, yaxis: "y2", mode: "lines", line: { color: "#0072b2" }, hovertemplate: "%{y} at %{x} s<extra></extra>" },
+    ], {
+      xaxis: axis("Time (s)", { anchor: "y2", range: extent([x]) }),
+      yaxis: axis("", { ...rows, domain: [split + 0.05, 1], autorange: "reversed", automargin: true, showgrid: false }),
+      yaxis2: axis("Connectivity λ₂", { domain: [0, split], rangemode: "tozero" }),
     }];
   });
 

@@ -8,7 +8,7 @@ from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
 from ..views.colors import colors_for
 from ..views.frames import from_center
-from ..views.links import links_of, notably_pinned
+from ..views.links import link_history, links_of, notably_pinned
 from ..views.quantities import drawable, is_known
 from ..views.savings import PHASES, has_no_wake, percent_saved, wake_map_of
 from ..views.silhouettes import attitudes_at, outline_of, shapes_of, spans_of
@@ -38,6 +38,7 @@ def formation_data(result: Result, packs: Packs) -> dict[str, Any]:
         },
         "motion": _motion(result, packs),
         "savings": not has_no_wake(result) and any(map(is_known, savings.values())) and savings,
+        "network": link_history(result),
         "map": wake_map_of(result, *_MAP),
     }
 
@@ -51,7 +52,7 @@ def _motion(result: Result, packs: Packs) -> dict[str, Any] | None:
     arrays = {
         "position": result.position[samples],
         "place": from_center(result, result.position)[samples],
-        "slot": from_center(result, result.slot_position)[samples],
+        "slot": from_center(result, result.goal_position)[samples],
         "attitude": np.nan_to_num(drawable(attitudes_at(result, samples))),
     }
     # By axis, then aircraft, then frame.

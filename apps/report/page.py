@@ -10,7 +10,7 @@ from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.result import Result
 from ...diagrams.results.tables import HEADINGS, metric_text, summary_table
 from ..templates import fill
-from ..views.captions import BODY_CAPTIONS, CAPTIONS
+from ..views.captions import BODY_CAPTIONS, CAPTIONS, LINKS
 from ..views.quantities import History
 from ..views.series import histories_for
 from .explorer import Topic, explorer_data
@@ -69,7 +69,7 @@ def report_page(
         table=summary_table(summary),
         is_by_hand=BY_HAND in result.swapped,
         data=data,
-        figures=CAPTIONS,
+        figures=CAPTIONS | {"links": LINKS},
         graphs=graphs,
         graph_note=graph_note,
         replay_note=replay_note,

@@ -74,3 +74,10 @@ BODY_CAPTIONS = {
     ),
 }
 """Of the views that only a flight with a rigid body has."""
+
+LINKS = Caption(
+    "Links and connectivity",
+    "Each row is a link, from the aircraft that is heard to the one that hears. It is dark while it"
+    " has its full weight. Below is the graph's algebraic connectivity, which is zero while no"
+    " aircraft reaches all the others.",
+)

@@ -17,7 +17,7 @@ def labels_of(results: Results) -> list[str]:
 
 def furthest(result: Result) -> Quantity:
     return Quantity(
-        "Furthest from a slot", LENGTH, result.distance_to_slot.max(axis=1, keepdims=True)
+        "Furthest from a slot", LENGTH, result.distance_to_goal.max(axis=1, keepdims=True)
     )
 
 

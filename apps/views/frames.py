@@ -20,7 +20,7 @@ def heading_of(result: Result) -> Vector:
 def center_of(result: Result) -> Vector:
     """The centroid of the slots, by sample. If some were not logged, that of the aircraft."""
     has_slots = all(map(is_known, result.slot_position.swapaxes(0, 1)))
-    places = result.slot_position if has_slots else result.position
+    places = result.goal_position if has_slots else result.position
     return np.asarray(drawable(places).mean(axis=1, keepdims=True))
 
 

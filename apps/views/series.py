@@ -49,16 +49,22 @@ def _per_axis(result: Result, units: Units, *vectors: Vector) -> list[Quantity]:
     ]
 
 
+def _velocity_error(result: Result) -> Vector:
+    if result.scenario.simulation.goal == "position" or len(result.time) < 2:
+        return result.velocity_error
+    return np.asarray(np.gradient(result.position - result.goal_position, result.time, axis=0))
+
+
 def slot_band(result: Result) -> float:
     return TOLERANCE * result.scenario.airframe_of().span
 
 
 HISTORIES: dict[str, Callable[[Result], History]] = {
     "distance": lambda r: History(
-        [Quantity("Distance from the slot", LENGTH, r.distance_to_slot)], band=slot_band(r)
+        [Quantity("Distance from the slot", LENGTH, r.distance_to_goal)], band=slot_band(r)
     ),
-    "position_error": lambda r: History(_per_axis(r, LENGTH, r.position_error)),
-    "velocity_error": lambda r: History(_per_axis(r, SPEED, r.velocity_error)),
+    "position_error": lambda r: History(_per_axis(r, LENGTH, r.position - r.goal_position)),
+    "velocity_error": lambda r: History(_per_axis(r, SPEED, _velocity_error(r))),
     "thrust": lambda r: History([Quantity("Thrust", FORCE, r.thrust, r.solo_thrust)], "alone"),
     "load_factor": lambda r: History([Quantity("Load factor", LOAD, r.load_factor)]),
     "bank": lambda r: History([Quantity("Bank", ANGLE, r.bank)]),

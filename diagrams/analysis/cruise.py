@@ -1,5 +1,6 @@
 """The formation that is analysed: everyone in their slots, in straight and level flight."""
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from ...systems.signals import Vector
 from ..catalog.wake import rollup_wake
 from ..loading import load_scenario
 from ..netlist.parts import Netlist
+from ..scenario.links import DirectedLink
 from ..scenario.model import Scenario, flown_center, steady_wind
 from ..wiring.formation import wired
 from ..wiring.instantiation import instantiate
@@ -31,6 +33,31 @@ def cruise_of(scenario: Scenario) -> Scenario:
         for key in (*LEFT_OUT, *_START):
             entry.pop(key, None)
     return load_scenario(data)
+
+
+def within_range(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """Without the links that are longer than the radio's range, and a note if there were any."""
+    entries, span = (
+        dict(zip(scenario.names, scenario.aircraft, strict=True)),
+        scenario.airframe_of().span,
+    )
+    kept, count = [], 0
+    for listener, own in scenario.heard().items():
+        radio = scenario.choice_of("network", entries[listener])
+        most = (radio.type == "radio" and radio.range) or math.inf
+        near = [k for k in own if span * math.dist(entries[k].slot, entries[listener].slot) <= most]
+        kept += [
+            DirectedLink.model_validate({"from": k, "to": listener, "weight": own[k]}) for k in near
+        ]
+        count += len(own)
+    if len(kept) == count:
+        return scenario, []
+    note = f"Left out, as beyond network.range: {count - len(kept)} of the {count} one-way links."
+    # An outage may name a link that is gone, and outages are left out anyway.
+    calm = scenario.network.model_copy(
+        update={"outages": ()} if scenario.network.type == "radio" else {}
+    )
+    return scenario.model_copy(update={"links": tuple(kept), "network": calm}), [note]
 
 
 def cruise_netlist(scenario: Scenario, swaps: Mapping[str, Any]) -> tuple[Netlist, list[Any]]:

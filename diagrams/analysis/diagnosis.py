@@ -21,7 +21,7 @@ def went_wrong(log: Log) -> bool:
     start, scenario = join_up_end(log), log.scenario
     spans = np.array([scenario.airframe_of(entry).span for entry in scenario.aircraft])
     with np.errstate(all="ignore"):
-        is_away = (log.distance_to_slot[log.time >= start] > spans).any()
+        is_away = (log.distance_to_goal[log.time >= start] > spans).any()
         return bool(is_away or sustained_oscillation(log, start))
 
 

@@ -19,6 +19,7 @@ from ..scenario.model import Scenario
 from ..wiring.formation import Formation
 from ..wiring.instantiation import as_flown
 from . import wording
+from .cruise import within_range
 from .goals import judging_matrix
 from .linearization import DRIFT_RATE, LEAST_DECAY, Linearization
 from .linearization import linearize as _linearize
@@ -230,7 +231,8 @@ def analyze(
             raise InputError("analyze builds the Diagram anew, so it needs factories, not systems")
         roles, source = source.swaps | roles, source.scenario
     scenario = as_flown(load_scenario(source), roles)
-    laplacian, notes = laplacian_of(scenario), []
+    scenario, notes = within_range(scenario)
+    laplacian = laplacian_of(scenario)
     if reason := why_not_modal(scenario, list(roles)):
         notes.append(f"There are no modal formulas, because {reason}.")
     if not is_undirected(laplacian):

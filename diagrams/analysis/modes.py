@@ -162,7 +162,7 @@ def why_not_modal(scenario: Scenario, swapped: list[str]) -> str | None:
             return f"the {role} is not one that the formula covers"
         if any(scenario.choice_of(role, e) != scenario.choice_of(role) for e in scenario.aircraft):
             return f"the aircraft differ in their {role}"
-    if {"add", "add_shared", "safety", "fault", "inner_loop"} & set(swapped) or any(
+    if {"add", "add_shared", "safety", "fault", "inner_loop", "isolation"} & set(swapped) or any(
         scenario.added_to(entry) for entry in (None, *scenario.aircraft)
     ):
         return "blocks are added to the loop"

@@ -82,11 +82,12 @@ def _radio(
     timeout: Positive | None = None,
     fade: Positive = defaults.RADIO_FADE,
     outages: tuple[LinkOutage, ...] = (),
+    range: Positive | None = None,
 ) -> "systems.Radio | None":
     """Sampled, delayed and lossy links. The timeout is by default 1 s, or 3.5 periods if longer."""
     if not aircraft.neighbors:
         return None
-    seed = aircraft.fleet.scenario.seed
+    fleet, seed = aircraft.fleet, aircraft.fleet.scenario.seed
     return systems.Radio(
         [aircraft.fleet[name].initial_state for name in aircraft.neighbors],
         [systems.stream_key(seed, "network", name, aircraft.name) for name in aircraft.neighbors],
@@ -97,6 +98,8 @@ def _radio(
         fade=fade,
         weights=aircraft.link_weights,
         messages=aircraft.messages,
+        max_range=range or inf,
+        indices=[len(fleet), aircraft.index, *(fleet[name].index for name in aircraft.neighbors)],
         outages=[
             systems.Outage(index, outage.start, outage.end or inf)
             for index, name in enumerate(aircraft.neighbors)

@@ -38,7 +38,9 @@ def _leader_follower(
     """Each tracks the neighbor most nearly ahead of it. One with none tracks its slot."""
     offsets = [aircraft.fleet[name].slot - aircraft.slot for name in aircraft.neighbors]
     ahead = [
-        (abs(right), forward, i) for i, (forward, right, _) in enumerate(offsets) if forward > 0
+        (abs(right), forward, i)
+        for i, (forward, right, _) in enumerate(offsets)
+        if forward > 0 and aircraft.link_weights[i]
     ]
     if not ahead:
         return systems.IndependentLaw(kp=kp, kv=kv)

@@ -1,4 +1,4 @@
-"""Keeping apart, and faults."""
+"""Keeping apart, faults, and isolating an aircraft that has one."""
 
 from math import inf
 from typing import Annotated
@@ -23,6 +23,16 @@ def _barrier(aircraft: Aircraft, min_separation: Positive = 1.2) -> "systems.Saf
     return systems.SafetyBarrier(
         aircraft.airframe, aircraft.index, separations, limits_of(aircraft)
     )
+
+
+@register("isolation", "fade")
+def _fade(
+    aircraft: Aircraft, distance: Positive = 0.5, start: NonNegative | None = None
+) -> "systems.Isolation | None":
+    """Fades out a neighbor whose error is that many spans more. It starts after the join-up."""
+    distances = [distance * aircraft.fleet[name].airframe.span for name in aircraft.neighbors]
+    start = aircraft.fleet.scenario.simulation.join_up if start is None else start
+    return systems.Isolation(distances, start) if distances else None
 
 
 @register("fault", "loss")

@@ -127,7 +127,7 @@ class Recording:
             virtual_velocity=leader[..., VELOCITY],
             measured_position=measured[..., POSITION],
             measured_velocity=measured[..., VELOCITY],
-            baseline_acceleration=signal("acceleration"),
+            baseline_acceleration=signal("acceleration", np.nan),
             disturbance=acceleration - signal("applied_acceleration"),
             disturbance_estimate=signal("disturbance_estimate"),
             commanded_thrust=command[..., 0],
@@ -145,6 +145,7 @@ class Recording:
             solo_fuel_flow=solo_fuel_flow[..., 0],
             swapped=self.telemetry.swapped,
             uncompiled=dict(self.telemetry.uncompiled),
+            unused=dict(self.telemetry.unused),
             signals=self._extras(samples),
             **self._body_arrays(samples),
         )

@@ -1,7 +1,7 @@
 """What will fly, but may not be meant."""
 
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -126,3 +126,10 @@ def _has_stale_estimate(scenario: Scenario, entry: AircraftEntry) -> bool:
         else np.min(estimator.time_constant)
     )
     return bool(lag < 2 * sensors.delay + 1 / sensors.rate)
+
+
+def unused_cautions(unused: Mapping[str, str]) -> Iterator[str]:
+    """From the reason for each block that has no effect. An empty reason is not worth telling."""
+    for reason in filter(None, dict.fromkeys(unused.values())):
+        labels = [label for label, own in unused.items() if own == reason]
+        yield f"there is no effect from {some_of(labels)}: {reason}"

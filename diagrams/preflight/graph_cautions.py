@@ -10,13 +10,14 @@ from ..scenario.model import Scenario
 
 
 def graph_cautions(scenario: Scenario) -> Iterator[str]:
-    heard = scenario.neighbors()
+    heard = {name: [k for k in own if own[k]] for name, own in scenario.heard().items()}
     listeners: dict[str, list[str]] = {name: [] for name in heard}
     for listener, speakers in heard.items():
         for speaker in speakers:
             listeners[speaker].append(listener)
 
-    for role in ("filter", "law"):
+    # Under a relative goal, a drift of the whole fleet is no fault.
+    for role in ("filter", "law") if scenario.simulation.goal == "position" else ():
         if role in scenario._as_flown.blocks:  # Its keys then say nothing of who tracks.
             continue
         tracking = [entry.name for entry in scenario.aircraft if scenario.tracks(role, entry)]
@@ -30,7 +31,7 @@ def graph_cautions(scenario: Scenario) -> Iterator[str]:
             yield (
                 f"{some_of(unreached, 3)} cannot be reached from any aircraft whose {role}"
                 f" tracks the reference, and may drift off. Give one a {role}.kp, or a link from"
-                " one that has it"
+                " one that has it. If only the shape matters, set simulation.goal to displacement"
             )
             return
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...systems.signals import SIGNALS, Vector
 from ..errors import InputError, no_such, suggestion
 from ..scenario.model import Scenario
+from .goals import goal_positions
 
 Status = Literal["completed", "stopped", "interrupted"]
 
@@ -121,6 +122,8 @@ class Log:
     uncompiled: dict[str, str] = field(default_factory=dict, repr=False)
     signals: dict[str, LoggedSignal] = field(default_factory=dict, repr=False)
     """Users' own signals, and those that the scenario's ``log`` asks for."""
+    unused: dict[str, str] = field(default_factory=dict, repr=False)
+    """Why each block that has no effect on the flight has none, by its label."""
     instability: str | None = field(default=None, repr=False)
     """How the loop is unstable, if the flight went wrong and it is."""
     attitude: Vector = _of_rigid_body("roll", "pitch", "yaw")
@@ -194,6 +197,16 @@ class Log:
     @property
     def distance_to_slot(self) -> Vector:
         return np.asarray(np.linalg.norm(self.position_error, axis=-1))
+
+    @property
+    def goal_position(self) -> Vector:
+        """What each aircraft is judged against: its slot, moved as ``simulation.goal`` allows."""
+        return goal_positions(self, self.scenario.simulation.goal)
+
+    @property
+    def distance_to_goal(self) -> Vector:
+        """The same as ``distance_to_slot``, unless ``simulation.goal`` is a relative one."""
+        return np.asarray(np.linalg.norm(self.position - self.goal_position, axis=-1))
 
     @property
     def airspeed(self) -> Vector:

@@ -41,13 +41,13 @@ class Loss(NamedTuple):
 
 def lost_slots(log: Log, joined: Vector, final: Vector) -> dict[int, Loss]:
     """The losses by aircraft, earliest first. The masks pick the samples that are judged."""
-    scenario, time, distances = log.scenario, log.time, log.distance_to_slot
+    scenario, time, distances = log.scenario, log.time, log.distance_to_goal
     spans = np.array([scenario.airframe_of(entry).span for entry in scenario.aircraft])
     away, dry, found = distances > spans, empty_tanks(log, log.fuel_flow), {}
     for i in np.flatnonzero(away[joined].any(axis=0)).tolist():
-        distance, intervals = distances[:, i], _intervals(away[:, i])
+        distance, intervals = distances[:, i], intervals_of(away[:, i])
         arrivals = [
-            a for a, b in _intervals(~away[:, i]) if not a or time[b] - time[a] >= _LEAST_STAY
+            a for a, b in intervals_of(~away[:, i]) if not a or time[b] - time[a] >= _LEAST_STAY
         ]
         arrival = min(arrivals, default=len(time))
         if time[-1] > scenario.simulation.join_up:
@@ -83,7 +83,7 @@ def lost_slots(log: Log, joined: Vector, final: Vector) -> dict[int, Loss]:
     return dict(sorted(found.items(), key=lambda item: item[1].time))
 
 
-def _intervals(holds: Vector) -> list[list[int]]:
+def intervals_of(holds: Vector) -> list[list[int]]:
     """The first and last sample of each stretch in which ``holds`` is true."""
     edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
     intervals: list[list[int]] = (edges - [0, 1]).tolist()

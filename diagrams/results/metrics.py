@@ -6,9 +6,11 @@ import numpy as np
 
 from ...systems.numerics.proximity import closest_approaches
 from ...systems.signals import Vector
+from .effort import effort_of
 from .fuel import empty_tanks
 from .log import Log
 from .losses import Loss, lost_slots
+from .network import cut_offs
 from .oscillation import Oscillation, sustained_oscillation
 from .stall import past_stall
 
@@ -46,6 +48,7 @@ METRICS = {
     "fuel_saved": Metric("kg", "Fuel saved against flying alone", "sum"),
     "energy_used": Metric("J", "Energy drawn from the fuel or the battery", "sum"),
     "energy_saved": Metric("J", "Energy saved against flying alone", "sum"),
+    "shape_error": Metric("m", "RMS error after the join-up, less the fleet's mean offset", "rms"),
 }
 _SAVINGS = ("thrust_saved", "mean_thrust_saved", "fuel_saved", "energy_saved")
 
@@ -77,13 +80,13 @@ def measure(log: Log) -> Measures:
     airframes = [scenario.airframe_of(entry) for entry in scenario.aircraft]
     joined = time >= join_up_end(log) - 1e-9
     final = time >= time[-1] - final_seconds(log) - 1e-9
-    distance = log.distance_to_slot
+    distance = log.distance_to_goal
     in_slot = distance <= TOLERANCE * np.array([airframe.span for airframe in airframes])
     distances, distance_times = closest_approaches(
         time, log.position, max(airframe.span for airframe in airframes)
     )
-    effort = log.baseline_acceleration - log.disturbance_estimate
-    effort -= log.slot_acceleration
+    effort, offsets = effort_of(log), log.position_error[joined]
+    offsets -= offsets.mean(axis=1, keepdims=True)
 
     def total(rate: Vector) -> Vector:
         return np.asarray(np.trapezoid(rate, time, axis=0))
@@ -94,10 +97,10 @@ def measure(log: Log) -> Measures:
         battery = np.maximum(thrust, 0.0) * log.airspeed / efficiency
         return total(np.where(electric, battery, _FUEL_ENERGY * fuel_flow))
 
-    def saved(window: Vector, axis: int | None) -> Any:
-        solo = log.solo_thrust[window].sum(axis)
+    def saved(window: Vector, axis: int | None, who: Any = slice(None)) -> Any:
+        solo = log.solo_thrust[window][:, who].sum(axis)
         # A share of nothing, or of a braking thrust, would mislead.
-        return np.where(solo > 0, 1.0 - log.thrust[window].sum(axis) / solo, np.nan)
+        return np.where(solo > 0, 1.0 - log.thrust[window][:, who].sum(axis) / solo, np.nan)
 
     used = energy(log.thrust, log.fuel_flow)
     each = {
@@ -119,6 +122,7 @@ def measure(log: Log) -> Measures:
         "fuel_saved": total(log.solo_fuel_flow - log.fuel_flow),
         "energy_used": used,
         "energy_saved": energy(log.solo_thrust, log.solo_fuel_flow) - used,
+        "shape_error": np.sqrt(np.mean(np.sum(offsets**2, axis=-1), axis=0)),
     }
     fleet = {"thrust_saved": saved(final, None), "mean_thrust_saved": saved(joined, None)}
     # What is saved out of formation, on lift that no wing has, or with no fuel, is no result.
@@ -128,9 +132,18 @@ def measure(log: Log) -> Measures:
     # A flight that ends within its join-up has lost no slot, but may not be in formation either.
     judged = final if time[-1] > scenario.simulation.join_up else joined
     void |= (distance[judged] > np.array([airframe.span for airframe in airframes])).any(axis=0)
+    void |= bool(log.stop) and scenario.simulation.goal != "position"
     if void.any():
         each |= {name: np.where(void, np.nan, each[name]) for name in _SAVINGS}
         fleet = dict.fromkeys(_SAVINGS, np.nan)
+        # An aircraft that has been cut off is no longer one of the fleet.
+        gone = np.isin(log.names, [each.aircraft for each in cut_offs(log)])
+        if not void.all() and gone[void].all():
+            fleet = {name: np.sum(each[name][~void]) for name in _SAVINGS}
+            fleet |= {
+                "thrust_saved": saved(final, None, ~void),
+                "mean_thrust_saved": saved(joined, None, ~void),
+            }
     combine: dict[str, Any] = {"min": np.min, "max": np.max, "sum": np.sum, "rms": _rms}
     for name, metric in METRICS.items():
         if name not in fleet:

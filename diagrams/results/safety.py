@@ -65,7 +65,7 @@ def _faults(log: Log, losses: list[Loss]) -> Iterator[str]:
     """Names each fault under which its aircraft left its slot, or failed to reach it."""
     scenario, found = log.scenario, dict[str, list[str]]()
     absent = {loss.aircraft: loss.time for loss in losses if not loss.joined}
-    for entry, distance in zip(scenario.aircraft, log.distance_to_slot.T, strict=True):
+    for entry, distance in zip(scenario.aircraft, log.distance_to_goal.T, strict=True):
         fault = flown_choice(scenario, "fault", entry)
         if fault.type != "loss" or fault.aircraft not in (None, entry.name):
             continue

@@ -11,11 +11,13 @@ import numpy as np
 
 from ...systems.physics.airframe import Airframe, stall_angle
 from ..errors import MOST_NAMED, NO_COMPILER, some_of
-from ..preflight.cautions import cautions
+from ..preflight.cautions import cautions, unused_cautions
 from .fuel import empty_tanks
+from .goals import fleet_failures, goal_positions
 from .log import BY_HAND, Log
 from .losses import Loss
-from .metrics import METRICS, Measures, final_seconds, measure
+from .metrics import METRICS, TOLERANCE, Measures, final_seconds, measure
+from .network import cut_offs, network_warnings
 from .resolution import resolution_warnings
 from .roll import roll_warnings
 from .safety import safety_warnings
@@ -52,6 +54,9 @@ def summarize(log: Log) -> dict[str, Any]:
         "warnings": list(_warnings(log, measures, near)),
         "near_collisions": near,
         "lost_slots": [loss._asdict() for loss in losses],
+        "goal": log.scenario.simulation.goal,
+        "held_goal": _held_goal(log, measures) if measures else None,
+        "cut_off": [each._asdict() for each in cut_offs(log)],
         "oscillation": swing and swing._asdict(),
         "instability": log.instability,
         "join_up": measures.joined_from if measures else None,
@@ -102,11 +107,19 @@ def _verdict(
     saved, error = fleet["thrust_saved"], fleet["final_error"]
     if error is None:
         return f"{text}."
-    text += f". At the end every aircraft is within {length_text(error)} of its slot"
+    every = "every aircraft"
+    if are_cut_off := bool(saved and losses):  # Only isolation leaves a saving beside a lost slot.
+        remaining = [i for i, name in enumerate(log.names) if name not in lost]
+        final = log.time >= log.time[-1] - final_seconds(log) - 1e-9
+        error = float(log.distance_to_goal[final][:, remaining].max())
+        every = f"each of the {len(remaining)} that remain"
+    place = "slot" if log.scenario.simulation.goal == "position" else "place in the shape"
+    text += f". At the end {every} is within {length_text(error)} of its {place}"
     text += f" (the worst of the last {final_seconds(log):.3g} s)"
     if saved:
-        text += f", and the fleet needs {100 * abs(saved):.1f} %"
-        text += f" {'less' if saved > 0 else 'more'} thrust than it would apart"
+        who, they = ("they need", "they") if are_cut_off else ("the fleet needs", "it")
+        text += f", and {who} {100 * abs(saved):.1f} % {'less' if saved > 0 else 'more'} thrust"
+        text += f" than {they} would apart"
     return f"{text}."
 
 
@@ -122,7 +135,9 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
     if len(near) > MOST_NAMED:
         yield f"{len(near) - MOST_NAMED} more pairs came within a span."
     if measures:
+        yield from _shape(log, measures)
         yield from _lost_slots(log, measures.losses)
+        yield from network_warnings(log, measures.losses)
         if measures.oscillation:
             yield f"Sustained oscillation: {measures.oscillation}."
         yield from _stalls(log)
@@ -139,9 +154,40 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
     known = np.isfinite(log.thrust + log.commanded_thrust + log.center_heading)
     if log.status == "completed" and np.isnan(log.solo_thrust[known]).any():
         yield "The saving is unknown: the flight could not be repeated with the wake off."
+    yield from (f"{each[0].upper()}{each[1:]}." for each in unused_cautions(log.unused))
     for reason in dict.fromkeys(log.uncompiled.values()):
         labels = [label for label, own in log.uncompiled.items() if own == reason]
         yield f"Not compiled ({reason}): {some_of(labels)}."
+
+
+def _held_goal(log: Log, measures: Measures) -> str | None:
+    """If slots were lost, the looser goal that the fleet met at the end, if any."""
+    goals = ["position", "displacement", "distance"]
+    if not measures.losses or log.stop or len(log.names) < 2:
+        return None
+    final = log.time >= log.time[-1] - final_seconds(log)
+    spans = np.array([log.scenario.airframe_of(entry).span for entry in log.scenario.aircraft])
+    for goal in goals[goals.index(log.scenario.simulation.goal) + 1 :]:
+        distances = np.linalg.norm((log.position - goal_positions(log, goal))[final], axis=-1)
+        if (distances < 2 * TOLERANCE * spans).all():
+            return goal
+    return None
+
+
+def _shape(log: Log, measures: Measures) -> Iterator[str]:
+    if goal := _held_goal(log, measures):
+        turned = ", turned" if goal == "distance" else ""
+        yield (
+            f"The slots were lost, but the fleet holds its shape{turned}."
+            f" If that is all that the controller is to do, set simulation.goal to {goal}."
+        )
+    if log.scenario.simulation.goal != "position" and measures.losses:
+        for what, samples in fleet_failures(log).items():
+            if samples.any():
+                yield (
+                    f"The whole fleet {what} from {log.time[samples][0]:.1f} s, so it is judged"
+                    " against its true slots, whatever its shape."
+                )
 
 
 def _lost_slots(log: Log, losses: list[Loss]) -> Iterator[str]:

@@ -11,6 +11,7 @@ HEADINGS = {
     "rms_error": "RMS error",
     "max_error": "Largest error",
     "final_error": "Final error",
+    "shape_error": "Shape error",
     "time_in_slot": "In slot",
     "closest_approach": "Closest",
     "rms_effort": "RMS effort",
@@ -62,12 +63,21 @@ def metric_text(name: str, value: float | None) -> str:
     return {"m": length_text, "N": force_text}.get(unit, lambda v: _scaled(v, {unit: 1.0}))(value)
 
 
+def has_free_shape(summary: dict[str, Any]) -> bool:
+    """Whether the shape's error says something that the other errors do not."""
+    is_relative = summary.get("goal", "position") != "position"
+    return summary["fleet"].get("shape_error") is not None and bool(
+        is_relative or summary.get("held_goal")
+    )
+
+
 def summary_table(summary: dict[str, Any]) -> list[list[str]]:
     """The headings, a row for each aircraft, and last the fleet's row."""
     fleet = summary["fleet"]
     columns = [
         "rms_error",
         "final_error",
+        *(["shape_error"] if has_free_shape(summary) else []),
         "time_in_slot",
         "closest_approach",
         "min_thrust",

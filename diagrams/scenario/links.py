@@ -1,11 +1,12 @@
 """The entries of a scenario's ``links``."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationError, WrapValidator, model_serializer
 
-from .fields import Name, Positive, Section
+from .fields import Name, Number, Section
 from .messages import problems_of
 from .tree import Problem
 
@@ -15,7 +16,8 @@ class DirectedLink(Section):
 
     speaker: Name = Field(alias="from")
     listener: Name = Field(alias="to")
-    weight: Positive = 1.0
+    weight: Number = 1.0
+    """It may be negative. A link with a weight of zero is heard, and counts for nothing."""
 
     @model_serializer
     def _as_written(self) -> dict[str, Any]:
@@ -35,6 +37,37 @@ def _either_form(value: Any, validate: Any) -> Any:
 
 
 Link = Annotated[tuple[Name, Name] | DirectedLink, WrapValidator(_either_form)]
+
+
+class LinkMatrix(Section):
+    """An adjacency matrix: row i hears column j, in the fleet's order. Zero is no link."""
+
+    matrix: tuple[tuple[Number, ...], ...]
+
+
+def links_from_matrix(section: Any, names: Sequence[Any]) -> list[Any]:
+    try:
+        matrix = LinkMatrix.model_validate(section).matrix
+    except ValidationError as error:
+        first = problems_of(error, LinkMatrix)[0]
+        raise Problem(("links", *first.path), str(first)) from None
+    if len(matrix) != len(names):
+        raise Problem(("links", "matrix"), f"has {len(matrix)} rows for {len(names)} aircraft")
+    links: list[Any] = []
+    for i, row in enumerate(matrix):
+        if len(row) != len(names):
+            raise Problem(
+                ("links", "matrix", i), f"has {len(row)} numbers for {len(names)} aircraft"
+            )
+        if row[i]:
+            cause = "an aircraft cannot hear itself; give the adjacency matrix, not the Laplacian"
+            raise Problem(("links", "matrix", i, i), cause)
+    for i, j in itertools.product(range(len(names)), repeat=2):
+        if matrix[i][j] == matrix[j][i] == 1:
+            links += [(names[i], names[j])] * (i < j)
+        elif matrix[i][j]:
+            links.append({"from": names[j], "to": names[i], "weight": matrix[i][j]})
+    return links
 
 
 def directions(link: Link) -> Iterator[tuple[str, str, float]]:

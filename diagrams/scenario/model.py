@@ -3,7 +3,14 @@
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    PrivateAttr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from ...systems.physics.airframe import Airframe
 from ...systems.rigid_body.parameters import RigidBody
@@ -23,7 +30,7 @@ from .as_flown import CUSTOM, AsFlown
 from .choices import Choice, checked_additions, checked_choice
 from .fields import Name, Number, Position, Positive, Section, Triple, Whole
 from .limits import MAX_AIRCRAFT, MAX_DURATION, MAX_LINKS
-from .links import Link, directions
+from .links import Link, directions, links_from_matrix
 from .reading import to_text
 from .sections import Center, FlightPath, Scatter, Simulation
 from .shapes import GeneratedFormation
@@ -63,6 +70,7 @@ class AircraftEntry(Section):
     disturbance: Any = None
     sensors: Any = None
     network: Any = None
+    isolation: Any = None
     add: Any = None
 
 
@@ -100,6 +108,7 @@ class Scenario(Section):
     disturbance: Choice = _default()
     sensors: Choice = _default()
     network: Choice = _default()
+    isolation: Choice = _default()
     wind: Choice = _default()
     wake: Choice = _default()
     add: dict[str, Choice] = Field(default_factory=dict)
@@ -195,6 +204,19 @@ class Scenario(Section):
         section = merged({"add": common}, {"add": own})["add"]
         return checked_additions("add", section, path, lenient=lenient)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_listed_links(cls, data: Any) -> Any:
+        if not (isinstance(data, dict) and isinstance(data.get("links"), dict)):
+            return data
+        entries = data.get("aircraft") if isinstance(data.get("aircraft"), list | tuple) else None
+        names = [each.get("name") if isinstance(each, dict) else each for each in entries or ()]
+        try:
+            count = GeneratedFormation.model_validate(data.get("formation") or {}).count
+        except ValidationError:
+            return data | {"links": ()}  # The formation's own error is the one to report.
+        return data | {"links": links_from_matrix(data["links"], names or _generated_names(count))}
+
     @field_validator(*ADDED, mode="before")
     @classmethod
     def _added(cls, section: Any, info: ValidationInfo) -> dict[str, Choice]:
@@ -239,7 +261,7 @@ class Scenario(Section):
         return self
 
     def _generated(self, formation: GeneratedFormation) -> dict[str, Any]:
-        names = [f"uav{index + 1}" for index in range(formation.count)]
+        names = _generated_names(formation.count)
         slots = zip(names, formation.slots(formation.count), strict=True)
         links = self.links
         if "links" not in self.model_fields_set:
@@ -267,6 +289,10 @@ class Scenario(Section):
                 if own
             }
         return entry.model_copy(update=sections)
+
+
+def _generated_names(count: int) -> list[str]:
+    return [f"uav{index + 1}" for index in range(count)]
 
 
 def base_kind(scenario: Scenario, entry: AircraftEntry) -> str:

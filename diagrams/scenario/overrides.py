@@ -35,6 +35,8 @@ def overridden(tree: Tree, overrides: Mapping[str, Any], resolve: Callable[[Tree
         where = getattr(key, "where", "override")
         steps = [Text(step, where) for step in re.sub(r"\[(\w+)\]", r".\1", key).split(".")]
         value = located(overrides[key], where)
+        if steps == ["links", "matrix"]:  # It replaces the list.
+            steps, value = steps[:1], {steps[1]: value}
         section = key.rpartition(".")[0]
         types = (overrides.get(section), overrides.get(f"{section}.type"))
         turned_off = any(isinstance(name, str) and name.lower() == "none" for name in types)

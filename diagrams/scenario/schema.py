@@ -6,6 +6,7 @@ from typing import Any
 from ..roles.registry import registered
 from ..roles.table import ADDED, ROLES
 from .airframes import AIRFRAMES
+from .links import LinkMatrix
 from .model import AircraftEntry, Scenario
 from .parameters import parameters_of
 
@@ -34,6 +35,7 @@ def scenario_schema() -> dict[str, Any]:
         "anyOf": [definitions["AirframeSection"], {"enum": list(AIRFRAMES)}]
     }
     definitions["Scatter"] = {"anyOf": [definitions["Scatter"], {"const": 0}]}
+    properties["links"] = {"anyOf": [properties["links"], LinkMatrix.model_json_schema()]}
     properties["extends"] = {"type": "string", "description": "A built-in name, or a path."}
     header = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return header | _tidied(schema) | {"title": "upwash scenario", "description": "Format 1."}  # type: ignore[no-any-return]

@@ -15,7 +15,7 @@ from ..errors import ScenarioWarning, WiringError, no_such
 from ..loading import ScenarioSource, load_scenario
 from ..netlist.assembly import assemble
 from ..netlist.parts import Netlist, Source
-from ..preflight.cautions import cautions
+from ..preflight.cautions import cautions, unused_cautions
 from ..roles.table import SHARED
 from ..scenario.model import Scenario
 from .factories import holds_systems
@@ -24,6 +24,7 @@ from .instantiation import instantiate
 from .logger import LOGGED, SHARED_LOGGED, Logger, Telemetry
 from .seeding import Seed, may_be_random
 from .signal_routing import SignalRouter
+from .unused import unused_blocks
 
 
 class Formation(Diagram):  # type: ignore[misc]
@@ -52,6 +53,7 @@ class Formation(Diagram):  # type: ignore[misc]
         self.uncompiled: dict[str, str] = {}
         telemetry = Telemetry(self.scenario, tuple(swaps), self.uncompiled)
         router = wired(netlist, fleet, swaps.get("inputs", ()), draft=compiled)
+        telemetry.unused = unused_blocks(netlist, fleet, swaps)
         with building_in(BuildContext(draft=compiled)):
             for name in ("center", "states", "fleet_controls"):
                 source = router.true(None, name)
@@ -107,7 +109,8 @@ def _gather(router: SignalRouter, telemetry: Telemetry) -> Source:
         }
         if owner and router.true(owner, "body_motion"):
             extra.pop("flight_data", None)  # The log has most of it already.
-        for name in scenario.log:
+        changing = ("link_weights",) if owner and router.has_changing_links(owner) else ()
+        for name in (*scenario.log, *changing):
             if name not in extra and (name in SHARED or name in router.own[None]) == (
                 owner is None
             ):
@@ -166,6 +169,9 @@ def build_formation(
     more = {"add": add, "add_shared": add_shared, "inputs": names}
     swaps |= {keyword: given for keyword, given in more.items() if given}
     formation = Formation(load_scenario(scenario), swaps, on_compile)
-    for caution in cautions(formation.scenario):
+    for caution in (
+        *cautions(formation.scenario),
+        *unused_cautions(formation.logger.telemetry.unused),
+    ):
         warnings.warn(caution, ScenarioWarning, stacklevel=2)
     return formation

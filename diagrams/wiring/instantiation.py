@@ -27,7 +27,7 @@ from .start import first_output, initial_state, place_by, planned_center
 _MOST_PASSES = 3
 """The center moves the best slots, and a user's schedule may follow those."""
 _PLANNERS = ("navigation", "schedule", "structure")
-_LAST_ON_WIRE = ("seeking", "safety")
+_LAST_ON_WIRE = ("seeking", "safety", "isolation")
 _Sizes = dict[str | None, dict[str, int]]
 """Of users' own signals, by the aircraft that has them. The key "" is for any aircraft."""
 
@@ -166,7 +166,8 @@ class _Instantiation:
         arriving = [signal] if name in _LAST_ON_WIRE else []
         if not role.required_outputs:
             arriving = [*SIGNALS, *self._given[owner], *self._given[None]]
-        context = BuildContext(counts, sizes, arriving, signal, self._draft)
+        weights = subject.link_weights if isinstance(subject, Aircraft) else None
+        context = BuildContext(counts, sizes, arriving, signal, self._draft, weights)
         try:
             system = make(role, name, subject, maker, context)
         except UnknownSignalError as error:

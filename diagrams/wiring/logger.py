@@ -51,6 +51,7 @@ class Telemetry:
     scenario: Scenario
     swapped: tuple[str, ...] = ()
     uncompiled: Mapping[str, str] = field(default_factory=dict)
+    unused: Mapping[str, str] = field(default_factory=dict)
     entries: list[Entry] = field(default_factory=list)
     drawn_seed: Callable[[Any], int | None] = field(default=lambda context: None)
     """From the root Context, the seed that stands in for the scenario's."""

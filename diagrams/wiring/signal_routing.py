@@ -7,7 +7,9 @@ import numpy as np
 from pydrake.systems.primitives import PassThrough
 
 from ... import systems
+from ...systems.aircraft.radio import Radio
 from ...systems.aircraft.saturation import EitherSaturated
+from ...systems.control.over_links import OverLinks
 from ...systems.rigid_body.force_loss import ForceLoss
 from ...systems.signals import FLEET_WIDE, SIGNALS, Vector, heard_as, message_in, signal_size
 from ..errors import WiringError, no_such
@@ -94,8 +96,22 @@ class SignalRouter:
             return self._find(owner, "delivered") or self._find(owner, name)
         source = self._find(owner, self._known_as(owner, name), asker)
         if source is None and name == "link_weights" and owner:
-            return self._fixed(owner, name, np.array(self._fleet[owner].link_weights))
+            return self._nominal_weights(owner)
         return source
+
+    def has_changing_links(self, owner: str) -> bool:
+        """Whether an aircraft's links are at all likely to go down, or to change their weights."""
+        if not self._is_radios(owner):
+            return self._find(owner, "link_weights") is not None
+        return bool(self._made[owner, "link_weights"].part.system._can_drop_links())
+
+    def _is_radios(self, owner: str | None) -> bool:
+        """Whether ``link_weights`` comes straight from the built-in radio."""
+        source = self._find(owner, "link_weights")
+        return source is not None and isinstance(source.part.system, Radio)
+
+    def _nominal_weights(self, owner: str) -> Source:
+        return self._fixed(owner, "link_weights", np.array(self._fleet[owner].link_weights))
 
     def if_off(self, owner: str | None, name: str) -> Source | None:
         """Zero, for a signal that reads so when what makes it is off."""
@@ -236,6 +252,13 @@ class SignalRouter:
             return self._find(part.owner, "effective_controls" if part.role == "plant" else name)
         if part.role == "network" and (message := message_in(name)):
             return self._find(part.owner, heard_as(message))
+        if (
+            name == "link_weights"
+            and isinstance(part.system, OverLinks)
+            and self._is_radios(part.owner)
+        ):
+            # The radio has faded the errors themselves, and a link is to fade only once.
+            return self._nominal_weights(str(part.owner))
         if role_of(part).shared:
             return self._from_fleet(name, part) or self._find(None, name, part)
         if role_of(part).on_board:
@@ -349,6 +372,11 @@ class SignalRouter:
     def _zeros_for(self, user: Part, index: int) -> Source:
         """Stands for a signal whose maker is off."""
         name, size = user.takes[index]
+        if name == "acceleration":
+            raise WiringError(
+                f"{user.label()} needs 'acceleration', and the law is none. That is for an"
+                " allocation of your own, which gives 'command' from other signals"
+            )
         if name == "pilot_inputs":
             raise WiringError(f"{user.label()}: '{name}' needs an inner_loop, and there is none")
         if name in SIGNALS:

@@ -1,5 +1,6 @@
 """What one aircraft hears of its neighbors."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -17,8 +18,10 @@ from ..numerics.delay_line import (
     sample_number,
     shifted_in,
 )
+from ..numerics.geometry import norm, subtract, triple
+from ..numerics.layout import part
 from ..numerics.noise import Key, uniform_pair
-from ..signals import ALWAYS_SENT, SIGNALS, STATE_SIZE, VELOCITY, Vector, heard_as
+from ..signals import ALWAYS_SENT, POSITION, SIGNALS, STATE_SIZE, VELOCITY, Vector, heard_as
 from . import defaults
 
 _NEVER = -1e9
@@ -38,6 +41,13 @@ class _Channel(NamedTuple):
     loss: float
     timeout: float
     fade: float
+
+
+class _Reach(NamedTuple):
+    """How far a message carries, and this aircraft's place in ``states``."""
+
+    distance: float
+    listener: float
 
 
 class _PayloadRange(NamedTuple):
@@ -68,6 +78,14 @@ def _is_lost(neighbor: int, number: int, link: _Channel, keys: Vector, outages: 
     return uniform_pair(Key(keys[neighbor, 0], keys[neighbor, 1]), number, 0)[0] < link.loss
 
 
+def _is_out_of_range(speaker: float, states: Vector, reach: _Reach) -> bool:
+    own, other = (
+        part(states, int(reach.listener), STATE_SIZE),
+        part(states, int(speaker), STATE_SIZE),
+    )
+    return norm(subtract(triple(own[POSITION]), triple(other[POSITION]))) > reach.distance
+
+
 def _exchange(
     time: float,
     memory: Vector,
@@ -78,12 +96,16 @@ def _exchange(
     outages: Vector,
     senders: Vector,
     fallbacks: Vector,
+    states: Vector,
+    reach: _Reach,
+    speakers: Vector,
 ) -> Vector:
     memory, count, width = memory.copy(), len(keys), 2 * len(keys) + len(sent)
     if is_sample_time(time, link.period):
         number, row = sample_number(time, link.period), shifted_in(memory, width)
         for j in range(count):
-            if not _is_lost(j, number, link, keys, outages):
+            is_far = len(states) > 0 and _is_out_of_range(speakers[j], states, reach)
+            if not (is_far or _is_lost(j, number, link, keys, outages)):
                 _sent_at(row, count)[j] = time
                 for i in range(len(sent)):
                     if senders[i] == j:
@@ -162,6 +184,10 @@ class Radio(Block):
         keys: The stream that decides each neighbor's losses.
         loss: The chance that any one packet, with all its messages, is lost.
         messages: The size of each further signal that the neighbors send.
+        max_range: No packet arrives from further than this, in metres between the true positions.
+            The radio then has the port ``states`` too.
+        indices: For a range: the fleet's size, then this aircraft's and each neighbor's index in
+            it.
     """
 
     def __init__(
@@ -177,6 +203,8 @@ class Radio(Block):
         outages: Iterable[Outage] = (),
         weights: ArrayLike = 1.0,
         messages: Mapping[str, int] | None = None,
+        max_range: float = math.inf,
+        indices: Sequence[int] = (),
     ) -> None:
         link = _Channel(1.0 / rate, delay, loss, timeout, fade)
         count, own = len(keys), dict(messages or {})
@@ -200,6 +228,11 @@ class Radio(Block):
         ports = {
             heard_as(n, way): count * own[n] for n in own for way in ("neighbor_", "received_")
         }
+        is_ranged = math.isfinite(max_range)
+        if is_ranged and len(indices) != count + 2:
+            raise ValueError("a range needs the fleet's size, and the index of each aircraft")
+        fleet, listener, *speakers = indices if is_ranged else (0, 0, *[0] * count)
+        joined = {"sent": tuple(map(heard_as, sizes)), "own": tuple(own)}
         super().__init__(
             outputs | {"link_weights": _link_weights},
             parameters={
@@ -209,13 +242,21 @@ class Radio(Block):
                 "weights": np.broadcast_to(weights, count),
                 "senders": senders,
                 "fallbacks": fallbacks,
+                "reach": _Reach(float(max_range), float(listener)),
+                "speakers": speakers,
                 **places,
             },
             state=np.zeros(count),
             derivative=_fade,
             memory=delay_memory(silence, link.period, delay),
-            update=Bound(_exchange, {"sent": tuple(map(heard_as, sizes)), "own": tuple(own)}),
+            update=Bound(_exchange, joined | {"states": ("states",) * is_ranged}),
             triggers=delay_triggers(link.period, delay),
             count=count,
-            sizes=own | ports,
+            sizes=own | ports | {"states": fleet * STATE_SIZE},
         )
+
+    def _can_drop_links(self) -> bool:
+        """Whether a link is at all likely to stay silent for the timeout."""
+        own = self.equations.parameters
+        by_chance = own["link"].loss ** (own["link"].timeout / own["link"].period)
+        return bool(len(own["outages"]) or math.isfinite(own["reach"].distance) or by_chance > 1e-5)

@@ -2,38 +2,38 @@
 
 from numpy.typing import ArrayLike
 
-from ..framework.block import Block
-from ..numerics.consensus import GAINS, consensus_feedback, consensus_parameters
+from ..numerics.consensus import consensus_feedback
 from ..numerics.geometry import Triple, add, triple
 from ..signals import ACCELERATION, Vector
+from .over_links import OverLinks
 
 
 def _acceleration(
     reference: Vector,
     error: Vector,
     neighbor_errors: Vector,
+    link_weights: Vector,
     weights: Vector,
     kp: Vector,
     kv: Vector,
     cp: Vector,
     cv: Vector,
 ) -> Triple:
-    feedback = consensus_feedback(error, neighbor_errors, weights, kp, kv, cp, cv)
+    feedback = consensus_feedback(error, neighbor_errors, link_weights, weights, kp, kv, cp, cv)
     return add(triple(reference[ACCELERATION]), feedback)
 
 
-class CooperativeLaw(Block):
+class CooperativeLaw(OverLinks):
     """Tracks the virtual leader, and draws its error towards its neighbors' errors.
 
         u₀ = r̈ - Kp eₚᵢ - Kv eᵥᵢ - Σⱼ aᵢⱼ [Cp (eₚᵢ - eₚⱼ) + Cv (eᵥᵢ - eᵥⱼ)]
 
     Each gain is one number, or one for each of north, east and down. ``weights`` are
-    the links' aᵢⱼ.
+    the links' aᵢⱼ. In a formation they rise and fall with ``link_weights``.
 
-    Ports: ``reference``, ``error``, ``neighbor_errors`` → ``acceleration``.
+    Ports: ``reference``, ``error``, ``neighbor_errors``, and in a formation ``link_weights``
+    → ``acceleration``.
     """
-
-    _tunable = GAINS
 
     def __init__(
         self,
@@ -45,8 +45,7 @@ class CooperativeLaw(Block):
         cv: ArrayLike,
         weights: ArrayLike = 1.0,
     ) -> None:
+        parameters, bound = self._linked(num_neighbors, weights, kp, kv, cp, cv)
         super().__init__(
-            {"acceleration": _acceleration},
-            parameters=consensus_parameters(num_neighbors, weights, kp, kv, cp, cv),
-            count=num_neighbors,
+            {"acceleration": bound(_acceleration)}, parameters=parameters, count=num_neighbors
         )

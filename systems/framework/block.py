@@ -66,7 +66,7 @@ class Block(DeclarationTracker, Block_[float]):  # type: ignore[misc, valid-type
         *,
         parameters: Mapping[str, Any] | None = None,
         state: ArrayLike = (),
-        derivative: Function | None = None,
+        derivative: Function | Bound | None = None,
         memory: ArrayLike = (),
         update: Function | Bound | None = None,
         triggers: Iterable[tuple[float, float]] = (),

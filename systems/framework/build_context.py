@@ -17,6 +17,8 @@ class BuildContext(NamedTuple):
     """The name for the result of a lone function."""
     draft: bool = False
     """Whether only the block's equations are wanted, so that it can spare making its ports."""
+    link_weights: tuple[float, ...] | None = None
+    """The scenario's, for the aircraft that the block is for."""
 
 
 _current: ContextVar[BuildContext | None] = ContextVar("build_context", default=None)

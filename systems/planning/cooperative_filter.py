@@ -2,9 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from ..framework.block import Block
+from ..control.over_links import OverLinks
 from ..framework.equations import whole_state
-from ..numerics.consensus import GAINS, consensus_feedback, consensus_parameters
+from ..numerics.consensus import consensus_feedback
 from ..numerics.geometry import Triple, add, triple
 from ..signals import ACCELERATION, VELOCITY, Vector
 
@@ -14,29 +14,31 @@ def _derivative(
     reference: Vector,
     filter_error: Vector,
     neighbor_filter_errors: Vector,
+    link_weights: Vector,
     weights: Vector,
     kp: Vector,
     kv: Vector,
     cp: Vector,
     cv: Vector,
 ) -> tuple[Triple, Triple]:
-    feedback = consensus_feedback(filter_error, neighbor_filter_errors, weights, kp, kv, cp, cv)
+    feedback = consensus_feedback(
+        filter_error, neighbor_filter_errors, link_weights, weights, kp, kv, cp, cv
+    )
     return triple(x[VELOCITY]), add(triple(reference[ACCELERATION]), feedback)
 
 
-class CooperativeFilter(Block):
+class CooperativeFilter(OverLinks):
     """Moves a virtual leader smoothly from ``initial_state`` onto the reference.
 
         d r̂/dt = v̂
         d v̂/dt = r̈ - κp êₚᵢ - κv êᵥᵢ - Σⱼ aᵢⱼ [cp (êₚᵢ - êₚⱼ) + cv (êᵥᵢ - êᵥⱼ)]
 
     Each gain is one number, or one for each of north, east and down. ``weights`` are
-    the links' aᵢⱼ.
+    the links' aᵢⱼ. In a formation they rise and fall with ``link_weights``.
 
-    Ports: ``reference``, ``filter_error``, ``neighbor_filter_errors`` → ``virtual_leader``.
+    Ports: ``reference``, ``filter_error``, ``neighbor_filter_errors``, and in a formation
+    ``link_weights`` → ``virtual_leader``.
     """
-
-    _tunable = GAINS
 
     def __init__(
         self,
@@ -49,10 +51,11 @@ class CooperativeFilter(Block):
         cv: ArrayLike,
         weights: ArrayLike = 1.0,
     ) -> None:
+        parameters, bound = self._linked(num_neighbors, weights, kp, kv, cp, cv)
         super().__init__(
             {"virtual_leader": whole_state},
-            parameters=consensus_parameters(num_neighbors, weights, kp, kv, cp, cv),
+            parameters=parameters,
             state=initial_state,
-            derivative=_derivative,
+            derivative=bound(_derivative),
             count=num_neighbors,
         )

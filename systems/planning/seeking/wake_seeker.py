@@ -197,7 +197,7 @@ def _track_leader(
     """Adds a row to the leader's history, and says whether that holds the leader's gust."""
     wind, j, history = _believed_wind(own, setup), assignment.neighbor, memory[_HISTORY]
     plan = planned_leader(assignment, time, own.center, own.wind, wind)
-    if j >= 0 and heard.link_weights[j] > LEAST_LINK_SHARE * assignment.link_weight:
+    if j >= 0 and abs(heard.link_weights[j]) > LEAST_LINK_SHARE * abs(assignment.link_weight):
         message = _message_from(heard, j)
         flown, planned = heard_leader(memory[_PLAN_ERROR], plan, message, setup.options.staleness)
         gust, is_gust_known = leaders_gust(assignment, flown, message, wind)

@@ -1,0 +1,37 @@
+"""A block whose feedback runs over the links, as the cooperative filter's and law's does."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..framework.binding import Bound
+from ..framework.block import Block
+from ..framework.build_context import build_context
+from ..framework.equations import Function
+from ..numerics.consensus import GAINS
+from ..numerics.geometry import per_axis
+
+
+class OverLinks(Block):
+    """Its equations take ``link_weights`` and ``weights``, whose product is each link's aᵢⱼ."""
+
+    _tunable = GAINS
+
+    @staticmethod
+    def _linked(
+        count: int, weights: ArrayLike, *gains: ArrayLike
+    ) -> tuple[Mapping[str, Any], Callable[[Function], Function | Bound]]:
+        """The parameters, and how to bind an equation.
+
+        In a formation the block obeys the ``link_weights`` wire, and has ``weights`` while that
+        has the scenario's. Made elsewhere, it has no such port.
+        """
+        parameters = dict(zip(GAINS, map(per_axis, gains), strict=True))
+        own, nominal = np.broadcast_to(weights, count), build_context().link_weights
+        if nominal is None or len(nominal) != count:
+            unwired = {"weights": own, "unit_weights": np.ones(count)}
+            return parameters | unwired, lambda each: Bound(each, {"link_weights": "unit_weights"})
+        shares = np.divide(own, nominal, out=np.ones(count), where=np.not_equal(nominal, 0))
+        return parameters | {"weights": shares}, lambda each: each
