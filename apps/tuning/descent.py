@@ -47,7 +47,7 @@ def _seen(bench: Bench, trials: Sequence[Trial]) -> Vector:
     is_good = np.isfinite(costs)
     if (is_good & ~lost).any():  # Until some flight holds its slots, the cost is the only guide.
         is_good &= ~lost
-    above = costs - costs[is_good].min()
+    above = np.maximum(costs - costs[is_good].min(), 0.0)
     compressed = np.log1p(above / (np.median(above[is_good]) or 1.0))
     compressed[~is_good] = compressed[is_good].max() + 1.0
 

@@ -22,6 +22,7 @@ def went_wrong(log: Log) -> bool:
     spans = np.array([scenario.airframe_of(entry).span for entry in scenario.aircraft])
     with np.errstate(all="ignore"):
         is_away = (log.distance_to_goal[log.time >= start] > spans).any()
+        is_away &= log.time[-1] > scenario.simulation.join_up
         return bool(is_away or sustained_oscillation(log, start))
 
 

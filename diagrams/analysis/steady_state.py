@@ -46,13 +46,14 @@ def settle(loop: FlatLoop, longest_move: float) -> bool:
         [*(n.target for n in (*loop.rates, *loop.updates)), *(r.held for r in loop.relays)]
     )
     free = np.setdiff1d(every, [*drivers, *loop.states_of("disturbance")])
+    travel = _rates(loop)[free]  # A fleet that is free to drift keeps its first velocity.
     for _ in range(_MOST_ITERATIONS):
         sensitivity = closed(loop, loop.sensitivity())
         rates, jacobian = _rates(loop), _rate_jacobian(loop) @ sensitivity
         if not (np.isfinite(rates).all() and np.isfinite(jacobian.data).all()):
             break
-        solve = _least_squares(jacobian[free][:, free])
-        travel = solve(-jacobian[free][:, drivers] @ rates[drivers])
+        solve = _least_squares(own := jacobian[free][:, free])
+        travel -= solve(own @ travel + jacobian[free][:, drivers] @ rates[drivers])
         step = np.zeros(len(start))
         step[free] = solve(travel - rates[free])
         if (np.abs(step) < _TOLERANCE * np.maximum(1.0, 1e-3 * np.abs(loop.values))).all():

@@ -53,8 +53,8 @@ def fleet_failures(flight: _Flight) -> dict[str, Vector]:
     time, simulation = flight.time, flight.scenario.simulation
     back = np.searchsorted(time, time - _AVERAGE)
 
-    def lately(values: Vector) -> Vector:
-        total = np.append(0.0, np.cumsum(values.mean(axis=1)))
+    def lately(values: Vector) -> Vector:  # By the median, one aircraft's fall is not the fleet's.
+        total = np.append(0.0, np.cumsum(np.median(values, axis=1)))
         return np.asarray((total[1:] - total[back]) / (np.arange(1, len(time) + 1) - back))
 
     speed, planned = (

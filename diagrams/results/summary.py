@@ -16,7 +16,7 @@ from .fuel import empty_tanks
 from .goals import fleet_failures, goal_positions
 from .log import BY_HAND, Log
 from .losses import Loss
-from .metrics import METRICS, TOLERANCE, Measures, final_seconds, measure
+from .metrics import METRICS, TOLERANCE, Measures, final_seconds, join_up_end, measure
 from .network import cut_offs, network_warnings
 from .resolution import resolution_warnings
 from .roll import roll_warnings
@@ -112,8 +112,9 @@ def _verdict(
         remaining = [i for i, name in enumerate(log.names) if name not in lost]
         final = log.time >= log.time[-1] - final_seconds(log) - 1e-9
         error = float(log.distance_to_goal[final][:, remaining].max())
-        every = f"each of the {len(remaining)} that remain"
-    place = "slot" if log.scenario.simulation.goal == "position" else "place in the shape"
+        every = f"each of the other {len(remaining)}"
+    is_moved = (log.goal_position[-1] != log.slot_position[-1]).any()
+    place = "place in the shape" if is_moved else "slot"
     text += f". At the end {every} is within {length_text(error)} of its {place}"
     text += f" (the worst of the last {final_seconds(log):.3g} s)"
     if saved:
@@ -124,7 +125,8 @@ def _verdict(
 
 
 def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[str]:
-    if log.instability and (log.stop or (measures and (measures.losses or measures.oscillation))):
+    has_failed = log.stop or (measures and (measures.losses or measures.oscillation))
+    if log.instability and has_failed and not (measures and _held_goal(log, measures)):
         yield (
             f"The loop is unstable: in level cruise, {log.instability}. `upwash analyze` describes"
             " it, and `upwash tune` looks for gains that are stable."
@@ -135,8 +137,7 @@ def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[
     if len(near) > MOST_NAMED:
         yield f"{len(near) - MOST_NAMED} more pairs came within a span."
     if measures:
-        yield from _shape(log, measures)
-        yield from _lost_slots(log, measures.losses)
+        yield from _losses(log, measures)
         yield from network_warnings(log, measures.losses)
         if measures.oscillation:
             yield f"Sustained oscillation: {measures.oscillation}."
@@ -167,20 +168,24 @@ def _held_goal(log: Log, measures: Measures) -> str | None:
         return None
     final = log.time >= log.time[-1] - final_seconds(log)
     spans = np.array([log.scenario.airframe_of(entry).span for entry in log.scenario.aircraft])
+    are_back = all(loss.regained is not None for loss in measures.losses)
     for goal in goals[goals.index(log.scenario.simulation.goal) + 1 :]:
-        distances = np.linalg.norm((log.position - goal_positions(log, goal))[final], axis=-1)
-        if (distances < 2 * TOLERANCE * spans).all():
+        errors = np.linalg.norm(log.position - goal_positions(log, goal), axis=-1) / spans
+        # Back in their slots they hold the shape too, which says nothing about the loss.
+        was_held = not are_back or (errors[log.time >= join_up_end(log)] < 1).all()
+        if was_held and (errors[final] < 2 * TOLERANCE).all():
             return goal
     return None
 
 
-def _shape(log: Log, measures: Measures) -> Iterator[str]:
+def _losses(log: Log, measures: Measures) -> Iterator[str]:
     if goal := _held_goal(log, measures):
         turned = ", turned" if goal == "distance" else ""
         yield (
             f"The slots were lost, but the fleet holds its shape{turned}."
             f" If that is all that the controller is to do, set simulation.goal to {goal}."
         )
+        return
     if log.scenario.simulation.goal != "position" and measures.losses:
         for what, samples in fleet_failures(log).items():
             if samples.any():
@@ -188,6 +193,7 @@ def _shape(log: Log, measures: Measures) -> Iterator[str]:
                     f"The whole fleet {what} from {log.time[samples][0]:.1f} s, so it is judged"
                     " against its true slots, whatever its shape."
                 )
+    yield from _lost_slots(log, measures.losses)
 
 
 def _lost_slots(log: Log, losses: list[Loss]) -> Iterator[str]:

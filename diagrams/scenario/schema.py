@@ -35,7 +35,8 @@ def scenario_schema() -> dict[str, Any]:
         "anyOf": [definitions["AirframeSection"], {"enum": list(AIRFRAMES)}]
     }
     definitions["Scatter"] = {"anyOf": [definitions["Scatter"], {"const": 0}]}
-    properties["links"] = {"anyOf": [properties["links"], LinkMatrix.model_json_schema()]}
+    forms = [properties["links"], LinkMatrix.model_json_schema()]
+    properties["links"] = {"anyOf": forms, "default": properties["links"].pop("default")}
     properties["extends"] = {"type": "string", "description": "A built-in name, or a path."}
     header = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return header | _tidied(schema) | {"title": "upwash scenario", "description": "Format 1."}  # type: ignore[no-any-return]

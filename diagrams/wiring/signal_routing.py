@@ -9,6 +9,8 @@ from pydrake.systems.primitives import PassThrough
 from ... import systems
 from ...systems.aircraft.radio import Radio
 from ...systems.aircraft.saturation import EitherSaturated
+from ...systems.control.faded_errors import FadedErrors
+from ...systems.control.leader_follower_law import LeaderFollowerLaw
 from ...systems.control.over_links import OverLinks
 from ...systems.rigid_body.force_loss import ForceLoss
 from ...systems.signals import FLEET_WIDE, SIGNALS, Vector, heard_as, message_in, signal_size
@@ -252,18 +254,23 @@ class SignalRouter:
             return self._find(part.owner, "effective_controls" if part.role == "plant" else name)
         if part.role == "network" and (message := message_in(name)):
             return self._find(part.owner, heard_as(message))
-        if (
-            name == "link_weights"
-            and isinstance(part.system, OverLinks)
-            and self._is_radios(part.owner)
-        ):
-            # The radio has faded the errors themselves, and a link is to fade only once.
-            return self._nominal_weights(str(part.owner))
+        if part.owner and (source := self._faded_once(part.owner, part, name)):
+            return source
         if role_of(part).shared:
             return self._from_fleet(name, part) or self._find(None, name, part)
         if role_of(part).on_board:
             return self.on_board(part.owner, name, part)
         return self.true(part.owner, name)
+
+    def _faded_once(self, owner: str, part: Part, name: str) -> Source | None:
+        """The radio fades the errors themselves. Weights from any other block have yet to act."""
+        if name == "link_weights" and isinstance(part.system, OverLinks) and self._is_radios(owner):
+            return self._nominal_weights(owner)
+        is_followed = name == "neighbor_errors" and isinstance(part.system, LeaderFollowerLaw)
+        if is_followed and self._find(owner, "link_weights") and not self._is_radios(owner):
+            faded = FadedErrors(self._fleet[owner].link_weights)
+            return self._on_board_block(owner, faded, "faded_errors")
+        return None
 
     def _find(self, owner: str | None, name: str, asker: Part | None = None) -> Source | None:
         """The signal at the end of its wire, or if ``asker`` sits on that, just before it."""
@@ -337,7 +344,10 @@ class SignalRouter:
             block: systems.Block = systems.NominalModel(self._fleet[owner].airframe)
         else:
             block = systems.TrackingError() if signal == "error" else systems.FilterError()
-        part = self._netlist.add(block, _COMPUTED[signal], owner)
+        return self._on_board_block(owner, block, _COMPUTED[signal])
+
+    def _on_board_block(self, owner: str, block: "systems.Block", name: str) -> Source:
+        part = self._netlist.add(block, name, owner)
         for index, port in enumerate(part.takes):
             if source := self.on_board(owner, port.name):
                 part.inputs[index] = source

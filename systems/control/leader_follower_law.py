@@ -19,8 +19,9 @@ def _acceleration(
     kv: Vector,
 ) -> Vector:
     heard = neighbor_errors[leader * STATE_SIZE : (leader + 1) * STATE_SIZE]
-    # As the link fades, the aircraft goes over to holding its own slot.
-    spacing_error = error - link_weights[leader] / weight * heard
+    # Over a link that is down, `heard` is this aircraft's own error. The last term then takes over
+    # and holds its slot.
+    spacing_error = error - heard + (1.0 - link_weights[leader] / weight) * error
     return track(reference, spacing_error, kp, kv)
 
 

@@ -178,7 +178,9 @@ def test_the_printed_command_repeats_a_compiled_run(cli, tmp_path, monkeypatch):
     )
     folder = tmp_path / "-it's here"
     assert status == 0
-    assert "0 of 4 runs succeeded" in output  # Two seconds are too few to join up.
+    assert (
+        "law.type=independent: 0 of 2 runs succeeded" in output
+    )  # Two seconds are too few to join up.
     assert "campaign.html" in output
     assert "aircraft.uav2.position.0" in (folder / "campaign.html").read_text(encoding="utf-8")
     for name in ("distributions.png", "trends.png"):

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from gymnasium.utils.env_checker import check_env
 from scipy import linalg, optimize
+from scipy.spatial import distance
 
 from upwash.apps import examples
 from upwash.apps.examples import by_hand
@@ -21,6 +23,7 @@ SAYS = {
     "comparison": r"(?s)LQR.*leader-follower.*no estimator",
 }
 OPEN = ("adaptive_law", "consensus", "event_triggered", "central_mpc", "outer_diagram", "gradient")
+OPEN += ("distance_based", "flocking", "wingman", "gym_environment")
 
 
 @pytest.fixture
@@ -142,3 +145,43 @@ def test_the_gradient_is_that_of_differences(run):
     at = {"law.kp": 0.8, "estimator.time_constant": 0.5}
     slopes = [(cost(key, v + 1e-3) - cost(key, v - 1e-3)) / 2e-3 for key, v in at.items()]
     np.testing.assert_allclose(names["total"].derivatives(), slopes, rtol=5e-3)
+
+
+def test_the_distance_based_law_reaches_every_length_and_keeps_the_mean_velocity(run):
+    result = run("distance_based")["result"]
+    lengths = [distance.pdist(each[-1]) for each in (result.position, result.slot_position)]
+    np.testing.assert_allclose(*lengths, atol=0.01)
+    np.testing.assert_allclose(*result.velocity[[0, -1]].mean(axis=1), atol=0.02)
+    assert not result.summary["lost_slots"]
+    assert result.distance_to_slot[-1].min() > 9.144
+
+
+@pytest.mark.filterwarnings("ignore::upwash.diagrams.ScenarioWarning")
+def test_each_flock_ends_at_its_own_mean_velocity(run):
+    names = run("flocking")
+    means = np.reshape(names["SPEEDS"], (2, 3)).mean(axis=1)
+    np.testing.assert_allclose(names["result"].speed[-1], np.repeat(means, 3), atol=0.02)
+
+
+def test_the_wingman_follows_its_linear_loops(run):
+    result = run("wingman")["result"]
+    # Along and across the track s² + s + 0.2, and in height (s + 1)².
+    for axis, (stiffness, damping) in enumerate([(0.2, 1), (0.2, 1), (1, 2)]):
+        system = np.array([[0, 1], [-stiffness, -damping]])
+        start = [result.position_error[0, 1, axis], result.velocity_error[0, 1, axis]]
+        expected = [(linalg.expm(system * time) @ start)[0] for time in result.time]
+        np.testing.assert_allclose(result.position_error[:, 1, axis], expected, atol=5e-3)
+
+
+@pytest.mark.filterwarnings("ignore:.*(render|spec|precision)")
+@pytest.mark.slow
+def test_the_environment_passes_gymnasiums_checker_and_is_a_double_integrator(run):
+    names = run("gym_environment")
+    assert names["gained"] > -1e-4
+    env = names["env"]
+    check_env(env, skip_render_check=True)
+    ends = []
+    for push in (0.0, 0.5):
+        env.reset(seed=1)
+        ends.append([env.step(np.array([push, 0, 0]))[0] for _ in range(20)][-1])
+    assert (ends[1] - ends[0])[[0, 3]] == pytest.approx([0.5 * 2**2 / 2, 0.5 * 2], rel=0.03)

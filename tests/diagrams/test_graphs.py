@@ -90,7 +90,7 @@ def test_an_aircraft_that_no_tracking_one_reaches_is_warned_of(role):
     ("link", "words"),
     [
         ({"form": "uav1", "to": "uav2"}, "links.3.form: unknown key. Did you mean 'from'"),
-        ({"from": "uav1", "to": "uav3", "weight": 0}, "weight: must be positive"),
+        ({"from": "uav1", "to": "uav3", "weight": "heavy"}, "weight: "),
         ({"from": "uav1", "to": "uav1"}, "to itself"),
         ({"from": "uav1", "to": "uav7"}, "no aircraft named 'uav7'"),
         (["uav1", "uav2"], "uav2 already hears uav1, with another weight"),

@@ -170,6 +170,5 @@ def test_the_scenario_of_format_1_still_gives_its_flight():
     run = load_result(DATA / "format1" / "run")
     for source in (DATA / "format1" / "scenario.yaml", DATA / "format1" / "run"):
         # As docs/upgrading.md says, the estimator did not yet allow for its sensors' delay.
-        np.testing.assert_allclose(
-            fly(source, {"estimator.sensor_lag": 0}).position, run.position, atol=1e-3
-        )
+        as_then = {"estimator.sensor_lag": 0, "aircraft.no.estimator.sensor_lag": 0}
+        np.testing.assert_allclose(fly(source, as_then).position, run.position, atol=1e-3)

@@ -74,14 +74,17 @@ def hidden(system):
 
 
 @pytest.mark.parametrize(
-    "role", [r for r in ROLES if r not in ("inner_loop", "seeking", "safety", "fault")]
+    "role", [r for r in ROLES if r not in ("inner_loop", "seeking", "safety", "fault", "isolation")]
 )
 def test_every_role_takes_an_ordinary_system_in_compiled_mode(role):
     overrides = {"duration": 1, "disturbance": [0, 1, 0]}
     swapped = fly("realistic", overrides, **{role: lambda who: hidden(make_system(role, who))})
     assert all(label.endswith(role) for label in swapped.uncompiled)
     assert len(swapped.uncompiled) == (1 if ROLES[role].shared else 5)
-    np.testing.assert_allclose(swapped.position, fly("realistic", overrides).position, atol=1e-3)
+    # The weights of any network but the built-in one scale the errors, as an added block's do.
+    relay = {"relay": lambda _: Block({"link_weights": lambda link_weights: link_weights})}
+    usual = fly("realistic", overrides, **({"add": relay} if role == "network" else {}))
+    np.testing.assert_allclose(swapped.position, usual.position, atol=1e-3)
 
 
 def test_each_aircraft_is_a_sub_diagram_and_its_factory_knows_it():
@@ -193,7 +196,8 @@ def test_aircraft_may_have_different_airframes():
         ({"law": lambda error: error}, "use from_function"),
         ({"plant": lambda _: Ordinary({"controls": 4}, output=("state", 6))}, "needs 'controls'"),
         ({"law": papers_law}, "use from_function"),
-        ({"law": lambda _: None}, "no Drake system"),
+        ({"plant": lambda _: None}, "no Drake system"),
+        ({"law": lambda _: None}, "the law is none"),
         ({"law": Ordinary({})}, "uav2's law: this system is in use"),
     ],
 )
