@@ -1,7 +1,7 @@
 """Lists the public surface of whichever upwash is installed, as facts by name.
 
-It uses nothing but that surface, so it runs on any release. To record one, install it and run
-``python tests/surface.py > tests/data/release-VERSION/surface.json``.
+It uses nothing but that surface, so it runs on any release. To record one, install it, write
+tests/data/release-VERSION/everything.yaml, and run ``python tests/surface.py`` on that folder.
 """
 
 import csv
@@ -20,8 +20,6 @@ import typer
 from upwash.apps.cli import app
 from upwash.diagrams import ROLES, builtin_scenarios, load_scenario, scenario_schema
 from upwash.systems import SIGNALS
-
-EVERYTHING = Path(__file__).parent / "data" / "release-1.0.0" / "everything.yaml"
 
 
 def names():
@@ -138,11 +136,11 @@ def ports():
         yield f"signal {name}", [list(signal.elements), signal.units, signal.per]
 
 
-def files():
+def files(release):
     """Of a run with everything on: the files, the log's columns and the summary's keys."""
     with tempfile.TemporaryDirectory() as name, redirect_stdout(sys.stderr):
         folder = Path(name)
-        app(["run", str(EVERYTHING), "--out", name], standalone_mode=False)
+        app(["run", str(release / "everything.yaml"), "--out", name], standalone_mode=False)
         yield from (
             (f"file {each}", True) for each in _public(f.name for f in folder.glob("[!.]*"))
         )
@@ -159,9 +157,14 @@ def _keys(label, tree):
 
 PARTS = (names, flags, scenario_keys, ports, files)
 
+
+def facts_of(part, release):
+    return dict(part(release) if part is files else part())
+
+
 if __name__ == "__main__":
-    sections = []
+    release, sections = Path(sys.argv[1]), []
     for part in PARTS:
-        facts = (f"{json.dumps(name)}: {json.dumps(fact)}" for name, fact in dict(part()).items())
+        facts = (": ".join(map(json.dumps, each)) for each in facts_of(part, release).items())
         sections.append(f'"{part.__name__}": {{\n  ' + ",\n  ".join(facts) + "\n}")
-    print("{" + ",\n".join(sections) + "}")
+    (release / "surface.json").write_text("{" + ",\n".join(sections) + "}\n", encoding="utf-8")

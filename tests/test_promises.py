@@ -1,13 +1,18 @@
-"""What release 1.0.0 made public is still there, and what it saved still opens.
+"""What each release made public is still there, and what it saved still opens.
 
-Everything in data/release-1.0.0 was written by that release. Never regenerate it.
+Everything in data/release-VERSION was written by that release, or is its input. Never regenerate
+it. The comparison of 1.1.0 is kept without its page and pictures.
 """
 
 import csv
 import json
 import math
+import runpy
 import shutil
+import subprocess
+import sys
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pytest
@@ -22,8 +27,8 @@ from upwash.diagrams import InputError, load_result, load_scenario, simulate
 import surface
 from support import DATA
 
-RELEASE = DATA / "release-1.0.0"
-PROMISED = json.loads((RELEASE / "surface.json").read_bytes())
+V1_0, V1_1 = RELEASES = (DATA / "release-1.0.0", DATA / "release-1.1.0")
+PROMISED = {each: json.loads((each / "surface.json").read_bytes()) for each in RELEASES}
 
 # Each is in docs/upgrading.md. None stands for a default that depends on the scenario.
 CORRECTED = {
@@ -35,12 +40,16 @@ CORRECTED = {
 }
 
 
-def broken(part):
+def name_of(value):
+    return getattr(value, "name", None)
+
+
+def broken(part, release=V1_1):
     """The promises of one part that no longer hold."""
-    found = json.loads(json.dumps(dict(part())))
+    found = json.loads(json.dumps(surface.facts_of(part, release)))
 
     def holds(name, promised):
-        if name in CORRECTED:
+        if name in CORRECTED and release == V1_0:
             return found.get(name) == CORRECTED[name]
         if name not in found:
             return False
@@ -54,12 +63,14 @@ def broken(part):
             return math.isclose(float(found[name]), float(promised), rel_tol=1e-14)
         return found[name] == promised
 
-    return [name for name, fact in PROMISED[part.__name__].items() if not holds(name, fact)]
+    promises = PROMISED[release][part.__name__]
+    return [name for name, fact in promises.items() if not holds(name, fact)]
 
 
 @pytest.mark.parametrize("part", surface.PARTS)
-def test_nothing_public_is_gone_or_changed(part):
-    assert broken(part) == []
+@pytest.mark.parametrize("release", RELEASES, ids=name_of)
+def test_nothing_public_is_gone_or_changed(part, release):
+    assert broken(part, release) == []
 
 
 @pytest.mark.parametrize(
@@ -105,21 +116,79 @@ def numbers(rows, column):
 
 
 @pytest.mark.parametrize(
-    ("name", "status", "stop"),
-    [("everything", "completed", None), ("stopped", "stopped", ("has no airspeed left", "wing"))],
+    ("folder", "stop"),
+    [
+        (V1_0 / "everything", None),
+        (V1_0 / "stopped", ("has no airspeed left", "wing")),
+        (V1_1 / "everything", None),
+        (V1_1 / "stopped", ("hit the ground", "uav2")),
+        (V1_1 / "route", None),
+        (V1_1 / "jsbsim", None),
+        (V1_1 / "own_blocks", None),
+    ],
+    ids=name_of,
 )
-def test_a_saved_run_opens_whole(tmp_path, name, status, stop):
-    run = load_result(RELEASE / name)
-    assert (run.status, run.stop and run.stop[1:3]) == (status, stop)
-    run.save(tmp_path)
-    before, after = table(RELEASE / name / "log.csv"), table(tmp_path / "log.csv")
+def test_a_saved_run_opens_whole_and_can_be_replaced(tmp_path, folder, stop):
+    run = load_result(folder)
+    assert run.status == ("stopped" if stop else "completed")
+    assert (run.stop and run.stop[1:3]) == stop
+    copy = run.save(shutil.copytree(folder, tmp_path / "run"))
+    assert (copy / "log.csv").stat().st_mtime > (folder / "log.csv").stat().st_mtime
+    before, after = table(folder / "log.csv"), table(copy / "log.csv")
     for column in before[0].keys() - {"aircraft"}:
         np.testing.assert_array_equal(numbers(after, column), numbers(before, column), column)
-    summary = json.loads((RELEASE / name / "summary.json").read_bytes())
-    for metric in ("rms_error", "max_thrust", "closest_approach"):
-        assert run.summary["fleet"][metric] == pytest.approx(summary["fleet"][metric])
-    assert run.scenario.wake.type == "lifting_line"
-    assert run.scenario.network.outages
+    fleet = json.loads((folder / "summary.json").read_bytes())["fleet"]
+    for metric in (
+        fleet if V1_1 in folder.parents else ("rms_error", "max_thrust", "closest_approach")
+    ):
+        assert run.summary["fleet"][metric] == pytest.approx(fleet[metric]), metric
+    assert run.scenario.wake.type == ("rollup" if V1_1 in folder.parents else "lifting_line")
+    assert folder.name != "everything" or run.scenario.network.outages
+
+
+@pytest.fixture
+def plugin(monkeypatch):
+    """The blocks of a user of 1.1, registered for one test."""
+    for role, name in [("law", "law_of_1_1"), ("add", "pace_of_1_1")]:
+        monkeypatch.setitem(diagrams.roles.registry.registered(role), name, None)
+        del diagrams.roles.registry.registered(role)[name]
+    runpy.run_path(str(V1_1 / "plugin.py"))
+
+
+@pytest.mark.parametrize(
+    ("name", "recipe"),
+    [
+        ("everything", {"estimator.sensor_lag": 0}),  # As docs/upgrading.md says.
+        ("stopped", {}),
+        ("route", {}),
+        ("jsbsim", {}),
+        ("own_blocks", {}),
+    ],
+)
+def test_a_run_of_1_1_flies_again_to_its_numbers(plugin, name, recipe):
+    old = load_result(V1_1 / name)
+    new = simulate(load_scenario(V1_1 / name / "scenario.yaml", recipe))
+    np.testing.assert_allclose(new.position, old.position, rtol=0, atol=1e-5)
+    np.testing.assert_allclose(new.thrust, old.thrust, rtol=1e-5)
+    assert set(old.signals) <= set(new.signals)
+
+
+def test_a_comparison_of_1_1_flies_again_to_its_rows():
+    rows = table(V1_1 / "comparison" / "comparison.csv")
+    baseline, *variants = (V1_1 / "comparison" / row["scenario"] for row in rows)
+    assert [load_scenario(file).law.type for file in variants] == ["lqr", "pid"]
+    again = apps.compare(
+        baseline, {"law=lqr": {"law": "lqr"}, "alone": {"law": "pid", "estimator": "eso"}}
+    )
+    for old, new in zip(rows, again.rows, strict=True):
+        for key in old.keys() - {"variant", "status", "verdict", "scenario"}:
+            assert new[key] == pytest.approx(float(old[key]), rel=1e-5), key
+
+
+def test_tune_reads_and_replaces_the_file_that_1_1_wrote(cli, tmp_path):
+    file = shutil.copy(V1_1 / "tuned.yaml", tmp_path)
+    assert cli("tune", file, "--gain=law.kp=4,5", "--budget=2", "--out", file)[0] == 0
+    assert 4 <= load_scenario(file).law.kp <= 5
 
 
 CAMPAIGN = {
@@ -136,20 +205,23 @@ STRICTER = "max_thrust <= 180 kN"  # Run 1 needs more.
 @pytest.fixture
 def campaign(tmp_path, monkeypatch):
     monkeypatch.setattr(worker_pool, "_Worker", None)  # Nothing may fly.
-    return shutil.copytree(RELEASE / "campaign", tmp_path / "campaign")
+    return shutil.copytree(V1_0 / "campaign", tmp_path / "campaign")
 
 
-def test_a_saved_campaign_opens_whole(monkeypatch):
-    monkeypatch.chdir(RELEASE)
-    opened = load_campaign("campaign")
-    for row, old in zip(opened.rows, table(RELEASE / "campaign" / "runs.csv"), strict=True):
+@pytest.mark.parametrize(
+    "folder", [V1_0 / "campaign", V1_1 / "campaign", V1_1 / "own_campaign"], ids=name_of
+)
+def test_a_saved_campaign_opens_whole(monkeypatch, folder):
+    monkeypatch.chdir(folder.parent)
+    opened = load_campaign(folder.name)
+    for row, old in zip(opened.rows, table(folder / "runs.csv"), strict=True):
         assert {key: "" if row[key] is None else str(row[key]) for key in old} == old
-    summary = json.loads((RELEASE / "campaign" / "campaign.json").read_bytes())
+    summary = json.loads((folder / "campaign.json").read_bytes())
     assert opened.summary["success"] == pytest.approx(summary.pop("success"))
     for point, old in zip(opened.summary["grid"], summary.pop("grid"), strict=True):
         assert point == old | {"success": pytest.approx(old["success"])}
     assert {key: opened.summary[key] for key in summary} == summary
-    assert opened.summary["versions"]["upwash"] == "1.0.0"
+    assert f"release-{opened.summary['versions']['upwash']}" == folder.parent.name
 
 
 def test_the_same_call_judges_a_saved_campaign_again(campaign, caplog):
@@ -158,7 +230,7 @@ def test_the_same_call_judges_a_saved_campaign_again(campaign, caplog):
     assert "flown by upwash 1.0.0" in caplog.text
     assert load_scenario(campaign).wake.type == "lifting_line"
     journal = "journal.jsonl"
-    assert (campaign / journal).read_bytes() == (RELEASE / "campaign" / journal).read_bytes()
+    assert (campaign / journal).read_bytes() == (V1_0 / "campaign" / journal).read_bytes()
 
 
 def test_its_folder_alone_is_enough_to_judge_it_again(campaign, cli):
@@ -185,9 +257,47 @@ def test_it_takes_no_more_runs_and_passes_for_no_other(campaign, overrides, opti
 
 
 def test_the_recipe_in_the_docs_gives_the_old_numbers():
-    old = load_campaign(RELEASE / "campaign").rows[1]
+    old = load_campaign(V1_0 / "campaign").rows[1]
     settings = {key: old[key] for key in ("seed", "law.cp", "plant.drag_scale")}
     scenario = load_scenario("paper", SHORT | settings | {"wake": "lifting_line"})
     fleet = simulate(scenario).summary["fleet"]
     for metric in ("rms_error", "max_thrust", "rms_effort", "closest_approach"):
         assert fleet[metric] == pytest.approx(old[metric], rel=1e-5)
+
+
+@pytest.fixture
+def campaign_of_1_1(tmp_path, monkeypatch):
+    """Makes the call that flew it. Its estimator has gained a key since."""
+    monkeypatch.setattr(worker_pool, "_Worker", None)
+    folder = shutil.copytree(V1_1 / "campaign", tmp_path / "campaign")
+    options = CAMPAIGN | {"random": {"plant.drag_scale": "normal(1, 0.3)"}}
+    return folder, partial(run_campaign, load_scenario("realistic", SHORT), folder, **options)
+
+
+def test_the_same_call_judges_a_campaign_of_1_1_again(campaign_of_1_1, caplog):
+    folder, same_call = campaign_of_1_1
+    errors = numbers(table(folder / "runs.csv"), "max_error")
+    judged = same_call(success=[f"max_error < {max(errors)}"])
+    assert [row["success"] for row in judged.rows] == [each < max(errors) for each in errors]
+    assert "flown by upwash 1.1.0" in caplog.text
+
+
+def test_an_unfinished_campaign_of_1_1_is_judged_and_takes_no_runs_of_ours(campaign_of_1_1, cli):
+    folder, same_call = campaign_of_1_1
+    journal = folder / "journal.jsonl"
+    journal.write_bytes(cut := journal.read_bytes()[:-20])  # As a kill leaves it.
+    assert cli("campaign", folder, "--judge", "--no-figures")[0] == 0
+    assert (len(load_campaign(folder).rows), journal.read_bytes()) == (3, cut)
+    with pytest.raises(InputError, match=r"3 runs, where 4 are asked for.*flown by upwash 1\.1"):
+        same_call()
+
+
+@pytest.mark.slow
+def test_the_same_call_judges_a_campaign_of_1_1_with_a_plugin(tmp_path):
+    folder = shutil.copytree(V1_1 / "own_campaign", tmp_path / "campaign")
+    settings = [f"--set={key}={value}" for key, value in (SHORT | {"law": "law_of_1_1"}).items()]
+    words = ["campaign", "paper", "--runs=2", "--random=law.kp=uniform(0.5, 1)", *settings]
+    words += ["--plugin", V1_1 / "plugin.py", "--out", folder, "--no-compiled", "--no-figures"]
+    command = [sys.executable, "-c", "from upwash.apps.cli import main; main()", *words]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, "only judged again" in done.stderr) == (0, True), done.stderr

@@ -1,0 +1,36 @@
+format: 1
+description: Five of JSBSim's F-16s join up, cruise, turn and climb. Needs the jsbsim extra.
+duration: 0.5
+seed: 0
+airframe: {type: f16, mass: 9295.44, span: 9.144, wing_area: 27.87, zero_lift_drag: 0.02, induced_drag_factor: 0.1561,
+  zero_alpha_lift: 0.102, lift_slope: 3.57, side_force_slope: 1.146, rated_thrust: 129000.0, rated_load_factor: 9.0,
+  fuel_per_thrust: 2.1e-05, propulsive_efficiency: 0.5, max_lift_coefficient: 1.66, roll_authority: 0.018}
+center:
+  position: [0.0, 0.0, -5000.0]
+  speed: 120.0
+  heading_deg: 0.0
+  flight_path_deg: 0.0
+  ramp: 10.0
+  maneuvers:
+  - {start: 55.0, end: 95.0, acceleration: 0.0, flight_path_rate_deg: 0.0, heading_rate_deg: 3.0}
+  - {start: 115.0, end: 125.0, acceleration: 0.0, flight_path_rate_deg: 0.5, heading_rate_deg: 0.0}
+  - {start: 150.0, end: 160.0, acceleration: 0.0, flight_path_rate_deg: -0.5, heading_rate_deg: 0.0}
+formation: {shape: v, longitudinal: 6.0, vertical: 0.0, count: 2, best_slots: false}
+scatter: {position: 0.0, speed: 0.0, heading_deg: 0.0}
+navigation: {type: maneuvers}
+schedule:
+  type: changes
+  changes: []
+  min_separation: 1.0
+structure:
+  type: wake_aligned
+  time_constant: 0.5
+  wind_error: [0.0, 0.0, 0.0]
+filter: {type: cooperative, kp: 0.06, kv: 0.5, cp: 0.02, cv: 0.05}
+law: {type: cooperative, kp: 0.55, kv: 1.15, cp: 0.02, cv: 0.05}
+estimator: {type: ude, time_constant: 0.5}
+allocation: {type: inverse, protect: true}
+inner_loop: {type: auto}
+plant: {type: jsbsim, fuel: 1360.0, flaperon_forces: true}
+wake: {type: rollup, core: 0.02, stations: 12, lag: 0.2}
+simulation: {log_period: 0.25, compiled: false, accuracy: 0.0005, max_step: 0.3, min_step: 0.001, join_up: 0.2}
