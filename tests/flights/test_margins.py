@@ -5,6 +5,7 @@ import math
 import control
 import numpy as np
 import pytest
+from margins import flies_stably, growth_of, random_delays
 from scipy import optimize, signal
 
 from upwash.diagrams import analyze, from_function, load_scenario, simulate
@@ -87,12 +88,6 @@ def delaying(seconds):
     return lambda aircraft: Block({"state": late}, state=np.zeros(30), derivative=derivative)
 
 
-def growth_of(result):
-    """The swing of the velocity error over the last fifth, against that over the second fifth."""
-    fifths = np.array_split(result.velocity_error, 5)
-    return math.inf if result.stop else fifths[4].std(axis=0).max() / fifths[1].std(axis=0).max()
-
-
 QUIET = {"sensors": {"rate": 20, "delay": 0.05}, "network": {"rate": 10, "delay": 0.2}}
 NUDGED = {"duration": 70, "scatter": {"position": 0.003}, "center": {"maneuvers": []}}
 
@@ -113,29 +108,6 @@ def test_a_flight_settles_within_the_delay_margin_and_grows_beyond_it(name):
     within, beyond = (fly(scenario, add={"late": delaying(k * margin)}) for k in (0.9, 1.1))
     assert growth_of(within) < 0.7
     assert growth_of(beyond) > 1.3
-
-
-def random_delays(seed):
-    random = np.random.default_rng(seed)
-    kp, lags = random.uniform(0.2, 1.5), random.uniform(0.02, 0.5, 3)
-    rates = random.choice([5, 7, 10, 13.7, 20, 25, 50], 2)
-    return {
-        "duration": 150,
-        "formation": {"count": int(random.integers(2, 5))},
-        "scatter": {"position": 0.001},
-        "wake": "none",
-        "law": {"kp": kp, "kv": random.uniform(1, 2.5) * kp**0.5, "cv": random.uniform(0, 0.5)},
-        "estimator": {"time_constant": random.uniform(0.15, 1)},
-        "actuators": dict(zip(LAGS, lags, strict=True)),
-        "sensors": {"rate": rates[0], "delay": random.uniform(0, 0.3)},
-        "network": {"rate": rates[1], "delay": random.uniform(0, 0.4)},
-    }
-
-
-def flies_stably(scenario):
-    result = fly(scenario)
-    late = np.abs(result.velocity_error[result.time > 120]).max(initial=0.0)
-    return not result.stop and late < 0.1 and (late < 1e-5 or growth_of(result) < 1)
 
 
 @pytest.mark.parametrize("seed", range(6))
