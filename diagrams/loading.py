@@ -15,7 +15,8 @@ from .scenario.as_flown import AsFlown
 from .scenario.messages import problems_of
 from .scenario.model import Scenario
 from .scenario.overrides import Tree, overridden
-from .scenario.sources import check_format, tree_of
+from .scenario.route_files.sections import is_from_file, with_file_read
+from .scenario.sources import check_format, tree_of, without_built_in_flight
 from .scenario.tree import Problem, dotted, located, where_in
 
 _MOST_PROBLEMS = 5
@@ -63,11 +64,23 @@ def _in_full(tree: Tree) -> Tree:
     return checked_scenario(tree).model_dump(mode="json", exclude_none=True)
 
 
+def _along_its_path(tree: Tree, lenient: bool) -> Scenario:
+    from .preflight.paths.planning import with_path  # It loads SciPy, which takes a while.
+
+    scenario = with_path(Scenario.model_validate(with_file_read(tree), context=lenient))
+    # The best slots depend on the start, and a mission's turns on the slots.
+    placed = with_best_slots(scenario)
+    return scenario if placed is scenario else with_path(placed)
+
+
 def checked_scenario(tree: Tree, *, lenient: bool = False) -> Scenario:
     """``lenient`` is for what was saved, which need not pass today's checks or have its plugins."""
     check_format(tree, "override")
     try:
-        scenario = with_best_slots(Scenario.model_validate(tree, context=lenient))
+        if is_from_file(tree):
+            scenario = _along_its_path(tree := without_built_in_flight(tree), lenient)
+        else:
+            scenario = with_best_slots(Scenario.model_validate(tree, context=lenient))
         if not lenient:
             check(scenario)
     except ValidationError as error:

@@ -27,6 +27,7 @@ def cruise_of(scenario: Scenario) -> Scenario:
     data = {key: value for key, value in scenario.to_dict().items() if key not in LEFT_OUT}
     data["center"] = flown_center(scenario).model_dump() | {"maneuvers": [], "flight_path_deg": 0.0}
     data |= {"scatter": None, "simulation": None, "log": None, "duration": 1.0, "seed": 0}
+    data["ground"] = scenario.ground
     if any(wind := steady_wind(scenario)):
         data["wind"] = {"steady": wind}
     for entry in data.get("aircraft", ()):

@@ -8,8 +8,14 @@ from pydantic import Field
 from ... import systems
 from ...systems.planning import defaults
 from ..roles.registry import register
-from ..scenario.fields import Position, Positive
+from ..scenario.fields import Name, Number, Positive, Triple
+from ..scenario.limits import MAX_FIXES, MAX_MISSION_ITEMS
 from ..wiring.fleet import Fleet
+
+_Item = Annotated[tuple[Number, ...], Field(min_length=3, max_length=10)]
+"""A `mavlink.Item`."""
+_Fix = tuple[Number, Number, Number, Number]
+"""Time, north, east and down."""
 
 
 def _start(fleet: Fleet) -> dict[str, Any]:
@@ -43,7 +49,7 @@ def _maneuvers(fleet: Fleet) -> "systems.Navigation":
 @register("navigation", "waypoints")
 def _waypoints(
     fleet: Fleet,
-    waypoints: Annotated[tuple[Position, ...], Field(min_length=1)],
+    waypoints: Annotated[tuple[Triple, ...], Field(min_length=1)],
     max_heading_rate_deg: Positive = defaults.ROUTE_MAX_HEADING_RATE_DEG,
     max_flight_path_deg: Annotated[Positive, Field(le=60)] = defaults.ROUTE_MAX_FLIGHT_PATH_DEG,
     time_constant: Positive = defaults.ROUTE_TIME_CONSTANT,
@@ -56,3 +62,40 @@ def _waypoints(
         max_flight_path=radians(max_flight_path_deg),
         time_constant=time_constant,
     )
+
+
+@register("navigation", "mission")
+def _mission(
+    fleet: Fleet,
+    file: str | None = None,
+    max_heading_rate_deg: Annotated[Positive, Field(le=90)] | None = None,
+    max_flight_path_deg: Annotated[Positive, Field(le=60)] | None = None,
+    loiter_radius: Positive | None = None,
+    time_constant: Annotated[Number, Field(ge=0.25, le=60)] = defaults.ROUTE_TIME_CONSTANT,
+    source: str | None = None,
+    home: Triple = (0.0, 0.0, 0.0),
+    cruise_speed: Positive | None = None,
+    items: Annotated[tuple[_Item, ...], Field(max_length=MAX_MISSION_ITEMS)] = (),
+) -> "systems.PathNavigation":
+    """A ground station's mission. Loading fills the last four keys from the file."""
+    return _along_path(fleet)
+
+
+@register("navigation", "track")
+def _track(
+    fleet: Fleet,
+    file: str | None = None,
+    aircraft: Name | None = None,
+    smoothing: Annotated[Number, Field(ge=0.05, le=60)] | None = None,
+    source: str | None = None,
+    fixes: Annotated[tuple[_Fix, ...], Field(min_length=3, max_length=MAX_FIXES)] = (),
+) -> "systems.PathNavigation":
+    """A recorded flight. Loading fills the last two keys from the file."""
+    return _along_path(fleet)
+
+
+def _along_path(fleet: Fleet) -> "systems.PathNavigation":
+    from ..preflight.paths.planning import timed_path
+
+    path = timed_path(fleet.scenario)
+    return systems.PathNavigation(path.times, path.positions)

@@ -19,10 +19,10 @@ def _weather(
     turbulence: Literal["none", "light", "moderate", "severe"] = "none",
     gusts: tuple[DiscreteGust, ...] = (),
 ) -> "systems.Weather":
-    """Steady wind, Dryden turbulence for the center's first altitude, and 1 - cos gusts."""
+    """Steady wind, Dryden turbulence for the first height above the ground, and 1 - cos gusts."""
     scenario = fleet.scenario
     center = flown_center(scenario)
-    altitude = -center.position[2]
+    altitude = -center.position[2] - scenario.ground
     airspeed = center.speed + float(np.linalg.norm(steady))
     return systems.Weather(
         len(fleet),

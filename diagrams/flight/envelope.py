@@ -30,7 +30,7 @@ def first_departure(
     level_product = products[..., 0] + products[..., 1]
     least = _LEAST_SHARE_OF_SPEED * speed
     departures = {
-        "hit the ground": states[..., 2] >= 0.0,
+        "hit the ground": states[..., 2] >= -scenario.ground,
         f"climbed out of the atmosphere model, at {CEILING:g} m": states[..., 2] < -CEILING,
         "has no airspeed left": (square < least**2) | (level_product + products[..., 2] < 0.0),
         "its path is vertical": (level < math.cos(math.radians(STEEPEST_DEG)) ** 2 * square)

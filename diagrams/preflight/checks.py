@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...systems.numerics.geometry import smooth_step
+from ...systems.numerics.geometry import Triple, smooth_step
+from ...systems.physics.atmosphere import CEILING
 from ..errors import no_such
 from ..scenario.choices import Choice
 from ..scenario.limits import MAX_DELAYED_SAMPLES, MAX_EVENTS, MAX_LOG_ROWS
@@ -21,6 +22,7 @@ from .slot_paths import closest_during
 def check(scenario: Scenario) -> None:
     """Raises a `Problem` for the first thing that cannot be flown."""
     _check_fleet(scenario)
+    _check_heights(scenario)
     _check_log_size(scenario)
     _check_outages(scenario)
     _check_delays(scenario)
@@ -61,6 +63,21 @@ def _check_fleet(scenario: Scenario) -> None:
                 raise Problem(path, f"links {speaker} to itself")
             if weights.setdefault((speaker, listener), weight) != weight:
                 raise Problem(path, f"{listener} already hears {speaker}, with another weight")
+
+
+def _check_heights(scenario: Scenario) -> None:
+    places: dict[Path, Triple | None] = {("center", "position"): scenario.center.position}
+    places |= {("aircraft", i, "position"): e.position for i, e in enumerate(scenario.aircraft)}
+    if scenario.navigation.type == "waypoints":
+        points = enumerate(scenario.navigation.waypoints)
+        places |= {("navigation", "waypoints", i): point for i, point in points}
+    for path, place in places.items():
+        if place and not -CEILING <= place[2] < -scenario.ground:
+            raise Problem(
+                path,
+                f"the third number is down, so it must lie between {-CEILING:g} and the ground at"
+                f" {0.0 - scenario.ground:g}, got {place[2]:g}",
+            )
 
 
 def _check_log_size(scenario: Scenario) -> None:

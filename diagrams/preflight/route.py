@@ -9,10 +9,17 @@ import numpy as np
 from ...systems.numerics.geometry import Triple
 from ...systems.numerics.polylines import offsets_from, simplified
 from ...systems.planning.center import center_state
-from ...systems.planning.route import Steering, corners_of, is_new, plan_route, turn_lead
+from ...systems.planning.route import (
+    Steering,
+    corners_of,
+    flown_points,
+    is_new,
+    plan_route,
+    turn_lead,
+)
 from ...systems.planning.steering import rehearsal
 from ...systems.signals import Vector
-from ..scenario.model import Scenario, flown_choice
+from ..scenario.model import FROM_FILES, Scenario, flown_choice
 from ..scenario.sections import Center
 from ..scenario.tree import Problem
 
@@ -37,8 +44,24 @@ def check_route(scenario: Scenario) -> None:
         raise Problem(("navigation", "waypoints", int(vertical.argmax())), cause)
 
 
+def planned_path(scenario: Scenario) -> Vector | None:
+    """What the center was asked to follow, as rows of north, east and down."""
+    keys = flown_choice(scenario, "navigation")
+    if keys.type in FROM_FILES:
+        from .paths.planning import timed_path
+
+        return timed_path(scenario).outline
+    return (
+        np.array([scenario.center.position, *keys.waypoints]) if keys.type == "waypoints" else None
+    )
+
+
 def route_cautions(scenario: Scenario) -> tuple[str, ...]:
     keys = flown_choice(scenario, "navigation")
+    if keys.type in FROM_FILES:
+        from .paths.planning import path_cautions
+
+        return tuple(path_cautions(scenario))
     if keys.type != "waypoints":
         return ()
     steering = Steering(
@@ -81,10 +104,10 @@ def _misses(center: Center, points: Vector, steering: Steering, duration: float)
     """The worst miss to the side and in height, of those that cutting a corner does not explain."""
     radius = center.speed / steering.max_heading_rate
     roll_in = center.speed * steering.time_constant
-    distinct = np.flatnonzero(is_new(points))
+    distinct = flown_points(points, center.speed, steering)
     judged = distinct[simplified(points[distinct], 0.25 * roll_in)]
     legs = np.searchsorted(distinct, judged[1:])
-    aside, in_height, misses = _passes(center, points[distinct], legs, steering, duration).T
+    aside, in_height, misses = _passes(center, points, legs, steering, duration).T
     lengths, _, corners = corners_of(points[judged])
     # Two corners share the leg between them, and the ends of the route need none of theirs.
     room = np.concatenate([lengths[:1], lengths[1:-1] / 2, lengths[-1:]])[: len(lengths)]
@@ -128,6 +151,7 @@ def _passes(
     angles = map(math.radians, (center.flight_path_deg, center.heading_deg))
     start = center_state(center.position, center.speed, *angles)
     route = plan_route(points[0], points[1:], center.speed, steering)
+    points = points[flown_points(points, center.speed, steering)]
     step = max(steering.time_constant / 3, _SHORTEST_LAG)
     most = max(_SPARE_STEPS, math.ceil(duration / step))
     # The nearest point may come as much as half a circle before or after the leg is left.

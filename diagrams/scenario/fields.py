@@ -22,8 +22,6 @@ from pydantic import (
     model_validator,
 )
 
-from ...systems.physics.atmosphere import CEILING
-
 _LARGEST = 1e12
 _DECIMAL_COMMA = re.compile(r"[+-]?[\d.]+,\d+([eE][+-]?\d+)?")
 
@@ -118,15 +116,6 @@ def _at_least(*, zero_allowed: bool) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _in_the_air(position: tuple[float, float, float]) -> tuple[float, float, float]:
-    if not -CEILING <= position[2] < 0:
-        raise ValueError(
-            f"the third number is down, so it must lie between {-CEILING:g} and the ground at 0,"
-            f" got {position[2]:g}"
-        )
-    return position
-
-
 def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
     if ends[0] >= ends[1]:
         raise ValueError(f"the lower limit {ends[0]:g} is not below the upper, {ends[1]:g}")
@@ -179,7 +168,6 @@ Whole = Annotated[int, BeforeValidator(_whole)]
 Positive = Annotated[Number, _at_least(zero_allowed=False)]
 NonNegative = Annotated[Number, _at_least(zero_allowed=True)]
 Triple = Annotated[tuple[Number, Number, Number], BeforeValidator(_three)]
-Position = Annotated[Triple, AfterValidator(_in_the_air)]
 Range = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
 Name = Annotated[str, BeforeValidator(_name)]
 PerAxis = Annotated[

@@ -13,6 +13,7 @@ from pydantic import (
 )
 
 from ...systems.physics.airframe import Airframe
+from ...systems.physics.atmosphere import CEILING
 from ...systems.rigid_body.parameters import RigidBody
 from ..roles.table import ADDED, ROLES
 from .airframe_checks import check_airframe
@@ -28,8 +29,8 @@ from .airframes import (
 )
 from .as_flown import CUSTOM, AsFlown
 from .choices import Choice, checked_additions, checked_choice
-from .fields import Name, Number, Position, Positive, Section, Triple, Whole
-from .limits import MAX_AIRCRAFT, MAX_DURATION, MAX_LINKS
+from .fields import Name, Number, Positive, Section, Triple, Whole
+from .limits import LOWEST_GROUND, MAX_AIRCRAFT, MAX_DURATION, MAX_LINKS
 from .links import Link, directions, links_from_matrix
 from .reading import to_text
 from .sections import Center, FlightPath, Scatter, Simulation
@@ -37,6 +38,8 @@ from .shapes import GeneratedFormation
 from .tree import Path, Problem, merged, spelled_out
 
 FORMAT = 1
+FROM_FILES = ("mission", "track")
+"""The types of `navigation` that read a file, and take the start and the duration from it."""
 
 # A scenario that names a wake of release 1.0 keeps its numbers, and so that release's F-16.
 _FIRST_WAKES = ("lifting_line", "vortex_pair")
@@ -49,7 +52,7 @@ class AircraftEntry(Section):
     name: Name
     slot: Triple
     """Forward, right and down of the center, in spans of the scenario's airframe."""
-    position: Position | None = None
+    position: Triple | None = None
     speed: Positive | None = None
     heading_deg: Number | None = None
     flight_path_deg: FlightPath | None = None
@@ -85,6 +88,8 @@ class Scenario(Section):
     description: str = ""
     duration: Annotated[Positive, Field(le=MAX_DURATION)] = 120.0
     seed: Annotated[Whole, Field(ge=0)] = 0
+    ground: Annotated[Number, Field(ge=LOWEST_GROUND, lt=CEILING)] = 0.0
+    """The height of the flat ground above the sea, m. A mission's is its home's."""
     airframe: AirframeSection = Field(default_factory=dict, validate_default=True)
     center: Center = Field(default_factory=Center)
     formation: GeneratedFormation | None = None
@@ -177,7 +182,7 @@ class Scenario(Section):
         return self._over_added(entry.add, ("add",)) if entry.add else self.add
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data with every default filled in, which loads as an equal scenario."""
+        """Plain data with the defaults filled in, which loads as an equal scenario."""
         data = self.model_dump(mode="json", exclude_none=True)
         for role in ROLES.values():
             data[role.name] = {k: v for k, v in data[role.name].items() if v is not None}
@@ -186,6 +191,10 @@ class Scenario(Section):
         for key in (*ADDED, "log"):
             if not data[key]:
                 del data[key]
+        # What follows from a file is left out, so that it follows again when a key is varied.
+        is_from_file = self.navigation.type in FROM_FILES
+        for key in {"ground", "duration" if is_from_file else "ground"} - self.model_fields_set:
+            del data[key]
         if self.formation:
             del data["aircraft"]
             if "links" not in self.model_fields_set:

@@ -43,7 +43,7 @@ def read_file(path: Path, *, is_saved: bool = False) -> Any:
     if len(data) > MAX_FILE_BYTES and not is_saved:
         raise ScenarioError(f"{path}: larger than the limit of {MAX_FILE_BYTES:,} bytes")
     try:
-        text = _decoded(data, path)
+        text = decoded(data, path)
     except UnicodeError:
         raise ScenarioError(f"{path}: not text in a known encoding; save it as UTF-8") from None
     if text.startswith(SWAPPED_NOTE):
@@ -78,7 +78,7 @@ def parse_value(text: str, source: str) -> Any:
     return _Parser(text, source, numbered=False).document()
 
 
-def _decoded(data: bytes, path: Path) -> str:
+def decoded(data: bytes, path: Path) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)

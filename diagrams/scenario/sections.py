@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .fields import Name, NonNegative, Number, Position, Positive, Section, Triple, as_written
+from .fields import Name, NonNegative, Number, Positive, Section, Triple, as_written
 from .limits import MAX_EVENTS
 
 STEEPEST_DEG = 89.0
@@ -44,7 +44,7 @@ class ManeuverEntry(Interval):
 class Center(Section):
     """How the formation center starts, and its maneuvers."""
 
-    position: Position = (0.0, 0.0, -5000.0)
+    position: Triple = (0.0, 0.0, -5000.0)
     """North, east, down, m."""
     speed: Positive = 120.0
     """Over the ground, m/s."""

@@ -11,9 +11,11 @@ from .limits import MAX_EXTENDS
 from .model import FORMAT
 from .overrides import Tree, layered
 from .reading import read_file
-from .tree import located, where_in
+from .route_files.sections import scenario_around
+from .tree import Text, located, where_in
 
 _BUILT_IN = Path(__file__).parent / "builtin"
+_SOURCE = f"{_BUILT_IN}{os.sep}"
 
 
 def builtin_scenarios() -> dict[str, Path]:
@@ -43,7 +45,7 @@ def _find(source: str | os.PathLike[str], folder: Path, where: str) -> Path:
 
 
 def _read(path: Path, chain: tuple[Path, ...]) -> Tree:
-    tree = read_file(
+    tree = scenario_around(path) or read_file(
         path, is_saved=(path.parent / "summary.json").exists() and path.name == "scenario.yaml"
     )
     return _extended(tree, str(path), path.parent, (*chain, path.resolve()))
@@ -55,6 +57,9 @@ def _extended(tree: Any, source: str, folder: Path, chain: tuple[Path, ...]) -> 
     check_format(tree, source)
     where = f"{where_in(tree, ['extends']) or source}: extends: "
     own = dict(tree)
+    navigation = own.get("navigation")
+    if isinstance(navigation, dict) and isinstance(file := navigation.get("file"), Text):
+        file.folder = str(folder)
     base = own.pop("extends", None)
     if base is None:
         return own
@@ -68,6 +73,16 @@ def _extended(tree: Any, source: str, folder: Path, chain: tuple[Path, ...]) -> 
         raise ScenarioError(f"{where}more files deep than the limit of {MAX_EXTENDS}")
     # A description is of one scenario, not of those that extend it.
     return layered(_read(path, chain) | {"description": None}, own)
+
+
+def without_built_in_flight(tree: Tree) -> Tree:
+    """A mission or a track takes a built-in scenario's aircraft, and not its timetable."""
+
+    def without(section: Any, key: str) -> Any:
+        is_built_in = isinstance(section, dict) and where_in(section, [key]).startswith(_SOURCE)
+        return {k: v for k, v in section.items() if k != key} if is_built_in else section
+
+    return dict(without(tree | {"center": without(tree.get("center"), "maneuvers")}, "duration"))
 
 
 def check_format(tree: Tree, source: str) -> None:

@@ -15,6 +15,8 @@ class Text(str):
     """A key or a scalar, with its source, such as ``flight.yaml, line 3``."""
 
     where: str
+    folder = ""
+    """What the text is relative to, if it is a path."""
 
     def __new__(cls, text: str, where: str = "") -> Self:
         made = super().__new__(cls, text)

@@ -86,7 +86,9 @@ def _stand_in(source: ScenarioSource | None, names: list[str]) -> Scenario:
     changes: dict[str, Any] = {"simulation.compiled": False}
     scenario = load_scenario({} if source is None else source)
     if source is None or list(scenario.names) != names:
-        kept = {key: scenario.to_dict()[key] for key in ("duration", "airframe", "simulation")}
+        kept = scenario.model_dump(
+            mode="json", exclude_none=True, include={"duration", "ground", "airframe", "simulation"}
+        )
         fleet = [{"name": name, "slot": [-2 * i, 0, 0]} for i, name in enumerate(names)]
         scenario = load_scenario(
             kept | {"description": _NO_SLOTS, "aircraft": fleet, "wake": "none"}

@@ -37,3 +37,15 @@ def fill(target: Vector, value: float) -> None:
     """``target[:] = value``, likewise."""
     for i in range(len(target)):
         target[i] = value
+
+
+def row_at(table: Vector, key: float) -> int:
+    """The last row that starts with at most ``key``, or else the first.
+
+    Bisection works on AutoDiffXd, and does not read the whole table.
+    """
+    low, high = 0, len(table)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if table[middle, 0] <= key else (low, middle)
+    return low

@@ -12,13 +12,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics.geometry import Triple, clamp, scalars, subtract, triple, value_of, yawed
+from ..numerics.layout import row_at
+from ..numerics.polylines import simplified
 from ..signals import POSITION, Vector
+from . import defaults
 from .center import PATH
 
 GUIDANCE_PERIOD = 0.25
 """Seconds between looks at the route."""
 
 _SHARP = math.radians(31.0)
+_JITTER = 0.15
+"""In roll-in distances. A point that is nearer the line than this gives the route no shape."""
 
 
 class Steering(NamedTuple):
@@ -51,6 +56,32 @@ def corners_of(points: Vector) -> tuple[Vector, Vector, Vector]:
     return np.hypot(north, east), courses, np.diff(courses, append=courses[-1:])
 
 
+def flown_points(points: Vector, speed: float, steering: Steering) -> Vector:
+    """The indices of the points that the legs join: all but repeats, unless the route is jagged.
+
+    Jitter between close points makes sharp corners, each of which would begin a turn. Such a
+    route keeps the points that give it its shape, and between them one in each roll-in distance.
+    """
+    distinct = np.flatnonzero(is_new(points))
+    if len(distinct) < 4:
+        return distinct
+    spacing = max(_roll_in(speed, steering), speed * defaults.ROUTE_TIME_CONSTANT)
+    lengths, _, corners = corners_of(points[distinct])
+    is_short = np.minimum(lengths[:-1], lengths[1:]) < spacing
+    if np.sum(is_short & (np.abs(corners[:-1]) > _SHARP)) < 2:
+        return distinct
+    kept = [0]
+    for shape in distinct[simplified(points[distinct], _JITTER * spacing)][1:]:
+        for index in range(kept[-1] + 1, shape):
+            if (
+                min(math.dist(points[index, :2], points[k, :2]) for k in (kept[-1], shape))
+                >= spacing
+            ):
+                kept.append(index)
+        kept.append(shape)
+    return np.array(kept)
+
+
 def turn_lead(corners: Vector, turn_radius: float) -> Vector:
     """How far short of a corner a turn begins. Past a right angle, that stays one radius."""
     return np.asarray(turn_radius * np.minimum(np.abs(np.tan(corners / 2)), 1.0))
@@ -60,7 +91,7 @@ def plan_route(
     position: ArrayLike, waypoints: ArrayLike, speed: float, steering: Steering
 ) -> Route:
     points = np.vstack([np.asarray(position), np.asarray(waypoints)]).astype(float)
-    points = points[is_new(points)]
+    points = points[flown_points(points, speed, steering)]
     lengths, courses, corners = corners_of(points)
     if not len(lengths):
         raise ValueError("there is no waypoint but the start")
@@ -96,12 +127,8 @@ def _spread(steps: Vector, places: Vector, reaches: Vector) -> Vector:
 
 
 def _at(table: Vector, s: float) -> float:
-    """Interpolates by bisection, which works on AutoDiffXd and does not read the whole table."""
-    low, high = 0, len(table) - 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if table[middle, 0] <= s else (low, middle)
-    (start, first), (end, last) = scalars(table[low]), scalars(table[high])
+    low = min(row_at(table, s), len(table) - 2)
+    (start, first), (end, last) = scalars(table[low]), scalars(table[low + 1])
     value: float = first + (last - first) * clamp((s - start) / max(end - start, 1e-9), 0.0, 1.0)
     return value
 

@@ -1,0 +1,139 @@
+"""How hard a formation's center may turn, climb and speed up, so that every aircraft can follow.
+
+In a turn at the rate ω, the slot x ahead of and y right of a center of speed V has
+
+    the speed                 √((V - ω y)² + (ω x)²)
+    the sideways acceleration ω times that speed, and ω̇ x while the turn begins
+    the forward acceleration  -ω̇ y
+
+Each limit leaves the controller a share of what the aircraft can do, for gusts and the wake.
+"""
+
+import math
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ....systems.aircraft.limits import ActuatorLimits, max_lift
+from ....systems.physics.airframe import Airframe, drag, force_scale, weight
+from ....systems.physics.atmosphere import GRAVITY
+from ...scenario.model import Scenario, steady_wind
+from ...scenario.schedule import Change
+from ..rigid_bodies import limit_keys
+from ..slot_paths import slots_at
+
+_TURNING_SHARE = 0.7
+"""Of the bank, and of the lift and thrust that level flight leaves."""
+_CLIMBING_SHARE, _SPEEDING_SHARE = 0.5, 0.25
+"""Of the thrust that level flight leaves, or of the drag on the way down."""
+_USUAL_BANK_DEG = 45.0
+"""For an aircraft with no limit on its bank, or a higher one."""
+_STEEPEST = math.radians(15.0)
+_GENTLEST = 0.01
+"""In g. An aircraft with nothing to spare is asked for this much, and its flight says so."""
+_HALVINGS = 12
+
+
+class Member(NamedTuple):
+    """The aircraft of one kind, and the corners of the box that their slots ever take up."""
+
+    airframe: Airframe
+    limits: ActuatorLimits
+    farthest: float
+    """Ahead or behind, m."""
+    widest: float
+
+
+class Fleet(NamedTuple):
+    members: tuple[Member, ...]
+    wind: float
+    """Its level speed."""
+    height: float
+    smoothing: float
+    """The standard deviation in seconds over which a rate changes."""
+
+
+class Capability(NamedTuple):
+    turn_rate: float
+    climb: float
+    """A slope, as is the next."""
+    descent: float
+    speeding_up: float
+    """m/s², as is the next."""
+    slowing_down: float
+    can_cruise: bool
+
+
+def fleet_of(scenario: Scenario, height: float, smoothing: float) -> Fleet:
+    changes: tuple[Change, ...] = scenario.schedule.parameters().get("changes", ())
+    ends = [change.end for change in changes if isinstance(change, Change)]
+    reach = np.abs(slots_at(scenario, [0.0, *ends])).max(axis=0) * scenario.airframe_of().span
+    kinds: dict[tuple[Airframe, ActuatorLimits], list[int]] = {}
+    for index, entry in enumerate(scenario.aircraft):
+        airframe, keys = scenario.airframe_of(entry), limit_keys(scenario, entry) or {}
+        limits = ActuatorLimits(
+            *(keys.get("thrust") or (0.0, min(airframe.rated_thrust, weight(airframe)))),
+            max_load_factor=keys.get("max_load_factor") or airframe.rated_load_factor,
+            max_angle_of_attack=math.radians(keys.get("max_angle_of_attack_deg") or math.inf),
+            max_bank=math.radians(min(keys.get("max_bank_deg") or math.inf, _USUAL_BANK_DEG)),
+            max_bank_rate=math.radians(keys.get("max_bank_rate_deg") or math.inf),
+        )
+        kinds.setdefault((airframe, limits), []).append(index)
+    members = (Member(*kind, *reach[own, :2].max(axis=0).tolist()) for kind, own in kinds.items())
+    return Fleet(tuple(members), math.hypot(*steady_wind(scenario)[:2]), height, smoothing)
+
+
+@lru_cache(maxsize=256)
+def capability(fleet: Fleet, speed: float, is_airspeed: bool) -> Capability:
+    """On any heading. A ``speed`` that is no airspeed is held over the ground."""
+    fastest, swing = (speed + fleet.wind, 0.0) if is_airspeed else (speed, fleet.wind)
+    airspeeds = (max(speed - swing, 0.1), speed + swing)
+    more, less, can_cruise = math.inf, math.inf, True
+    for (airframe, limits, *_), airspeed in product(fleet.members, airspeeds):
+        qs = force_scale(airframe, -fleet.height, (airspeed, 0.0, 0.0))
+        level = drag(airframe, qs, weight(airframe))
+        more = min(more, (limits.max_thrust - level) / weight(airframe))
+        less = min(less, (level - limits.min_thrust) / weight(airframe))
+        can_cruise &= more > 0 and max_lift(qs, airframe, limits) > weight(airframe)
+    more, less = max(more, _GENTLEST), max(less, _GENTLEST)
+
+    low, high = 5 * _GENTLEST * GRAVITY / fastest, GRAVITY / fastest
+    for _ in range(_HALVINGS):
+        rate = (low + high) / 2
+        cases = product(fleet.members, airspeeds, (-1.0, 1.0))
+        fits = all(_can_turn(fleet, fastest, rate, *case) for case in cases)
+        low, high = (rate, high) if fits else (low, rate)
+    # A tailwind makes a slope over the ground steeper through the air.
+    share = _CLIMBING_SHARE * (speed / fastest if is_airspeed else airspeeds[0] / speed)
+    climb, descent = (min(share * each, math.tan(_STEEPEST)) for each in (more, less))
+    forward = _SPEEDING_SHARE * GRAVITY
+    return Capability(low, climb, descent, forward * more, forward * less, can_cruise)
+
+
+def _can_turn(
+    fleet: Fleet, speed: float, rate: float, member: Member, airspeed: float, side: float
+) -> bool:
+    """On the outside of the turn if ``side`` is 1, and on the inside if -1."""
+    airframe, limits, x, y = member
+    # The quickest change is from a turn one way straight into a turn the other.
+    rate_change = 2 * rate / (math.sqrt(math.tau) * fleet.smoothing)
+    own = math.hypot(speed + side * rate * y, rate * x)
+    sideways = math.hypot(rate * own, rate_change * x) / GRAVITY
+    level_qs, qs = (
+        force_scale(airframe, -fleet.height, (each, 0.0, 0.0))
+        for each in (airspeed, max(airspeed + own - speed, 0.0))
+    )
+    heavy, push = weight(airframe), airframe.mass * rate_change * y
+    lift, level = heavy * math.hypot(1.0, sideways), drag(airframe, level_qs, heavy)
+    roll_rate = rate_change * own / GRAVITY
+    needed_and_spare = (
+        (rate * y, 0.5 * speed),
+        (math.atan(sideways), limits.max_bank),
+        (roll_rate, limits.max_bank_rate),
+        (lift - heavy, max_lift(qs, airframe, limits) - heavy),
+        (drag(airframe, qs, lift) + push - level, limits.max_thrust - level),
+        (push, level - limits.min_thrust),
+    )
+    return all(needed <= _TURNING_SHARE * spare for needed, spare in needed_and_spare)

@@ -1,0 +1,253 @@
+"""Runs a mission's commands as an autopilot would, into the places to fly to, in order."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ....systems.physics.atmosphere import CEILING
+from ...errors import some_of
+from ...scenario.limits import MAX_MISSION_STEPS
+from ...scenario.route_files import mavlink
+from ...scenario.route_files.geodesy import FARTHEST, north_and_east
+from ...scenario.route_files.mavlink import LANDINGS, LOITERS, TAKEOFFS, Command, Item, name_of
+from ...scenario.tree import Problem
+
+_PLACES = (Command.NAV_WAYPOINT, Command.NAV_RETURN_TO_LAUNCH, *LOITERS)
+_AIRSPEED, _GROUND_SPEED = 0, 1
+_DEFAULT_SPEED = -2
+
+
+class Speed(NamedTuple):
+    value: float
+    is_airspeed: bool = False
+
+
+class Loiter(NamedTuple):
+    radius: float = 0.0
+    """Positive is clockwise. With a size of 1 or less it gives only the direction."""
+    turns: float = 0.0
+    seconds: float = 0.0
+    to_height: bool = False
+    leaves_on_tangent: bool = False
+
+
+FOR_EVER = Loiter(turns=math.inf)
+
+
+class Step(NamedTuple):
+    item: Item
+    place: complex
+    """North + i east."""
+    height: float
+    speed: Speed
+    """On the way here."""
+    loiter: Loiter | None
+
+
+class Steps(NamedTuple):
+    first: tuple[Step, ...]
+    """Unless ``repeated`` follows, the last is a loiter for ever."""
+    repeated: tuple[Step, ...]
+    last: int
+    """The step with which it has all been flown once, counting on into ``repeated``."""
+    notes: tuple[str, ...]
+
+
+def refusal(cause: str) -> Problem:
+    return Problem(("navigation",), cause)
+
+
+def mission_steps(
+    home: tuple[float, float, float], items: Sequence[Item], speed: float, ground: float
+) -> Steps:
+    return _Autopilot(home, items, speed, ground).run()
+
+
+def _loiter_of(item: Item) -> Loiter | None:
+    if item.command == Command.NAV_LOITER_TO_ALT:
+        # Some of PX4's plans have the radius first, where a flag belongs, and then its direction.
+        if abs(item.first) > 1 >= abs(item.second):
+            return Loiter(math.copysign(item.first, item.second), 0, 0, True, True)
+        return Loiter(item.second, to_height=True, leaves_on_tangent=item.first == 1)
+    plain = Loiter(item.third, leaves_on_tangent=item.second == 1)
+    loiters: dict[float, Loiter] = {
+        Command.NAV_LOITER_UNLIM: plain._replace(turns=math.inf),
+        Command.NAV_LOITER_TURNS: plain._replace(turns=abs(item.first)),
+        Command.NAV_LOITER_TIME: plain._replace(seconds=max(item.first, 0.0)),
+        Command.NAV_RETURN_TO_LAUNCH: FOR_EVER,
+    }
+    return loiters.get(item.command)
+
+
+class _Autopilot:
+    def __init__(
+        self, home: tuple[float, float, float], items: Sequence[Item], speed: float, ground: float
+    ) -> None:
+        self._items, self._ground, self._home_height = items, ground, home[2]
+        self._notes: list[str] = []
+        if not any(home[:2]):
+            placed = (i for i in items if i.has_place and i.command in (*_PLACES, *TAKEOFFS))
+            if not (first := next(placed, None)):
+                raise refusal("the mission has no home, and no item with a place")
+            home = (first.latitude, first.longitude, home[2])
+            self._notes.append(
+                f"the mission has no home, so north and east are from {first}, and home's height"
+                f" is taken as {home[2]:g} m"
+            )
+        places = north_and_east([i.latitude for i in items], [i.longitude for i in items], home)
+        self._places: list[complex] = (places[:, 0] + 1j * places[:, 1]).tolist()
+        self._default_speed = self._speed = Speed(speed)
+        self._place, self._height = 0j, math.nan
+        self._steps: list[Step] = []
+        self._jumps: Counter[int] = Counter()
+        self._used: set[int] = set()
+        self._reached: set[int] = set()
+
+    def run(self) -> Steps:
+        repeated = self._execute()
+        if not self._steps:
+            raise refusal("the mission has no waypoint or loiter between take-off and landing")
+        first, again = (
+            self._steps[: len(self._steps) - repeated],
+            self._steps[len(self._steps) - repeated :],
+        )
+        last = len(first)
+        if len({step.place for step in again}) < 2:  # With nowhere else to go, it circles.
+            first, again, final = self._steps, [], self._steps[-1]
+            last = len(first) - 1
+            if not (final.loiter and math.isinf(final.loiter.turns)):
+                radius = final.loiter.radius if final.loiter else 0.0
+                first.append(final._replace(loiter=FOR_EVER._replace(radius=radius)))
+        notes = (*self._notes, *self._skipped(), *self._on_terrain())
+        return Steps(tuple(first), tuple(again), last, notes)
+
+    def _execute(self) -> int:
+        """Returns how many of the last steps repeat for ever."""
+        at, is_landing = self._after_takeoff(), False
+        seen: dict[object, int] = {}
+        for _ in range(MAX_MISSION_STEPS):
+            if at == len(self._items) or (item := self._items[at]).command in LANDINGS:
+                return 0
+            self._reached.add(at)
+            if item.command in _PLACES:
+                step = self._fly_to(at)
+                if is_landing or (step.loiter and math.isinf(step.loiter.turns)):
+                    return 0
+            elif item.command in (Command.DO_JUMP, Command.DO_JUMP_TAG):
+                self._used.add(at)
+                target = self._target_of(item)
+                if item.second < 0:
+                    state = (at, self._place, self._height, self._speed, self._jumps.total())
+                    if state in seen:
+                        return len(self._steps) - seen[state]
+                    seen[state] = len(self._steps)
+                if item.second < 0 or self._jumps[at] < item.second:
+                    self._jumps[at] += item.second > 0
+                    at = target
+                    continue
+            elif item.command == Command.DO_LAND_START:
+                is_landing = bool(self._steps)
+            else:
+                self._obey(at)
+            at += 1
+        raise refusal(f"its jumps make the mission longer than {MAX_MISSION_STEPS:,} items")
+
+    def _after_takeoff(self) -> int:
+        """What comes before take-off counts only for its speed, and for what "here" means."""
+        for at, item in enumerate(self._items):
+            if item.command in LANDINGS:
+                break
+            if item.command in TAKEOFFS:
+                for before in range(at):
+                    if self._items[before].command == Command.DO_CHANGE_SPEED:
+                        self._obey(before)
+                if item.command != Command.NAV_TAKEOFF_LOCAL:
+                    self._move_to(at)
+                self._reached.update(range(at + 1))
+                return at + 1
+        return 0
+
+    def _obey(self, at: int) -> None:
+        """A command that has no place."""
+        item = self._items[at]
+        if item.command == Command.DO_CHANGE_SPEED:
+            if item.first not in (_AIRSPEED, _GROUND_SPEED):
+                raise refusal(f"{item} sets a rate of climb or descent, which is not supported")
+            if item.second > 0:
+                self._speed = Speed(item.second, item.first == _AIRSPEED)
+            elif item.second == _DEFAULT_SPEED:
+                self._speed = self._default_speed
+            else:
+                return  # It sets only the throttle.
+            self._used.add(at)
+        elif item.command == Command.JUMP_TAG:
+            self._used.add(at)
+        elif item.command not in (*mavlink.LEAVE_THE_PATH_ALONE, *TAKEOFFS):
+            raise refusal(
+                f"{item} may change the path, and is not supported; take it out of the mission"
+            )
+
+    def _target_of(self, jump: Item) -> int:
+        for at, item in enumerate(self._items):
+            tag = item.first if item.command == Command.JUMP_TAG else None
+            if jump.first == (item.number if jump.command == Command.DO_JUMP else tag):
+                return at
+        raise refusal(f"{jump} jumps to {jump.first:g}, which the mission does not have")
+
+    def _move_to(self, at: int) -> None:
+        """Zero, for the place or for the height, means where the aircraft is."""
+        item = self._items[at]
+        if item.has_place:
+            self._place = self._places[at]
+            if math.isnan(self._place.real):
+                raise refusal(
+                    f"{item} is at {item.latitude:g}, {item.longitude:g}, which is not a latitude"
+                    f" and longitude within {FARTHEST / 1e3:,.0f} km of home"
+                )
+        bases = dict.fromkeys(mavlink.ABOVE_SEA, 0.0)
+        bases |= dict.fromkeys(mavlink.ABOVE_HOME, self._home_height)
+        bases |= dict.fromkeys(mavlink.ABOVE_TERRAIN, self._ground)
+        if (item.has_place or item.altitude) and item.frame not in bases:
+            raise refusal(f"{item} is in MAV_FRAME {item.frame:g}; only the global frames are read")
+        if item.altitude:
+            self._height = bases[int(item.frame)] + item.altitude
+
+    def _fly_to(self, at: int) -> Step:
+        item = self._items[at]
+        if item.command == Command.NAV_RETURN_TO_LAUNCH:
+            self._place = 0j
+        else:
+            self._move_to(at)
+        if math.isnan(self._height):
+            raise refusal(f"{item} has no height, and nothing before it has one")
+        if not self._ground < self._height <= CEILING:
+            raise refusal(
+                f"{item} is {self._height:g} m above the sea, which is not between the ground at"
+                f" {self._ground:g} m and {CEILING:g} m"
+            )
+        self._used.add(at)
+        self._steps.append(Step(item, self._place, self._height, self._speed, _loiter_of(item)))
+        return self._steps[-1]
+
+    def _skipped(self) -> Iterator[str]:
+        groups: dict[str, list[str]] = {}
+        for at, item in enumerate(self._items):
+            if at not in self._used:
+                is_known = at in self._reached or item.command in LANDINGS
+                name = name_of(item.command) if is_known else "what is never reached"
+                groups.setdefault(name, []).append(f"{item.number:g}")
+        if groups:
+            listed = (f"{k} (item{'s' * (len(v) > 1)} {some_of(v)})" for k, v in groups.items())
+            yield (
+                f"the flight starts in the air at {self._steps[0].item}, and skips"
+                f" {', '.join(listed)}"
+            )
+
+    def _on_terrain(self) -> Iterator[str]:
+        items = (step.item for step in self._steps if step.item.frame in mavlink.ABOVE_TERRAIN)
+        if numbers := list(dict.fromkeys(f"{item.number:g}" for item in items)):
+            yield (
+                f"the mission gives heights above the terrain (item {some_of(numbers)}), which is"
+                f" taken as flat, at {self._ground:g} m"
+            )

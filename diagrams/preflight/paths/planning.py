@@ -1,0 +1,99 @@
+"""The path of a scenario whose `navigation` is a mission or a track, and what follows from it."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from ....systems.planning.path_pieces import path_pieces
+from ...errors import ScenarioWarning
+from ...scenario.as_flown import AsFlown
+from ...scenario.limits import MAX_DURATION
+from ...scenario.model import Scenario, steady_wind
+from ...scenario.route_files.mavlink import Item
+from ...scenario.tree import Problem
+from .capability import fleet_of
+from .mission_path import Settings, mission_path
+from .mission_steps import mission_steps
+from .timed_path import TimedPath
+from .track_path import track_path
+
+# Loading, building and each run of a campaign ask for the same path.
+_steps, _mission = lru_cache(maxsize=4)(mission_steps), lru_cache(maxsize=4)(mission_path)
+
+
+@lru_cache(maxsize=4)
+def _track(
+    fixes: tuple[tuple[float, ...], ...], smoothing: float | None, ground: float
+) -> TimedPath:
+    return track_path(np.array(fixes), smoothing, ground)
+
+
+def timed_path(scenario: Scenario) -> TimedPath:
+    keys = scenario.navigation
+    if keys.type == "track":
+        return _track(keys.fixes, keys.smoothing, scenario.ground)
+    items = tuple(Item(*row) for row in keys.items)
+    steps = _steps(keys.home, items, scenario.center.speed, scenario.ground)
+    highest = max(step.height for step in (*steps.first, *steps.repeated))
+    settings = Settings(
+        keys.max_heading_rate_deg and math.radians(keys.max_heading_rate_deg),
+        keys.max_flight_path_deg and math.radians(keys.max_flight_path_deg),
+        keys.loiter_radius,
+        complex(*steady_wind(scenario)[:2]),
+        scenario.duration if "duration" in scenario.model_fields_set else None,
+    )
+    return _mission(steps, fleet_of(scenario, highest, keys.time_constant), settings)
+
+
+def with_path(scenario: Scenario) -> Scenario:
+    """``scenario`` with the start of its path, and the ground and duration that it left out.
+
+    They are set past the model, which would count them among the keys that the scenario gave.
+    """
+    keys, planned = scenario.navigation, scenario.model_copy()
+    if keys.file is not None or not (keys.items if keys.type == "mission" else keys.fixes):
+        raise Problem(("navigation",), f"a {keys.type} needs a `file`, which load_scenario reads")
+    if keys.type == "track" and keys.aircraft is not None:
+        raise Problem(("navigation", "aircraft"), "picks from a `file`, so give that again too")
+    if scenario.center.maneuvers:
+        caution = f"the {keys.type} steers the center, so center.maneuvers are left out"
+        warnings.warn(caution, ScenarioWarning, stacklevel=2)
+    vars(planned)["center"] = center = scenario.center.model_copy(update={"maneuvers": ()})
+    if keys.type == "mission" and "ground" not in scenario.model_fields_set:
+        vars(planned)["ground"] = keys.home[2]
+    if keys.type == "mission" and "speed" not in center.model_fields_set and keys.cruise_speed:
+        vars(center)["speed"] = keys.cruise_speed
+
+    path = timed_path(planned)
+    if "duration" not in scenario.model_fields_set:
+        if path.once > MAX_DURATION:
+            cause = f"the {keys.type} takes {path.once:,.0f} s; give one within {MAX_DURATION:,.0f}"
+            raise Problem(("duration",), cause)
+        vars(planned)["duration"] = path.once
+    position, (north, east, down) = path_pieces(path.times, path.positions)[1][0, :, :2].T.tolist()
+    vars(center).update(
+        position=tuple(round(each, 6) + 0.0 for each in position),
+        heading_deg=round(math.degrees(math.atan2(east, north)), 6) + 0.0,
+        flight_path_deg=round(math.degrees(math.atan2(-down, math.hypot(north, east))), 6) + 0.0,
+    )
+    speed = round(math.hypot(north, east, down), 6)
+    if keys.type == "track":
+        vars(center)["speed"] = speed
+    # A mission goes back to center.speed when it is told to, so that key stays as it is.
+    is_other = not math.isclose(speed, center.speed, rel_tol=1e-3)
+    planned._as_flown = AsFlown(
+        center=center.model_copy(update={"speed": speed}) if is_other else None
+    )
+    return planned
+
+
+def path_cautions(scenario: Scenario) -> Iterator[str]:
+    path, kind = timed_path(scenario), scenario.navigation.type
+    yield from path.notes
+    if scenario.duration < path.once - scenario.simulation.log_period:
+        yield f"the flight ends at {scenario.duration:g} s, and the {kind} takes {path.once:g} s"
+    elif kind == "track" and scenario.duration > path.once + scenario.simulation.log_period:
+        yield f"the track ends at {path.once:g} s, and the center then flies on straight and level"

@@ -1,0 +1,1 @@
+"""Reads a ground station's mission or a recorded track into a scenario's `navigation` section."""
