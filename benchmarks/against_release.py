@@ -1,12 +1,15 @@
-"""Times upwash against its first release.
+"""Checks that no command is more than a tenth slower than in the last release.
 
-Both are copied to a temporary folder and run by this interpreter, each with its own cache. They
-take turns, and each time is the least of the repeats, by the wall clock. It needs a clone with
-its history.
+python benchmarks/against_release.py [COMMAND ...]    # Such as run or tune. By default, all.
+
+Both versions are copied to a temporary folder and run by this interpreter, each with its own warm
+cache. They take turns, and each figure is the least of the repeats. CPU time includes child
+processes, and decides the exit status, since other load on the machine changes it least. It needs
+a clone with its history, and what the release imports: `pip install polars`.
 """
 
-import math
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -16,31 +19,29 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "8180971"
-LAYERS = ("apps", "diagrams", "systems")
-OURS = """
-import os, resource, sys, time
-from upwash import apps, diagrams
-assert apps.__file__.startswith(os.getcwd()), "an installed upwash came first"
-"""
-COMMAND = "import upwash.apps.cli as cli; cli.main()"
-BUILD = """
-scenario = diagrams.load_scenario("paper", {"simulation.compiled": True})
-build = diagrams.build_formation
-start = time.perf_counter()
-build(scenario, on_compile=len)
-print(time.perf_counter() - start)
-"""
-CAMPAIGN = """
-done = []
-note = lambda *_: done.append(time.perf_counter())
-apps.run_campaign("realistic", sys.argv[1], runs=13, workers=1, figures=False, progress=note)
-print((done[-1] - done[-11]) / 10)
-"""
-MEMORY = """
-diagrams.simulate("v100").summary
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(peak / 2 ** (20 if sys.platform == "darwin" else 10))
+RELEASE, LAYERS = "850b7ca", ("apps", "diagrams", "systems")
+REPEATS, SLOWEST = 3, 1.1
+COMMANDS = (
+    "--help",
+    "run paper --out out",
+    "run paper --no-report --out out",
+    "run paper --no-report --no-compiled --set duration=10 --out out",
+    "run realistic --no-report --out out",
+    "run v100 --no-report --out out",
+    "analyze paper",
+    "analyze paper --out out",
+    "analyze realistic",
+    "analyze v25",
+    "analyze v100",
+    "compare paper --variant law=lqr --out out",
+    "campaign realistic --runs 8 --out out",
+    "graph paper --out out/paper.svg",
+    "tune paper --set duration=45 --gain law.kp=0.05,3 --gain law.kv=0.5,5 --out out/tuned.yaml",
+)
+MAIN = """
+import os, upwash.apps.cli as cli
+assert cli.__file__.startswith(os.getcwd()), "an installed upwash came first"
+cli.main()
 """
 
 
@@ -56,66 +57,43 @@ def both_versions():
         yield release, now
 
 
-def start(home, code, *arguments):
+def measure(home, command):
+    """The seconds of CPU and on the clock, and the largest process's peak memory in MiB."""
     shutil.rmtree(home / "out", ignore_errors=True)
-    environment = os.environ | {"PYTHONPATH": str(home), "UPWASH_CACHE_DIR": str(home / "cache")}
+    (home / "out").mkdir()
+    path = os.pathsep.join(filter(None, [str(home), os.environ.get("PYTHONPATH")]))
+    environment = os.environ | {"PYTHONPATH": path, "UPWASH_CACHE_DIR": str(home / "cache")}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An install has its bytecode.
-    words = [sys.executable, "-c", OURS + code, *arguments]
-    return subprocess.Popen(words, cwd=home, env=environment, stdout=subprocess.PIPE, text=True)
-
-
-def printed(process):
-    text = process.communicate()[0]
+    words, began = [sys.executable, "-c", MAIN, *shlex.split(command)], time.perf_counter()
+    with (home / "printed").open("w") as log:
+        process = subprocess.Popen(words, cwd=home, env=environment, stdout=log, stderr=log)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
     if process.returncode:
-        sys.exit("a timed process failed")
-    return text
+        sys.exit(f"{home.name}: upwash {command} failed:\n{(home / 'printed').read_text()}")
+    memory = usage.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
+    return usage.ru_utime + usage.ru_stime, time.perf_counter() - began, memory
 
 
-def run_paper(home, *options):
-    """The seconds until the report is there, and until the command ends."""
-    began, report = time.perf_counter(), math.inf
-    process = start(home, COMMAND, "run", "paper", "--compiled", "--out", "out", *options)
-    while process.poll() is None:
-        if (home / "out" / "report.html").exists():
-            report = min(report, time.perf_counter() - began)
-        time.sleep(0.005)
-    printed(process)
-    whole = time.perf_counter() - began
-    return min(report, whole), whole
-
-
-def tabulate(measure, targets, repeats, unit="s"):
-    """``measure`` gives a number for each of ``targets``. Its first call only warms up."""
+def slower_commands(commands):
+    print("| Release, now and their ratio | CPU seconds | Seconds | MiB |\n|---|---|---|---|")
     with both_versions() as homes:
-        _, *rounds = ([measure(home) for home in homes] for _ in range(repeats + 1))
-    print("| | Release 1.0 | Now | Ratio | Target |\n|---|---|---|---|---|")
-    for row, (what, target) in enumerate(targets.items()):
-        then, now = (min(each[side][row] for each in rounds) for side in (0, 1))
-        print(f"| {what} | {then:.3g} {unit} | {now:.3g} {unit} | {now / then:.2f} | {target} |")
+        for command in commands:
+            # The first round fills the caches.
+            _, *rounds = ([measure(home, command) for home in homes] for _ in range(REPEATS + 1))
+            then, now = (
+                [min(column) for column in zip(*side, strict=True)]
+                for side in zip(*rounds, strict=True)
+            )
+            cells = (f"{a:.3g}, {b:.3g}: {b / a:.2f}" for a, b in zip(then, now, strict=True))
+            print(f"| `upwash {command}` | {' | '.join(cells)} |", flush=True)
+            if now[0] > SLOWEST * then[0]:
+                yield command
 
 
-def commands():
-    targets = {
-        "`upwash run paper --compiled`, until `report.html` is there": 0.25,
-        "The same, until every file is": 0.5,
-        "The same with `--no-report`": 0.7,
-    }
-    tabulate(lambda home: (*run_paper(home), run_paper(home, "--no-report")[1]), targets, 4)
-
-
-def first_compile():
-    def cold(home):
-        shutil.rmtree(home / "cache", ignore_errors=True)
-        return [float(printed(start(home, BUILD)))]
-
-    tabulate(cold, {"First compile of `paper`": 0.6}, 2)
-
-
-def campaign():
-    targets = {"A campaign of `realistic`, for each run": 0.6}
-    tabulate(lambda home: [float(printed(start(home, CAMPAIGN, "out")))], targets, 2)
-
-
-def memory():
-    targets = {"Peak memory of a process that flies `v100`": ""}
-    tabulate(lambda home: [float(printed(start(home, MEMORY)))], targets, 1, "MiB")
+if __name__ == "__main__":
+    names = dict.fromkeys(command.split()[0] for command in COMMANDS)
+    if unknown := set(sys.argv[1:]) - set(names):
+        sys.exit(f"There is no command named '{min(unknown)}'. Choose from: {', '.join(names)}.")
+    chosen = [each for each in COMMANDS if each.split()[0] in (sys.argv[1:] or names)]
+    if slower := list(slower_commands(chosen)):
+        sys.exit("\n".join(["More than a tenth slower:", *slower]))

@@ -1,4 +1,4 @@
-"""Every timing in docs/compiled.md, as ratios in one run. The machine must be otherwise idle.
+"""Our speed against peers', as ratios in one run. The machine must be otherwise idle.
 
 python benchmarks/speed.py [PART ...]    # By default, all of them.
 """
@@ -10,18 +10,14 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Idle BLAS threads would count agains
 import sys
 from functools import partial
 
-import against_release
 import peers
+import rigid_body
 
 PARTS = {
-    # These come first, since a new process's peak memory starts from its parent's.
-    "memory": against_release.memory,
-    "commands": against_release.commands,
-    "compile": against_release.first_compile,
-    "campaign": against_release.campaign,
     "paper": partial(peers.compare, "paper"),
     "v100": partial(peers.compare, "v100"),
     "scaling": peers.scaling,
+    "rigid_body": rigid_body.speed,
     "plain": partial(peers.compare, "paper", slow=True, repeats=2),
     "jax": partial(peers.compare, "paper", jax=True),
 }
