@@ -1,12 +1,18 @@
-"""Prints the figures of docs/limits.md: `shuffles`, `faults` or `ordinary`, and a count."""
+"""Prints the figures of docs/limits.md and docs/routes.md.
+
+Give `shuffles`, `faults`, `ordinary`, `varied` or `missions`, and a count.
+"""
 
 import itertools
 import sys
+import tempfile
 import warnings
 from collections import Counter
+from functools import partial
 
 import numpy as np
 
+from upwash.apps import run_campaign
 from upwash.diagrams import ScenarioWarning, load_scenario, simulate
 
 DIVE_DEG = 30.0
@@ -132,11 +138,56 @@ def ordinary(seed):
     return scenario
 
 
+def varied(seed):
+    """An ordinary scenario over high ground, near it, on a mission, or with rigid bodies."""
+    scenario, random = ordinary(seed), np.random.default_rng([seed, 1])
+    center, is_small = scenario["center"], scenario["extends"] == "zagi"
+    if is_small and random.random() < 0.4:
+        for key in ("actuators", "wind"):
+            scenario.pop(key)
+        center |= {"speed": random.uniform(22, 28), "maneuvers": center["maneuvers"][:1]}
+        scenario |= {"extends": "aerosonde", "scatter": {"position": 0.5}}
+    speed, height = center["speed"], random.uniform(2, 15) * center["speed"]
+    ground = scenario["ground"] = float(random.choice([0, random.uniform(-300, 2000)]))
+    lower = -center["position"][2] - ground - height
+    center["position"][2] += lower
+    for point in scenario.get("navigation", {}).get("waypoints", ()):
+        point[2] = min(point[2] + lower, -ground - speed)
+    if random.random() < 0.5:
+        center["maneuvers"] = []
+        scenario |= {"duration": 120, "navigation": random_mission(random, speed, ground)}
+    return scenario
+
+
+def random_mission(random, speed, ground):
+    """What loading makes of a mission's file. Its legs take 3 to 30 s."""
+    place, items = np.array([46.0, 7.0]), []
+    for _ in range(6):
+        course, metres = random.uniform(-np.pi, np.pi), random.uniform(3, 30) * speed
+        place = place + metres * np.array([np.cos(course) / 111_150, np.sin(course) / 77_460])
+        radius = random.uniform(-12, 12) * speed
+        command = [
+            [16, 3, 0, 0, 0, 0],
+            [18, 3, random.uniform(0, 1), 1, radius, 0],
+            [19, 3, random.uniform(0, 20), 0, radius, 0],
+            [31, 3, 0, radius, 0, 0],
+        ][random.choice(4, p=[0.7, 0.1, 0.1, 0.1])]
+        items.append([*command, *place, random.uniform(2, 6) * speed])
+        if random.random() < 0.2:
+            items.append([178, 2, random.integers(2), random.uniform(0.95, 1.2) * speed])
+    items.append([[20, 2], [21, 3], [177, 2, 1, -1]][random.integers(3)])
+    rows = [[number, *map(float, item)] for number, item in enumerate(items, 1)]
+    return {"type": "mission", "home": [46.0, 7.0, ground], "items": rows}
+
+
 def outcome(result):
     """`held`, `named` if it lost a slot and says on what limit, or else what is wrong."""
     slope = np.arcsin(-result.slot_velocity[..., 2] / np.linalg.norm(result.slot_velocity, axis=-1))
     if np.degrees(result.flight_path.min() - min(slope.min(), 0.0)) < -DIVE_DEG:
         return "dived"
+    below = -result.slot_position[-1, :, 2] - result.scenario.ground
+    if result.stop and below.min() < 0.5 * result.scenario.airframe_of().span:
+        return "led into the ground"
     if result.stop:
         return "stopped"
     losses = result.summary["lost_slots"]
@@ -145,17 +196,37 @@ def outcome(result):
     return "named" if any(loss["limits"] for loss in losses) else "lost for no named cause"
 
 
-def campaign(count=2000):
+def random_flights(make, count=2000):
     outcomes = Counter()
     for seed in range(count):
-        result = simulate(ordinary(seed))
+        result = simulate(make(seed))
         outcomes[found := outcome(result)] += 1
-        if found not in ("held", "named"):
+        if found not in ("held", "named", "led into the ground"):
             print(f"{seed}: {found}. {result.stop or result.summary['warnings']}", flush=True)
     print(dict(outcomes))
 
 
+def missions(count=100):
+    """A campaign for each built-in aircraft: random missions, winds and masses."""
+    for name in ("zagi", "aerosonde", "realistic"):
+        random, speed = np.random.default_rng(0), load_scenario(name).center.speed
+        routes = [random_mission(random, speed, random.uniform(-300, 2000)) for _ in range(count)]
+        base = {"extends": name, "navigation": routes[0], "simulation": {"log_period": 0.25}}
+        drawn = {f"wind.steady.{axis}": f"normal(0, {0.07 * speed})" for axis in (0, 1)}
+        with tempfile.TemporaryDirectory() as folder:
+            flown = run_campaign(
+                base,
+                folder,
+                grid={"navigation": routes},
+                random=drawn | {"plant.mass_scale": "uniform(0.9, 1.1)"},
+                success=["lost_slots <= 0", "near_collisions <= 0"],
+                figures=False,
+            )
+            print(f"{name}: {flown}", flush=True)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ScenarioWarning)
-    study = {"shuffles": shuffles, "faults": faults, "ordinary": campaign}[sys.argv[1]]
-    study(*map(int, sys.argv[2:]))
+    studies = {"shuffles": shuffles, "faults": faults, "missions": missions}
+    studies |= {make.__name__: partial(random_flights, make) for make in (ordinary, varied)}
+    studies[sys.argv[1]](*map(int, sys.argv[2:]))

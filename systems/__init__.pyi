@@ -39,8 +39,8 @@ from .planning.cooperative_filter import CooperativeFilter as CooperativeFilter
 from .planning.filter_error import FilterError as FilterError
 from .planning.navigation import Maneuver as Maneuver
 from .planning.navigation import Navigation as Navigation
-from .planning.path_navigation import PathNavigation as PathNavigation
 from .planning.no_filter import NoFilter as NoFilter
+from .planning.path_navigation import PathNavigation as PathNavigation
 from .planning.rigid_structure import RigidStructure as RigidStructure
 from .planning.slot_schedule import SlotMove as SlotMove
 from .planning.slot_schedule import SlotSchedule as SlotSchedule

@@ -9,6 +9,7 @@ from pydantic import Field
 from ... import systems
 from ...systems.aircraft.limits import ActuatorLimits, with_needed_lags
 from ...systems.signals import ACCELERATION
+from ..preflight.heights import flies_low, level_offs
 from ..preflight.rigid_bodies import limit_keys
 from ..roles.registry import register, with_keys_of
 from ..scenario.fields import NonNegative, Positive, Range
@@ -67,5 +68,9 @@ def _actuators(aircraft: Aircraft, **keys: Any) -> "systems.Actuators":
 
 @register("allocation", "inverse")
 def _inverse(aircraft: Aircraft, protect: bool = True) -> "systems.Allocation":
-    """The paper's inversion of the nominal model. It protects a flight that has limits."""
-    return systems.Allocation(aircraft.airframe, limits_of(aircraft) if protect else None)
+    """The paper's inversion of the nominal model. It protects a limited or a low flight."""
+    scenario, limits = aircraft.fleet.scenario, limits_of(aircraft)
+    if not (protect and (limits or flies_low(scenario))):
+        return systems.Allocation(aircraft.airframe)
+    heights = level_offs(scenario) - aircraft.slot[2]
+    return systems.Allocation(aircraft.airframe, limits, ground=scenario.ground, level_offs=heights)

@@ -21,7 +21,11 @@ def _barrier(aircraft: Aircraft, min_separation: Positive = 1.2) -> "systems.Saf
     spans = [(aircraft.airframe.span + other.airframe.span) / 2 for other in aircraft.fleet]
     separations = [min_separation * span for span in spans]
     return systems.SafetyBarrier(
-        aircraft.airframe, aircraft.index, separations, limits_of(aircraft)
+        aircraft.airframe,
+        aircraft.index,
+        separations,
+        limits_of(aircraft),
+        ground=aircraft.fleet.scenario.ground,
     )
 
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...systems.numerics.geometry import Triple, smooth_step
+from ...systems.numerics.geometry import Triple
 from ...systems.physics.atmosphere import CEILING
 from ..errors import no_such
 from ..scenario.choices import Choice
@@ -14,6 +14,7 @@ from ..scenario.model import Scenario
 from ..scenario.schedule import slot_moves
 from ..scenario.sections import STEEPEST_DEG
 from ..scenario.tree import Path, Problem
+from .heights import gained
 from .rigid_bodies import check_rigid_bodies
 from .route import check_route
 from .slot_paths import closest_during
@@ -131,16 +132,7 @@ def _check_climb(scenario: Scenario) -> None:
     times = np.unique(
         np.minimum([*np.linspace(0, scenario.duration, 2001), *edges], scenario.duration)
     )
-    fractions = np.linspace(0.0, 1.0, 65)
-    rise = np.array([smooth_step(fraction)[0] for fraction in fractions])
-    risen = np.append(0.0, np.cumsum(rise[1:] + rise[:-1]) / 128)
-    angle = np.full_like(times, center.flight_path_deg)
-    for entry in pulls:
-        ramp = center.ramp_of(entry)
-        for sign, edge in ((1, entry.start), (-1, entry.end)):
-            elapsed = np.maximum(times - edge - ramp, 0.0)
-            elapsed += ramp * np.interp(times - edge, ramp * fractions, risen)
-            angle += sign * entry.flight_path_rate_deg * elapsed
+    angle = center.flight_path_deg + gained(center, "flight_path_rate_deg", times)
     if (steep := np.abs(angle) >= STEEPEST_DEG).any():
         raise Problem(
             ("center", "maneuvers"),

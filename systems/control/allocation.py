@@ -1,13 +1,17 @@
 """From a wanted acceleration to thrust, lift and bank."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..aircraft.limits import ActuatorLimits, max_lift
 from ..framework.block import Block
 from ..numerics.geometry import Triple, clamp, length, path_frame, subtract, triple
+from ..numerics.layout import row_at
 from ..physics.airframe import Airframe, angle_of_attack_for, drag, force_scale, weight
 from ..signals import ACCELERATION, VELOCITY, Vector
-from .performance import force_for, max_side_force
+from .ground import NO_GROUND, off_the_ground
+from .performance import acceleration_margins, force_for, max_side_force
 from .protection import protect
 
 _UNLOADED = 0.25
@@ -21,13 +25,36 @@ def allocate(
     wind: Vector,
     airframe: Airframe,
 ) -> tuple[float, float, float, float]:
-    u = subtract(triple(acceleration), triple(disturbance_estimate))
+    return _inverse(
+        subtract(triple(acceleration), triple(disturbance_estimate)), state, wind, airframe
+    )
+
+
+def _inverse(
+    u: Triple, state: Vector, wind: Vector, airframe: Airframe
+) -> tuple[float, float, float, float]:
     air_velocity = subtract(triple(state[VELOCITY]), triple(wind))
     along, right, up = force_for(u, path_frame(air_velocity), airframe)
     lift = length(right, up)
     qs = force_scale(airframe, state[2], air_velocity)
     thrust = along + drag(airframe, qs, lift)
     return thrust, lift, np.arctan2(right, up), angle_of_attack_for(airframe, qs, lift)
+
+
+def _allocate_above_ground(
+    acceleration: Vector,
+    disturbance_estimate: Vector,
+    state: Vector,
+    reference: Vector,
+    wind: Vector,
+    airframe: Airframe,
+    limits: ActuatorLimits,
+    ground: float,
+) -> tuple[float, float, float, float]:
+    air = subtract(triple(state[VELOCITY]), triple(wind))
+    margins = acceleration_margins((0.0, 0.0, 0.0), air, state[2], airframe, limits)
+    demand = off_the_ground(triple(acceleration), state, reference, ground, airframe, margins)
+    return _inverse(subtract(demand, triple(disturbance_estimate)), state, wind, airframe)
 
 
 def _upright(
@@ -66,10 +93,21 @@ def _allocate_within_limits(
     wind: Vector,
     airframe: Airframe,
     limits: ActuatorLimits,
+    ground: float,
+    level_offs: Vector,
 ) -> tuple[float, float, float, float]:
     disturbance, steady = triple(disturbance_estimate), triple(wind)
+    level_off = level_offs[row_at(level_offs, airframe.span - reference[2]), 0]
     demand, shortfall = protect(
-        triple(acceleration), disturbance, state, reference, steady, airframe, limits
+        triple(acceleration),
+        disturbance,
+        state,
+        reference,
+        steady,
+        airframe,
+        limits,
+        ground,
+        level_off,
     )
     air_velocity = subtract(triple(state[VELOCITY]), steady)
     axes, qs = path_frame(air_velocity), force_scale(airframe, state[2], air_velocity)
@@ -100,13 +138,33 @@ class Allocation(Block):
     before it turns, and stays upright unless the slot does not. The loop about a slot that can
     be held is the same. docs/limits.md has the rules.
 
-    Ports: ``acceleration``, ``disturbance_estimate``, ``state``, ``wind``, and with limits
-    ``reference`` → ``command``.
+    Ports: ``acceleration``, ``disturbance_estimate``, ``state``, ``wind``, and with limits or a
+    ground ``reference`` → ``command``.
+
+    Args:
+        ground: Its height. An aircraft levels off above it, unless its slot goes into it.
+        level_offs: The heights at which the slot's descents end. An aircraft that runs ahead of its
+            slot follows the slope only down to the next of them.
     """
 
-    def __init__(self, airframe: Airframe, limits: ActuatorLimits | None = None) -> None:
-        if limits is None:
+    def __init__(
+        self,
+        airframe: Airframe,
+        limits: ActuatorLimits | None = None,
+        *,
+        ground: float | None = None,
+        level_offs: Iterable[float] = (),
+    ) -> None:
+        if limits is None and ground is None:
             super().__init__({"command": allocate}, parameters={"airframe": airframe})
+            return
+        parameters = {
+            "airframe": airframe,
+            "limits": limits or ActuatorLimits(),
+            "ground": NO_GROUND if ground is None else float(ground),
+        }
+        if limits is None:
+            super().__init__({"command": _allocate_above_ground}, parameters=parameters)
         else:
-            parameters = {"airframe": airframe, "limits": limits}
-            super().__init__({"command": _allocate_within_limits}, parameters=parameters)
+            table = {"level_offs": np.unique([NO_GROUND, *level_offs])[:, None]}
+            super().__init__({"command": _allocate_within_limits}, parameters=parameters | table)

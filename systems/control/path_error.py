@@ -19,6 +19,10 @@ from ..numerics.geometry import (
 )
 from ..signals import ACCELERATION, POSITION, VELOCITY, Vector
 
+_FLARE = 3.0
+"""Seconds before a slope would reach its floor, at which it begins to level off."""
+_ROUNDING = 1e-6
+
 
 class PathError(NamedTuple):
     """The slot's path over the ground, at the point abreast of the aircraft."""
@@ -33,8 +37,19 @@ class PathError(NamedTuple):
     """The rates of those three."""
 
 
-def path_error(state: Vector, reference: Vector) -> PathError:
-    """Takes the path for the helix that the slot is on now, or from far away for its tangent."""
+def _flare(above: float, depth: float) -> tuple[float, float]:
+    """A slope ``above`` a floor, rounded into it over ``depth``: its rise and the slope left."""
+    if above <= -depth:
+        return -above, 0.0
+    share = (above + depth) / (2.0 * depth)
+    return depth * share * share - above, share
+
+
+def path_error(state: Vector, reference: Vector, lowest: float) -> PathError:
+    """Takes the path for the helix that the slot is on now, or from far away for its tangent.
+
+    That path levels off at the height ``lowest``, or at the slot's if that is lower.
+    """
     velocity, acceleration = triple(reference[VELOCITY]), triple(reference[ACCELERATION])
     offset = subtract(triple(state[POSITION]), triple(reference[POSITION]))
     axes, speed = path_frame(velocity), norm(velocity)
@@ -52,6 +67,14 @@ def path_error(state: Vector, reference: Vector) -> PathError:
     axes = path_frame(velocity)
 
     ahead, right, below = into(axes, subtract(offset, abreast))
+    drop = max(-reference[2] - lowest, 0.0)
+    above = drop - abreast[2] - ahead * axes.forward[2]
+    depth = min(_FLARE * abs(velocity[2]), drop)
+    if above < depth - _ROUNDING:
+        rise, share = _flare(above, depth)
+        velocity = (velocity[0], velocity[1], share * velocity[2])
+        acceleration = (acceleration[0], acceleration[1], share * acceleration[2])
+        below, axes = below + rise * axes.down[2], path_frame(velocity)
     rate = into(axes, subtract(triple(state[VELOCITY]), velocity))
     speed_ratio = clamp(1.0 + rate[0] / speed, 0.0, 2.0)
     acceleration = add(

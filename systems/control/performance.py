@@ -34,6 +34,11 @@ _USABLE_THRUST = 0.8
 _BELOW_SLOT = 0.95
 """The least airspeed yields to this share of the slot's, so that a slow slot can be held."""
 
+_BRAKING_SHARE = 0.5
+"""Of the margin, that a braking curve plans on. The rest is for the wake, gusts and model error."""
+SPEED_GAIN = 1.5
+"""Of a loop on a speed, times its delay. It leaves that loop well damped."""
+
 
 class Margins(NamedTuple):
     """The acceleration to spare along the path's forward, right and down axes."""
@@ -95,6 +100,20 @@ def acceleration_margins(
         _REACTION + limits.lift_lag + 0.5 * load_change / limits.max_load_factor_rate,
     )
     return Margins(less, more, delay)
+
+
+def stopping_bound(
+    distance: float, closing: float, margin: float, delay: float, response: float
+) -> float:
+    """The acceleration towards a point that tracks the speed from which it can still stop there.
+
+    With the braking a and the ``delay`` τ, that is v* = √(2 a d + a² τ²) - a τ. ``response`` is
+    the delay that the loop on the speed allows for.
+    """
+    braking = _BRAKING_SHARE * margin
+    root: float = (2.0 * braking * distance + (braking * delay) ** 2) ** 0.5
+    # Feedback on v* - v, and the rate at which v* falls as the aircraft closes.
+    return SPEED_GAIN / response * (root - braking * delay - closing) - braking * closing / root
 
 
 def flying_speed(

@@ -1,8 +1,8 @@
 """Envelope protection: cuts a law's demand down to an acceleration that can be flown.
 
 It is a command governor with no state. The aircraft gives up its place along the track first,
-then its path, and never flying speed. Each rule is a bound, so a demand that is within them all
-passes unchanged. In order:
+then its path, then its height, and never flying speed. Each rule is a bound, so a demand that is
+within them all passes unchanged. In order:
 
 1. **Braking curve**, along each axis of the slot's path. With the braking a and the delay τ, an
    aircraft that closes at v stops within v τ + v² / 2a. So at the distance d it may close at
@@ -14,8 +14,9 @@ passes unchanged. In order:
    other two axes. Up to that much of the demand across the track is replaced by path following.
 3. **Speed floor.** V̇ ≥ -1.5 (V - V_min) / τ, a control barrier function on the airspeed.
 4. **Thrust limit.** What thrust cannot give is taken off along the slot's track.
-5. **Course and slope.** The same form of barrier keeps the heading near the slot's, and the slope
-   below the steepest climb that keeps V_min, by the balance of energy at full thrust:
+5. **Ground.** A braking curve, as in rule 1, levels the aircraft off above the ground.
+6. **Course and slope.** The form of barrier of rule 3 keeps the heading near the slot's, and the
+   slope below the steepest climb that keeps V_min, by the balance of energy at full thrust:
 
        sin γ_max = ((T_max - D) / m + (V - V_min) / 6τ) / g
 
@@ -46,19 +47,24 @@ from ..numerics.geometry import (
 from ..physics.airframe import Airframe, drag, force_scale, weight
 from ..physics.atmosphere import GRAVITY
 from ..signals import VELOCITY, Vector
+from .ground import off_the_ground, safe_height
 from .path_error import PathError, path_error
-from .performance import Margins, acceleration_margins, flying_speed, force_for, max_side_force
+from .performance import (
+    SPEED_GAIN,
+    Margins,
+    acceleration_margins,
+    flying_speed,
+    force_for,
+    max_side_force,
+    stopping_bound,
+)
 
 _FORWARD, _RIGHT, _DOWN = range(3)
 
 _TOLERATED_EXCESS = 0.1 * GRAVITY
 """m/s². Along the track, a law may ask for this much too much and still be trusted across it."""
-_BRAKING_SHARE = 0.5
-"""Of the margin, that a braking curve plans on. The rest is for the wake, gusts and model error."""
 _CLOSING_SHARES = (1.0, 0.5, 0.25)
 """The fastest that an aircraft closes on its slot along each axis, over the slot's airspeed."""
-_SPEED_GAIN = 1.5
-"""Of a loop on a speed, times its delay. It leaves that loop well damped."""
 _OUTER_LOOP_DELAYS = 3.0
 """A loop on a position allows for this many of an actuator's delays."""
 _MOST_OFF_HEADING, _MOST_OFF_SLOPE = np.radians(60.0), np.radians(25.0)
@@ -94,14 +100,11 @@ def braking_curve_bound(
     distance, closing = -towards * error.offset[axis], towards * error.rate[axis]
     if axis == _FORWARD:  # Height that is still to be lost will turn into speed.
         closing += max(-towards * error.offset[_DOWN], 0.0) * GRAVITY / slot_airspeed
-    braking = _BRAKING_SHARE * (margins.less[axis] if towards > 0.0 else margins.more[axis])
+    margin = margins.less[axis] if towards > 0.0 else margins.more[axis]
     delay = delays * margins.delay[axis]
-    root: float = (2.0 * braking * distance + (braking * delay) ** 2) ** 0.5
-    gain = _SPEED_GAIN / (delay + margins.delay[axis])
-    # Feedback on v* - v, and the rate at which v* falls as the aircraft closes.
-    on_curve = gain * (root - braking * delay - closing) - braking * closing / root
-    at_top_speed = gain * (_CLOSING_SHARES[axis] * slot_airspeed - closing)
-    return towards * min(on_curve, at_top_speed)
+    response = delay + margins.delay[axis]
+    at_top_speed = SPEED_GAIN / response * (_CLOSING_SHARES[axis] * slot_airspeed - closing)
+    return towards * min(stopping_bound(distance, closing, margin, delay, response), at_top_speed)
 
 
 def _without_overshoot(
@@ -198,7 +201,7 @@ def _slope(axes: Frame) -> float:
 def _within_course_and_slope(
     demand: Triple, slot_axes: Frame, steepest: float, error: PathError, aircraft: _Aircraft
 ) -> Triple:
-    """Rule 5."""
+    """Rule 6."""
     axes, delay = aircraft.axes, aircraft.margins.delay
     _, right, down = into(axes, subtract(demand, error.acceleration))
     # An angle closes on its bound with a time constant of twice the delay.
@@ -224,9 +227,15 @@ def protect(
     wind: Triple,
     airframe: Airframe,
     limits: ActuatorLimits,
+    ground: float,
+    level_off: float,
 ) -> tuple[Triple, float]:
-    """The acceleration to fly for a law's ``demand``, and the m/s² that thrust could not give."""
-    error, z = path_error(state, reference), state[_DOWN]
+    """The acceleration to fly for a law's ``demand``, and the m/s² that thrust could not give.
+
+    ``level_off`` is the height below which the slot's slope is known not to go on.
+    """
+    lowest = max(level_off, safe_height(reference, ground, airframe))
+    error, z = path_error(state, reference, lowest), state[_DOWN]
     air, slot_air = subtract(triple(state[VELOCITY]), wind), subtract(error.velocity, wind)
     margins = acceleration_margins(error.acceleration, slot_air, z, airframe, limits)
     axes, airspeed, slot_airspeed = path_frame(air), norm(air), norm(slot_air)
@@ -240,11 +249,12 @@ def protect(
     most_thrust = min(limits.max_thrust, _MOST_THRUST * weight(airframe))
     most_thrust += airframe.mass * dot(disturbance, axes.forward)
     spare_speed = airspeed - flying_speed(lift, most_thrust, slot_airspeed, z, airframe, limits)
-    least_forward = -_SPEED_GAIN * spare_speed / margins.delay[_FORWARD]
+    least_forward = -SPEED_GAIN * spare_speed / margins.delay[_FORWARD]
     for_speed = max(least_forward - dot(demand, axes.forward), 0.0)
     shortfall = _beyond_thrust(subtract(demand, disturbance), for_speed, aircraft)
     demand = _with_forward_change(demand, for_speed - shortfall, error, aircraft)
 
+    demand = off_the_ground(demand, state, reference, ground, airframe, margins)
     climb = (most_thrust - _drag_at(lift, aircraft)) / airframe.mass
     climb += spare_speed / (2.0 * _OUTER_LOOP_DELAYS * margins.delay[_DOWN])
     steepest = np.arcsin(clamp(climb / GRAVITY, -0.9999, 0.9999))

@@ -16,6 +16,7 @@ acceleration less its slot's, and the other aircraft is taken to fly on with its
 **The filter** looks for the Δu nearest to the law's that meets every constraint and lies in the box
 of acceleration margins. It approximates that quadratic program by alternating projections. The box
 comes last, so the result can be flown even where the constraints conflict.
+Near the ground, the box allows no more descent than the aircraft can pull out of.
 """
 
 import numpy as np
@@ -41,6 +42,7 @@ from ..numerics.layout import part
 from ..physics.airframe import Airframe
 from ..physics.atmosphere import GRAVITY
 from ..signals import ACCELERATION, POSITION, STATE_SIZE, VELOCITY, Vector
+from .ground import NO_GROUND, most_downward
 from .performance import Margins, acceleration_margins
 from .protection import protect
 
@@ -49,7 +51,7 @@ _CLEAR = 1.5
 _WIDENING = 0.15
 """A pair in motion aims wider by up to this share of its separation, since the escape lags."""
 _TILT = 0.3
-"""In separations. It tips n up or down, so that a pair in line slides past and does not stop."""
+"""In separations. It tips n, so that a pair in line slides past and does not stop."""
 _SIDESTEPS = 3.0
 """The horizon, beyond two delays, in the times that a sidestep of one separation takes."""
 _LEAST_CLOSING = 0.1
@@ -79,7 +81,10 @@ def pair_constraint(
     if activation <= 0.0:
         return miss, -np.inf
 
-    normal = unit(add(miss, (0.0, 0.0, (-_TILT if goes_above else _TILT) * separation)))
+    # One above the other, an upward tilt alone would leave them nothing to slide along.
+    right = path_frame(add(triple(own[VELOCITY]), triple(other[VELOCITY]))).right
+    tilt = add((0.0, 0.0, -1.0), scale((miss[2] / max(norm(miss), separation)) ** 2, right))
+    normal = unit(add(miss, scale((_TILT if goes_above else -_TILT) * separation, tilt)))
     time = max(until - delay, 2.0 * delay)
     wanted = separation + min(norm(velocity) * delay, _WIDENING * separation)
     bound = 2.0 * (wanted - dot(normal, miss)) / (time * time)
@@ -120,6 +125,7 @@ def _evasion(
     is_limited: bool,
     separations: Vector,
     index: int,
+    ground: float,
 ) -> Triple:
     planned, air = triple(reference[ACCELERATION]), subtract(triple(state[VELOCITY]), triple(wind))
     margins = acceleration_margins(planned, air, state[2], airframe, limits)
@@ -134,11 +140,16 @@ def _evasion(
         return 0.0, 0.0, 0.0
 
     flyable = wanted = triple(acceleration)
+    downward = most_downward(state, reference, ground, airframe, margins) - planned[2]
     if is_limited:
         disturbance = triple(disturbance_estimate)
-        flyable, _ = protect(wanted, disturbance, state, reference, triple(wind), airframe, limits)
+        flyable, _ = protect(
+            wanted, disturbance, state, reference, triple(wind), airframe, limits, ground, NO_GROUND
+        )
     else:
         margins = Margins(_UNBOUNDED, _UNBOUNDED, margins.delay)
+    more = (margins.more[0], margins.more[1], min(margins.more[2], downward))
+    margins = Margins(margins.less, more, margins.delay)
     nominal = _into_box(into(axes, subtract(flyable, planned)), margins)
     safe = projected(nominal, constraints, margins)
     # The law's unmet demand is removed too. The allocation would spend it on following the path.
@@ -169,6 +180,7 @@ class SafetyBarrier(Block):
         index: This aircraft's place in ``states``. Of two in line, the earlier goes above.
         separations: D for each aircraft of the fleet, in metres.
         limits: The actuators', if there are any.
+        ground: Its height. No escape goes into it, so near it the upper of a pair climbs.
     """
 
     def __init__(
@@ -177,6 +189,8 @@ class SafetyBarrier(Block):
         index: int,
         separations: ArrayLike,
         limits: ActuatorLimits | None = None,
+        *,
+        ground: float | None = None,
     ) -> None:
         distances = np.asarray(separations, dtype=float)
         super().__init__(
@@ -187,6 +201,7 @@ class SafetyBarrier(Block):
                 "is_limited": limits is not None,
                 "separations": distances,
                 "index": index,
+                "ground": NO_GROUND if ground is None else float(ground),
             },
             count=len(distances),
             sizes={"evasion": 3},

@@ -80,7 +80,8 @@ def _candidates(start: Pose, end: Pose, first: float, last: float) -> Iterator[l
     offset = turn_center(end, last) - turn_center(start, first)
     distance, across = abs(offset), first - last
     if distance < _ROUNDING:
-        yield [turn_to(start, first, end.heading)]
+        if first == last:
+            yield [turn_to(start, first, end.heading)]
         return
     if distance >= abs(across):
         turn = turn_to(start, first, cmath.phase(offset) + math.asin(across / distance))

@@ -9,6 +9,8 @@ import pytest
 from upwash.diagrams import ScenarioError, ScenarioWarning, build_formation, load_scenario, simulate
 from upwash.diagrams.preflight.cautions import cautions
 
+from support import fly
+
 START = (0, 0, -300)
 ZAGI, F16 = 12, 120
 RADIUS = ZAGI / np.radians(3)
@@ -176,3 +178,36 @@ def test_an_endless_route_is_rehearsed_without_drake():
         "assert 'pydrake' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize(
+    "east",
+    [
+        np.array([0, 0.6, 1.2])[np.arange(1, 900) % 3],
+        *(np.random.default_rng(seed).normal(0, 0.5, 899) for seed in range(3)),
+    ],
+    ids=["sawtooth", "0", "1", "2"],
+)
+def test_jitter_between_close_waypoints_does_not_take_the_center_off_the_line(east):
+    north = 2.0 * np.arange(1, 900)
+    waypoints = np.column_stack([north, east, np.full(899, -120)])
+    route = {"type": "waypoints", "waypoints": waypoints}
+    result = fly("zagi", {"center.maneuvers": [], "formation.count": 1, "navigation": route})
+    assert np.abs(result.slot_position[:, 0, 1]).max() < 2
+    assert not result.summary["warnings"]
+
+
+def test_a_jittery_route_keeps_its_corner():
+    legs = np.vstack(
+        [np.outer(range(1, 600), [1, 0]), np.outer(range(900), [0, 1]) + np.array([600, 0])]
+    )
+    noise = np.random.default_rng(0).uniform(-0.5, 0.5, (len(legs), 3))
+    flown = [
+        fly(
+            "zagi",
+            {"center.maneuvers": [], "formation.count": 1, "navigation.type": "waypoints"}
+            | {"navigation.waypoints": np.insert(points, 2, -120, axis=1) + jitter},
+        ).slot_position
+        for points, jitter in ((legs, noise), (legs[[599, -1]], 0.0))
+    ]
+    assert np.linalg.norm(flown[0] - flown[1], axis=-1).max() < 5

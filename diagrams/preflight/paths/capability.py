@@ -26,6 +26,7 @@ from ..slot_paths import slots_at
 
 _TURNING_SHARE = 0.7
 """Of the bank, and of the lift and thrust that level flight leaves."""
+_BRAKING_TURN_SHARE = 0.25
 _CLIMBING_SHARE, _SPEEDING_SHARE = 0.5, 0.25
 """Of the thrust that level flight leaves, or of the drag on the way down."""
 _USUAL_BANK_DEG = 45.0
@@ -57,6 +58,8 @@ class Fleet(NamedTuple):
 
 class Capability(NamedTuple):
     turn_rate: float
+    braking_turn_rate: float
+    """While it descends or slows down, which leaves the inner aircraft less drag to brake with."""
     climb: float
     """A slope, as is the next."""
     descent: float
@@ -99,23 +102,39 @@ def capability(fleet: Fleet, speed: float, is_airspeed: bool) -> Capability:
         can_cruise &= more > 0 and max_lift(qs, airframe, limits) > weight(airframe)
     more, less = max(more, _GENTLEST), max(less, _GENTLEST)
 
-    low, high = 5 * _GENTLEST * GRAVITY / fastest, GRAVITY / fastest
-    for _ in range(_HALVINGS):
-        rate = (low + high) / 2
-        cases = product(fleet.members, airspeeds, (-1.0, 1.0))
-        fits = all(_can_turn(fleet, fastest, rate, *case) for case in cases)
-        low, high = (rate, high) if fits else (low, rate)
+    shares = (_TURNING_SHARE, _BRAKING_TURN_SHARE)
+    level_turn, braking_turn = (_quickest_turn(fleet, fastest, airspeeds, each) for each in shares)
     # A tailwind makes a slope over the ground steeper through the air.
     share = _CLIMBING_SHARE * (speed / fastest if is_airspeed else airspeeds[0] / speed)
     climb, descent = (min(share * each, math.tan(_STEEPEST)) for each in (more, less))
     forward = _SPEEDING_SHARE * GRAVITY
-    return Capability(low, climb, descent, forward * more, forward * less, can_cruise)
+    return Capability(
+        level_turn, braking_turn, climb, descent, forward * more, forward * less, can_cruise
+    )
+
+
+def _quickest_turn(
+    fleet: Fleet, speed: float, airspeeds: tuple[float, float], braking: float
+) -> float:
+    low, high = 5 * _GENTLEST * GRAVITY / speed, GRAVITY / speed
+    for _ in range(_HALVINGS):
+        rate = (low + high) / 2
+        cases = product(fleet.members, airspeeds, (-1.0, 1.0))
+        fits = all(_can_turn(fleet, speed, rate, braking, *case) for case in cases)
+        low, high = (rate, high) if fits else (low, rate)
+    return low
 
 
 def _can_turn(
-    fleet: Fleet, speed: float, rate: float, member: Member, airspeed: float, side: float
+    fleet: Fleet,
+    speed: float,
+    rate: float,
+    braking: float,
+    member: Member,
+    airspeed: float,
+    side: float,
 ) -> bool:
-    """On the outside of the turn if ``side`` is 1, and on the inside if -1."""
+    """With the share ``braking`` of the drag. ``side`` is 1 on the outside of the turn, else -1."""
     airframe, limits, x, y = member
     # The quickest change is from a turn one way straight into a turn the other.
     rate_change = 2 * rate / (math.sqrt(math.tau) * fleet.smoothing)
@@ -134,6 +153,6 @@ def _can_turn(
         (roll_rate, limits.max_bank_rate),
         (lift - heavy, max_lift(qs, airframe, limits) - heavy),
         (drag(airframe, qs, lift) + push - level, limits.max_thrust - level),
-        (push, level - limits.min_thrust),
     )
-    return all(needed <= _TURNING_SHARE * spare for needed, spare in needed_and_spare)
+    can_brake = push <= braking * (level - limits.min_thrust)
+    return can_brake and all(needed <= _TURNING_SHARE * spare for needed, spare in needed_and_spare)

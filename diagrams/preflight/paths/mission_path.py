@@ -32,6 +32,8 @@ _SPARE = 3 * KERNEL_REACH
 """Deviations of the kernel by which the path outlasts the flight."""
 _SAME_PLACE = 1.0
 """m. A waypoint that is no further than this from the line through its neighbors makes no turn."""
+_LEAST_BRAKING = 0.2
+"""The share of the steepest descent from which turns are made wider."""
 _LEAST_MISS = 2.0
 """m of height."""
 
@@ -70,6 +72,21 @@ class _Profile:
         return np.asarray(np.interp(distances, *np.transpose(self.points)))
 
 
+def _approach(
+    height: _Profile,
+    squared: _Profile,
+    step: Step,
+    limits: Capability,
+    until: float,
+    *,
+    evenly: bool,
+) -> None:
+    """A speed changes as soon as it can. A height does too, unless it is to change ``evenly``."""
+    height.go(step.height, until, limits.climb, limits.descent, evenly=evenly)
+    rates = (2 * limits.speeding_up, 2 * limits.slowing_down)
+    squared.go(step.speed.value**2, until, *rates, evenly=False)
+
+
 def mission_path(steps: Steps, fleet: Fleet, settings: Settings) -> TimedPath:
     laps = 2
     while True:
@@ -105,7 +122,6 @@ class _Planner:
         self._pieces, self._distance = [Piece(pose, 0.0, 0.0)], 0.0
         if not start.loiter:  # No leg leads to the first waypoint, so it has the next leg's speed.
             start = start._replace(speed=rest[0].speed)
-        self._speed = start.speed
         self._height, self._speed_squared = _Profile(start.height), _Profile(start.speed.value**2)
         self._by_air = _Profile(float(start.speed.is_airspeed))
         self.ends: list[float] = []
@@ -176,22 +192,36 @@ class _Planner:
     def _limits(self, speed: Speed) -> Capability:
         own, (rate, angle, *_) = capability(self._fleet, *speed), self._settings
         slopes = {"climb": math.tan(angle), "descent": math.tan(angle)} if angle else {}
-        return own._replace(turn_rate=rate or own.turn_rate, **slopes)
+        return own._replace(
+            **slopes, **({"turn_rate": rate, "braking_turn_rate": rate} if rate else {})
+        )
 
-    def _least_radius(self, speed: Speed) -> float:
+    def _least_radius(self, speed: Speed, *, is_braking: bool = False) -> float:
+        limits = self._limits(speed)
         fastest = speed.value + speed.is_airspeed * abs(self._settings.wind)
-        return fastest / self._limits(speed).turn_rate
+        return fastest / (limits.braking_turn_rate if is_braking else limits.turn_rate)
 
     def _before_smoothing(self, radius: float, speed: Speed) -> float:
         """The kernel shrinks a circle of the radius R by the factor exp(-σ² / 2 R²)."""
         deviation = speed.value * self._fleet.smoothing
         return deviation / math.sqrt(lambertw((deviation / radius) ** 2).real)
 
-    def _turning(self, steps: Sequence[Step]) -> tuple[float, float]:
-        """A radius that suits all their speeds, and the corner that the kernel alone can round."""
-        speeds = {self._speed, *(step.speed for step in steps)}
-        radius = max(self._before_smoothing(self._least_radius(each), each) for each in speeds)
-        return radius, min(each.value for each in speeds) * self._fleet.smoothing / radius
+    def _turn_radii(self, steps: Sequence[Step]) -> Vector:
+        """For a turn on the way to each of ``steps``, which follow the last that was laid out."""
+        height, squared = _Profile(self._height.value), _Profile(self._speed_squared.value)
+        place, distance, radii = self._pose.place, 0.0, []
+        for step in steps:
+            limits, leg = self._limits(step.speed), abs(step.place - place)
+            is_braking = (
+                height.value - step.height > _LEAST_BRAKING * limits.descent * leg + 1e-6
+                or squared.value > step.speed.value**2 + 1e-6
+            )
+            speeds = {step.speed, step.speed._replace(value=round(math.sqrt(squared.value), 1))}
+            least = {each: self._least_radius(each, is_braking=is_braking) for each in speeds}
+            radii.append(max(self._before_smoothing(least[each], each) for each in speeds))
+            place, distance = step.place, distance + leg
+            _approach(height, squared, step, limits, distance, evenly=True)
+        return np.array(radii)
 
     def _add(self, pieces: Sequence[Piece]) -> None:
         self._pieces += pieces
@@ -200,12 +230,9 @@ class _Planner:
     def _advance(self, step: Step, until: float, *, evenly: bool) -> None:
         """Takes the height and the speed towards those of ``step``, up to that distance."""
         limits = self._limits(step.speed)
-        self._height.go(step.height, until, limits.climb, limits.descent, evenly=evenly)
-        rates = (2 * limits.speeding_up, 2 * limits.slowing_down)
-        self._speed_squared.go(step.speed.value**2, until, *rates, evenly=False)
+        _approach(self._height, self._speed_squared, step, limits, until, evenly=evenly)
         share = limits.slowing_down / (step.speed.value * max(abs(self._settings.wind), 0.1))
         self._by_air.go(float(step.speed.is_airspeed), until, share, share, evenly=False)
-        self._speed = step.speed
 
     def _finish(self, step: Step, distance: float, outline: Sequence[complex]) -> None:
         if (miss := abs(self._height.value - step.height)) > _LEAST_MISS:
@@ -217,23 +244,25 @@ class _Planner:
         """Through ``waypoints``, and round the last of them towards the ``loiter`` that follows."""
         if not waypoints:
             return
-        radius, slight = self._turning([*waypoints, loiter] if loiter else waypoints)
+        on_legs = self._turn_radii([*waypoints, loiter or waypoints[-1]])
+        rounding = min(step.speed.value for step in waypoints) * self._fleet.smoothing
         points = [self._pose.place, *(step.place for step in waypoints)]
         if loiter and loiter.loiter:
-            clear = abs(self._circle_radius(loiter, loiter.loiter)) + 2 * radius
-            points += [loiter.place] * (abs(loiter.place - points[-1]) > clear)
+            clear = abs(self._circle_radius(loiter, loiter.loiter)) + 2 * on_legs[-1]
+            points += [loiter.place] if abs(loiter.place - points[-1]) > clear else []
         corners = legs.corners_among(points, _SAME_PLACE)
         last = len(waypoints)
         if corners[-1] > last and abs(points[last] - points[corners[-2]]) > _SAME_PLACE:
             corners.insert(-1, last)  # The legs end there, even if the way goes straight on.
-        poses = legs.corner_poses([points[i] for i in corners], radius, slight)
+        radii = np.array([on_legs[corner - 1 : corner + 1].max() for corner in corners[1:]])
+        poses = legs.corner_poses([points[i] for i in corners], radii, rounding)
         done = 0
-        for corner, own in zip(corners[1:], poses, strict=False):
+        for corner, radius, own in zip(corners[1:], radii.tolist(), poses, strict=True):
             if corner > last:
                 break
             first, since = len(self._pieces), self._distance
             for pose in own:
-                self._add(legs.link(self._pose, pose, radius, slight))
+                self._add(legs.link(self._pose, pose, radius, rounding))
             on_the_way = waypoints[done:corner]
             abreast = legs.distances_abreast(self._pieces[first:], [s.place for s in on_the_way])
             for step, distance in zip(on_the_way, since + abreast, strict=True):
@@ -252,7 +281,7 @@ class _Planner:
         return max(size, least) * (-1 if loiter.radius < 0 else 1)
 
     def _circle(self, step: Step, loiter: Loiter, after: Step | None) -> None:
-        flown, (radius, _) = self._circle_radius(step, loiter), self._turning([step])
+        flown, (radius,) = self._circle_radius(step, loiter), self._turn_radii([step])
         circle = math.copysign(self._before_smoothing(abs(flown), step.speed), flown)
         self._add(legs.onto_circle(self._pose, step.place, circle, radius))
         self._advance(step, self._distance, evenly=True)
@@ -277,7 +306,7 @@ class _Planner:
         done = done if math.isinf(loiter.turns) else self._distance
         self._finish(step, done, [step.place, *ring.tolist(), step.place])
         if after and not after.loiter:
-            self._add([legs.towards(self._pose, after.place, self._turning([after])[0])])
+            self._add([legs.towards(self._pose, after.place, self._turn_radii([after])[0])])
 
     def _distance_in(self, seconds: float, speed: Speed) -> float:
         """On a circle, while the speed may still be changing."""

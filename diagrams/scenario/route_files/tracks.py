@@ -65,7 +65,7 @@ def gpx_fixes(text: str) -> Vector:
 def csv_fixes(lines: Iterable[str], aircraft: str | None) -> Vector:
     """``aircraft`` picks rows by the column of that name. Left out, it is the first row's."""
     lines = iter(lines)
-    start, separator, columns = _header(lines)
+    start, separator, width, columns = _header(lines)
     whose = columns.pop("aircraft", None)
     if aircraft and not whose:
         raise BadFile(f"there is no column 'aircraft' to find '{aircraft}' in")
@@ -74,13 +74,12 @@ def csv_fixes(lines: Iterable[str], aircraft: str | None) -> Vector:
     wanted = aircraft and text_cell(aircraft)
     try:
         for row in reader:
-            cells = [cell.strip() for cell in row] + [""] * (len(columns) + 1)
+            cells = [cell.strip() for cell in row] + [""] * (width - len(row))
             if not any(cells) or cells[0].startswith("#"):
                 continue
-            if len(row) <= max(
-                column.place for column in chain(columns.values(), [whose]) if column
-            ):
-                raise BadFile("has fewer cells than the header", start + reader.line_num)
+            if any(cells[width:]):
+                cause = "has more cells than the header; a decimal comma splits a number in two"
+                raise BadFile(cause, start + reader.line_num)
             if whose:
                 names[cells[whose.place]] = None
                 if cells[whose.place] != (wanted := wanted or cells[whose.place]):
@@ -94,8 +93,8 @@ def csv_fixes(lines: Iterable[str], aircraft: str | None) -> Vector:
     return _fixes(rows, tuple(columns), scales, is_comma_separated=separator == ",")
 
 
-def _header(lines: Iterator[str]) -> tuple[int, str, dict[str, _Column]]:
-    """Its line, its separator, and the columns that are read. Titles above it are passed over."""
+def _header(lines: Iterator[str]) -> tuple[int, str, int, dict[str, _Column]]:
+    """Its line, separator and width, and the columns to read. Titles above it are passed over."""
     for number, line in enumerate(islice(lines, _HEADER_WITHIN), 1):
         for separator in ",;\t| ":
             cells = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
@@ -103,7 +102,8 @@ def _header(lines: Iterator[str]) -> tuple[int, str, dict[str, _Column]]:
             for names in (_GEODETIC, _LOCAL):
                 if all(found[name] for name in names):
                     wanted = (*names, "aircraft") if found["aircraft"] else names
-                    return number, separator, {n: _chosen(n, found[n], number) for n in wanted}
+                    columns = {n: _chosen(n, found[n], number) for n in wanted}
+                    return number, separator, len(cells), columns
     raise BadFile(
         "found no header with time, latitude, longitude and altitude, or with time, north, east"
         " and down. A unit may follow a name, as in time_ms or altitude (ft)"
@@ -182,9 +182,9 @@ def _in_order(table: Vector, lines: Vector) -> Vector:
 def _thinned(table: Vector) -> Vector:
     """Averaged down to `MAX_FIX_RATE`, and rounded to a microsecond and a tenth of a millimetre."""
     if len(table) - 1 > 1.05 * MAX_FIX_RATE * table[-1, 0] > 10:
-        _, firsts, counts = np.unique(
-            np.ceil(table[:, 0] * MAX_FIX_RATE - 1e-4), return_index=True, return_counts=True
-        )
+        bins = np.ceil(table[:, 0] * MAX_FIX_RATE - 1e-4)
+        bins[-1] += 1  # The first and the last fix stay as they are.
+        _, firsts, counts = np.unique(bins, return_index=True, return_counts=True)
         table = np.add.reduceat(table, firsts) / counts[:, None]
     if len(table) > MAX_FIXES:
         raise BadFile(f"more fixes than the limit of {MAX_FIXES:,}; cut the recording, or thin it")

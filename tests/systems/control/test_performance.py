@@ -77,7 +77,7 @@ def test_with_little_thrust_the_least_airspeed_is_where_level_flight_takes_80_pe
 
 def test_on_a_straight_path_the_errors_are_in_its_axes():
     east = np.array([10, 20, -30, 0, 50, 0, 0, 0, 0.0])
-    error = path_error(np.array([7, 120, -28, -1, 52, 3.0]), east)
+    error = path_error(np.array([7, 120, -28, -1, 52, 3.0]), east, -np.inf)
     assert (error.offset, error.rate) == (approx((100, 3, 2)), approx((2, 1, 3)))
 
 
@@ -86,7 +86,7 @@ def test_an_aircraft_further_round_a_climbing_turn_is_on_the_path(angle):
     radius, cos, sin = 500.0, math.cos(angle), math.sin(angle)
     reference = np.array([0, 0, 0, 50, 0, -1, 0, 5, 0.0])
     state = np.array([radius * sin, radius * (1 - cos), -10 * angle, 55 * cos, 55 * sin, -1.1])
-    error = path_error(state, reference)
+    error = path_error(state, reference, -np.inf)
     assert error.offset == approx((radius * angle, 0, 0), abs=0.03)
     # At 55 m/s the same circle takes 55² / 500 m/s².
     assert error.acceleration == approx(6.05 * np.array([-sin, cos, 0]), abs=0.02)
@@ -94,7 +94,7 @@ def test_an_aircraft_further_round_a_climbing_turn_is_on_the_path(angle):
 
 def test_from_far_away_a_turn_is_taken_for_its_tangent():
     reference = np.array([0, 0, 0, 50, 0, 0, 0, 5, 0.0])
-    error = path_error(np.array([-1e4, 0, 0, 50, 0, 0.0]), reference)
+    error = path_error(np.array([-1e4, 0, 0, 50, 0, 0.0]), reference, -np.inf)
     assert error.offset == approx((-1e4, 0, 0), abs=2)
 
 

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from upwash.systems import ActuatorLimits, Allocation
+from upwash.systems.control.ground import NO_GROUND
 from upwash.systems.control.protection import protect
 
 from support import ROUND, G, output_of
@@ -26,7 +27,7 @@ def protected(demand, at=NONE, velocity=(50, 0, 0), limits=LIMITS, disturbance=N
     """The slot is put at ``-at``, which keeps the aircraft at sea level."""
     reference = SLOT - np.pad(at, (0, 6)) + np.pad(wind, (3, 3))
     state = np.array([0, 0, 0, *np.add(velocity, wind)], float)
-    return protect(demand, disturbance, state, reference, wind, ROUND, limits)
+    return protect(demand, disturbance, state, reference, wind, ROUND, limits, NO_GROUND, NO_GROUND)
 
 
 def on_curve(distance, closing, margin=G, delays=1):
