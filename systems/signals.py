@@ -147,6 +147,28 @@ SIGNALS: dict[str, Signal] = {
 }
 """The `Signal` of each built-in name."""
 
+OWN_SIGNALS: dict[str, Signal] = {
+    "seeking_offset": Signal("What the seeker adds to the slot", ("right", "down"), "m"),
+    "seeking_estimate": Signal(
+        "The seeker's place in the wake, its standard deviations, and the chance of a wake",
+        ("right", "down", "right_deviation", "down_deviation", "probability"),
+        "spans, spans, spans, spans, 1",
+    ),
+    "seeking_report": Signal(
+        "The flow that the seeker measures beyond the gust, and 1 if it knows the gust",
+        ("upwash", "sidewash", "knows_gust"),
+        "m/s, m/s, 1",
+    ),
+    "attitude_target": Signal(
+        "The message that the autopilot has", ("roll", "pitch", "throttle"), "rad, rad, 1"
+    ),
+    "link_trust": Signal(
+        "The share of each link's weight that isolation leaves", ("trust",), "1", per="neighbor"
+    ),
+    "evasion": Signal("What `safety` adds to the law's acceleration", _XYZ, "m/s²"),
+}
+"""What single built-in blocks give. They are wired and logged as a user's own signals are."""
+
 ALWAYS_SENT = ("error", "filter_error", "state")
 """The messages that every network carries."""
 

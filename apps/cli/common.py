@@ -92,6 +92,14 @@ def default_folder(scenario: str, suffix: str = "") -> Path:
     return Path("runs") / f"{stem}{suffix}"
 
 
+def scenario_name(scenario: str) -> str:
+    """What a page calls the scenario. That of a saved run goes by its folder."""
+    path = Path(scenario).resolve()
+    return (
+        path.name if path.is_dir() else path.parent.name if path.stem == "scenario" else path.stem
+    )
+
+
 def note(text: str) -> None:
     """Prints to standard error. A file's control characters must not reach the terminal."""
     print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text), file=sys.stderr, flush=True)
@@ -114,7 +122,10 @@ def print_table(rows: Sequence[Sequence[str]], *, total: bool = False) -> None:
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for index, heading in enumerate(rows[0]):
-        table.add_column(Text(heading.replace(" ", "\n", 1)), justify="right" if index else "left")
+        table.add_column(
+            Text(re.sub(r" (?=\()", "\n", heading.replace(" ", "\n", 1))),
+            justify="right" if index else "left",
+        )
     for index, row in enumerate(rows[1:], 2):
         table.add_row(*map(Text, row), style="bold" if total and index == len(rows) else None)
     # On a narrow terminal a long line is better than a number cut short.

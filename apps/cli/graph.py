@@ -6,12 +6,17 @@ from typing import Annotated
 import typer
 
 from ...diagrams.errors import InputError, no_such
-from .common import PluginOption, ScenarioArgument, SetOption, load, note
+from .common import PluginOption, ScenarioArgument, SetOption, load, note, scenario_name
 
 
 def graph(
     scenario: ScenarioArgument,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="An .svg, .png or .dot file.")],
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE", help="An .html page to explore, or an .svg, .png or .dot file."
+        ),
+    ],
     aircraft: Annotated[
         str | None, typer.Option(metavar="NAME", help="Draw the inside of one aircraft.")
     ] = None,
@@ -37,5 +42,5 @@ def graph(
         diagram = build_formation(loaded, on_compile=note)
     else:
         diagram = picture.plain_formation(loaded, {})
-    picture.graph(diagram, aircraft, compiled=compiled).save(out)
+    picture.graph(diagram, aircraft, compiled=compiled)._save(out, scenario_name(scenario))
     print(f"Saved the graph in {out}")

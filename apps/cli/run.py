@@ -1,11 +1,15 @@
 """``upwash run``."""
 
 import os
+import shlex
+import shutil
+import sys
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from itertools import count
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -21,8 +25,12 @@ from .common import (
     note,
     print_table,
     progress_bar,
+    scenario_name,
 )
 from .garbage_collection import rare_garbage_collection, skip_last_collection
+
+if TYPE_CHECKING:
+    from ...diagrams.results.causes import Cause
 
 _PATIENT_SECONDS = 20.0
 
@@ -48,6 +56,31 @@ def _folder_beside(folder: Path) -> Path:
     return next(each for each in candidates if not each.exists())
 
 
+def _print_summary(summary: dict[str, Any], details_in: str) -> "list[Cause]":
+    """Warnings that have one cause are left to ``details_in``. Returns those causes."""
+    from ...diagrams.results.causes import grouped_warnings
+    from ...diagrams.results.tables import summary_table
+
+    print_table(summary_table(summary), total=True)
+    print(f"\n{summary['verdict']}")
+    causes, others = grouped_warnings(summary)
+    for cause in causes:
+        print(f"Warning: {cause.text} The details are in {details_in}.")
+    for warning in others:
+        print(f"Warning: {warning}")
+    return causes
+
+
+def _command_line(command: str, folder: Path, plugins: list[Path] | None) -> str:
+    """As it can be typed here. `make run` calls a program that is not on the PATH."""
+    is_hidden = Path(sys.argv[0]).name == "upwash" and not shutil.which("upwash")
+    words = [os.path.relpath(sys.argv[0]) if is_hidden else "upwash"]
+    flown = [str(folder), *(word for each in plugins or () for word in ("--plugin", str(each)))]
+    for word in command.split():
+        words += flown if word == "SCENARIO" else [word]
+    return shlex.join(words)
+
+
 @rare_garbage_collection()
 def run(
     scenario: ScenarioArgument,
@@ -70,49 +103,52 @@ def run(
     loaded = load(scenario, settings, plugins, compiled=compiled)
 
     from ...diagrams.folders import check_output_folder, holds_whole_run
-    from ...diagrams.results.tables import summary_table
-    from ..saving.run import run_file_names, save_run
+    from ..saving.run import run_file_names, save_named_run
 
     folder = out or default_folder(scenario)
     check_output_folder(folder, run_file_names(report=not no_report), "run")
 
     from ...diagrams import FlightInterrupted, build_formation, simulate
+    from ..saving.design import design_ahead
 
-    diagram, is_compiled = build_formation(loaded, on_compile=note), loaded.simulation.compiled
-    # Only now is it known which of the user's signals will get a figure.
-    entries = diagram.logger.telemetry.entries
-    signals = {entry.name for entry in entries if entry.is_extra}
-    is_rigid = any(entry.name == "body_motion" for entry in entries)
-    check_output_folder(
-        folder, run_file_names(signals, report=not no_report, is_rigid=is_rigid), "run"
-    )
-    try:
-        with progress_bar("Flying", loaded.duration, "s") as progress:
-            result = simulate(diagram, progress=progress if is_compiled else _with_tip(progress))
-    except FlightInterrupted as interruption:
-        result = interruption.result
-
-    summary = result.summary
-    print_table(summary_table(summary), total=True)
-    print(f"\n{summary['verdict']}")
-    for warning in summary["warnings"]:
-        print(f"Warning: {warning}")
-    # After Ctrl-C nobody wants to wait for figures.
-    report = not no_report and result.status != "interrupted"
-    if result.status == "interrupted" and holds_whole_run(folder):
-        print(f"\nThe run that was in {folder} is kept.")
-        folder = _folder_beside(folder)
-    print(
-        f"\nSaving the log{', the figures and the report' if report else ''} in {folder}",
-        flush=True,
-    )
-    try:
-        save_run(result, folder, diagram, report=report, on_report=announce)
-    except KeyboardInterrupt as interruption:
-        note(
-            " ".join(["interrupted.", *getattr(interruption, "__notes__", ["Nothing was saved."])])
+    with nullcontext() if no_report else design_ahead(loaded) as ahead:
+        diagram = build_formation(loaded, on_compile=note)
+        # Only now is it known which of the user's signals will get a figure.
+        entries = diagram.logger.telemetry.entries
+        signals = {entry.name for entry in entries if entry.is_extra}
+        is_rigid = any(entry.name == "body_motion" for entry in entries)
+        check_output_folder(
+            folder, run_file_names(signals, report=not no_report, is_rigid=is_rigid), "run"
         )
-        raise typer.Exit(STOPPED) from None
+        # Whoever asked for --no-compiled knows of the other mode.
+        has_tip = compiled is None and not loaded.simulation.compiled
+        try:
+            with progress_bar("Flying", loaded.duration, "s") as progress:
+                result = simulate(diagram, progress=_with_tip(progress) if has_tip else progress)
+        except FlightInterrupted as interruption:
+            result = interruption.result
+
+        # After Ctrl-C nobody wants to wait for figures.
+        report = not no_report and result.status != "interrupted"
+        causes = _print_summary(result.summary, "the report" if report else "summary.json")
+        if result.status == "interrupted" and holds_whole_run(folder):
+            print(f"\nThe run that was in {folder} is kept.")
+            folder = _folder_beside(folder)
+        print(
+            f"\nSaving the log{', the figures and the report' if report else ''} in {folder}",
+            flush=True,
+        )
+        try:
+            name = scenario_name(scenario)
+            save_named_run(
+                result, folder, diagram, name, report=report, on_report=announce, ahead=ahead
+            )
+        except KeyboardInterrupt as interruption:
+            notes = getattr(interruption, "__notes__", ["Nothing was saved."])
+            note(" ".join(["interrupted.", *notes]))
+            raise typer.Exit(STOPPED) from None
+    for cause in causes:
+        print(f"Next: `{_command_line(cause.command, folder, plugins)}` {cause.purpose}.")
     if result.stop:
         note(f"stopped: {result.stop}")
         raise typer.Exit(STOPPED)

@@ -20,9 +20,19 @@ from ...diagrams.loading import ScenarioSource
 from ...diagrams.results.metrics import METRICS
 from ...diagrams.results.result import Result
 from ...diagrams.results.storage import scenario_text
-from ...diagrams.results.tables import HEADINGS, has_free_shape, html_table, metric_text
+from ...diagrams.results.tables import (
+    HEADINGS,
+    SAVED_AT_END,
+    has_free_shape,
+    html_table,
+    metric_text,
+    saved_in_all,
+    share_text,
+    whole_saving,
+)
 from ...diagrams.spreadsheets import text_cell
 from ..figures.files import check_format, write_figures
+from ..views.comparison import NEGLIGIBLE, TIE
 from .variants import BASELINE, fly_variants, load_variants, notes_of
 
 if TYPE_CHECKING:
@@ -41,13 +51,12 @@ _COLUMNS = (
     "rms_effort",
     "max_thrust",
     "max_load_factor",
-    "thrust_saved",
 )
 _JUDGED = {"rms_error": "error", "rms_effort": "effort"}
-_NEGLIGIBLE = 1e-4  # In m and m/s². Below this, a ratio would be one of rounding errors.
-_TIE = 0.02
 _UNFAIR = 2.0
 """A flight loses outright if its error times its effort is this many times the baseline's."""
+_MOST_ERROR = 3.0
+"""It does too if its error alone is this many times the baseline's, whatever effort it spares."""
 
 
 @dataclass(eq=False)
@@ -152,13 +161,13 @@ class Comparison:
             for metric, word in _JUDGED.items()
         }
         ratios = [own / theirs for own, theirs in pairs.values()]
-        better, worse = min(ratios) < 1 - _TIE, max(ratios) > 1 + _TIE
+        better, worse = min(ratios) < 1 - TIE, max(ratios) > 1 + TIE
         worse |= bool(near) and not baseline.summary["near_collisions"]
         # Giving up the formation is the easiest way to spare effort.
         if lost and not baseline.summary.get("lost_slots"):
             better, worse = False, True
-        # Nor is it a trade to pay several times over for a small gain.
-        better &= math.prod(ratios) < _UNFAIR
+        # Nor is it a trade to pay several times over for a small gain, or in error.
+        better &= math.prod(ratios) < _UNFAIR and ratios[0] < _MOST_ERROR
         outcome = {
             (True, False): "Beats the baseline",
             (False, True): "Loses to the baseline",
@@ -171,14 +180,14 @@ class Comparison:
 
 def _judged(result: Result, metric: str) -> float:
     value = result.summary["fleet"][metric]  # None if it overflowed.
-    return sys.float_info.max if value is None else max(float(value), _NEGLIGIBLE)
+    return sys.float_info.max if value is None else max(float(value), NEGLIGIBLE)
 
 
 def _change(word: str, own: float, theirs: float) -> str:
     ratio = own / theirs
     if ratio > 1000:
         return f"over 1000 times the {word}"
-    bound = "at least " * (_NEGLIGIBLE in (own, theirs) and ratio > 0.005)  # Else it is 100 % less.
+    bound = "at least " * (NEGLIGIBLE in (own, theirs) and ratio > 0.005)  # Else it is 100 % less.
     if ratio >= 2:
         return f"{bound}{ratio:.{0 if ratio >= 10 else 1}f} times the {word}"
     if percent := round(100 * abs(ratio - 1)):
@@ -196,10 +205,15 @@ def comparison_table(comparison: Comparison) -> list[list[str]]:
     has_shape = any(has_free_shape(each.summary) for each in comparison.results.values())
     columns = [key for key in _COLUMNS if has_shape or key != "shape_error"]
     body = [
-        [row["variant"], row["status"], *(metric_text(key, row.get(key)) for key in columns)]
-        for row in comparison.rows
+        [
+            *(row["variant"], row["status"]),
+            *(metric_text(key, row.get(key)) for key in (*columns, "thrust_saved")),
+            share_text(None if result.stop else whole_saving(result.summary)),
+        ]
+        for row, result in zip(comparison.rows, comparison.results.values(), strict=True)
     ]
-    return [["Variant", "Status", *(HEADINGS[key] for key in columns)], *body]
+    savings = SAVED_AT_END, saved_in_all(comparison.results[BASELINE].summary)
+    return [["Variant", "Status", *(HEADINGS[key] for key in columns), *savings], *body]
 
 
 def verdict_lines(comparison: Comparison) -> list[str]:

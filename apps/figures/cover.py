@@ -15,6 +15,7 @@ from scipy.spatial.transform import Rotation
 from ...diagrams import best_slots, load_scenario, simulate
 from ...diagrams.preflight.cruise import Cruise
 from ...diagrams.results.result import Result
+from ...diagrams.results.tables import share_text, whole_saving
 from ...systems.signals import Vector
 from ..views.frames import snapshot_samples
 from ..views.quantities import extent
@@ -49,10 +50,13 @@ def _draw_best(axes: Axes, result: Result, best: Result, palette: Palette) -> No
     saved = [100 * best.summary["aircraft"][best.names[i]]["thrust_saved"] for i in followers]
     bars = axes.bar(followers, saved, 0.7, color=palette.colors[followers], alpha=0.3, zorder=0.9)
     axes.bar_label(bars, fmt="%.1f", fontsize=SMALL, padding=2)
-    own, most = (100 * each.summary["fleet"]["thrust_saved"] for each in (result, best))
-    dress(
-        axes, y="Thrust saved (%)", title=f"Fleet: {own:.1f} %, or {most:.1f} % in the best slots"
-    )
+
+    def savings(flight: Result) -> str:
+        at_end, in_all = flight.summary["fleet"]["thrust_saved"], whole_saving(flight.summary)
+        return f"{share_text(at_end)} at the end, {share_text(in_all)} of all fuel"
+
+    title = f"Fleet: {savings(result)}\nBest slots (pale): {savings(best)}"
+    dress(axes, y="Thrust saved at the end (%)", title=title)
     axes.xaxis.grid(False)
 
 

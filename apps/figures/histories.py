@@ -30,7 +30,9 @@ def _drawn(result: Result, history: History) -> Figure:
     palette = Palette(["the fleet"] if history.shared else result.names)
     if history.band is None:
         join_up = result.scenario.simulation.join_up
-        return phased_figure(result.time, join_up, palette, history.rows, history.dashed)
+        return phased_figure(
+            result.time, join_up, palette, history.rows, history.dashed, history.note
+        )
     figure, (row,) = new_figure(2.8), history.rows
     axes = figure.subplots()
     draw_distances(axes, result.time, palette, row.values, result.scenario.airframe_of().span)

@@ -8,12 +8,16 @@ from matplotlib.figure import Figure
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
 from ..views.comparison import (
+    FAULTED,
+    SHADE,
     Results,
+    faulted,
     fleet_controls,
     fleet_metric,
     furthest,
     labels_of,
     largest_errors,
+    shade_corner,
 )
 from ..views.quantities import ACCELERATION, Quantity, drawable, extent
 from .panels import draw_distances, length_axis, phased_figure
@@ -85,15 +89,17 @@ def tradeoff(results: Results) -> Figure:
     effort = np.where(beyond, np.minimum(effort, limits[0]), effort)
     error = length_axis(axes, np.where(beyond, np.minimum(error, limits[1]), error))
     if np.isfinite([effort[0, 0], error[0, 0]]).all():
-        corner = [0.0, effort[0, 0]], axes.get_ylim()[0], error[0, 0]
+        most_effort, most_error = shade_corner(results)
+        corner = [0.0, most_effort], axes.get_ylim()[0], most_error
         axes.fill_between(*corner, color=GOOD, alpha=0.07, linewidth=0)
-    for marker, chosen in (("o", ~beyond), ("^", beyond)):
+    crossed = faulted(results) & ~beyond & np.isfinite(effort)
+    for marker, chosen in (("o", ~beyond & ~crossed), ("^", beyond), ("X", crossed)):
         own = np.where(chosen, effort, np.nan)
         palette.plot(axes, own, error, marker=marker, markersize=7, markeredgecolor="white")
     axes.lines[0].set_markersize(12)  # The baseline shows from behind a variant that ties.
     axes.set_xlim(0.0, 1.1 * max(extent(effort[0])[1], ACCELERATION.resolution))
-    title = "Whatever lies in the shade beats the baseline"
-    dress(axes, "RMS effort (m/s²)", "RMS error after the join-up", title)
-    off_scale = {"off the scale": {"marker": "^", "linestyle": ""}}
-    palette.add_key(figure, off_scale if beyond.any() else None)
+    dress(axes, "RMS effort (m/s²)", "RMS error after the join-up", SHADE)
+    marks = (("off the scale", "^", beyond), (FAULTED, "X", crossed))
+    key = {label: {"marker": marker, "linestyle": ""} for label, marker, own in marks if own.any()}
+    palette.add_key(figure, key or None)
     return figure

@@ -18,9 +18,14 @@ _WIDTHS = (2.0, 4.0, 1.3)
 
 
 def phased_figure(
-    time: Vector, join_up: float, palette: Palette, rows: Sequence[Quantity], dashed: str = ""
+    time: Vector,
+    join_up: float,
+    palette: Palette,
+    rows: Sequence[Quantity],
+    dashed: str = "",
+    note: str = "",
 ) -> Figure:
-    """A row of panels for each quantity. ``dashed`` says what the dashed lines are."""
+    """A row of panels for each quantity. The key says what is ``dashed``, and has the ``note``."""
     phases = phases_of(time, join_up) or {"": slice(None)}
     figure = new_figure(1.2 + 1.3 * len(rows))
     widths = list(_WIDTHS[: len(phases)])
@@ -36,7 +41,8 @@ def phased_figure(
             axes.tick_params(labelbottom=last)
             axes.locator_params(axis="x", nbins=8 if len(phases) == 1 else int(2 * width))
     has_dashes = any(row.dashed is not None and is_known(row.dashed) for row in rows)
-    palette.add_key(figure, {dashed: palette.dashed} if has_dashes else None)
+    extras = {dashed: palette.dashed} if has_dashes else {}
+    palette.add_key(figure, extras | ({note: {"linestyle": ""}} if note else {}))
     if palette.few:
         fix_layout(figure, grid, widths)
     return figure

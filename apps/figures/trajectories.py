@@ -9,11 +9,12 @@ from matplotlib.ticker import MaxNLocator
 
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
-from ..views.frames import from_center, snapshot_samples
+from ..views.frames import from_center, planned_path_of, snapshot_samples
 from ..views.quantities import drawable, extent
 from .style import FAINT, INK, MUTED, SMALL, TEXT, Palette, new_figure
 
 _UP = np.array([1.0, 1.0, -1.0])
+_PLANNED: dict[str, Any] = {"color": "#c9ced6", "linewidth": 3.0}
 
 
 def trajectories(result: Result) -> Figure:
@@ -30,8 +31,13 @@ def trajectories(result: Result) -> Figure:
     points = drawable(result.position) * _UP
     unit, size = ("km", 1e3) if np.nan_to_num(np.abs(points[..., :2])).max() > 3e3 else ("m", 1.0)
     points /= (size, size, 1.0)
+    path = planned_path_of(result)
+    planned = np.empty((0, 3)) if path is None else path * _UP / (size, size, 1.0)
     labels = (f"North ({unit})", f"East ({unit})", "Altitude (m)")
-    floor = _frame(whole, points, labels, span * 4 / np.array([size, size, 1.0]), "Over the ground")
+    shown, least = np.vstack([points.reshape(-1, 3), planned]), 4 * span / np.array([size, size, 1])
+    floor = _frame(whole, shown, labels, least, "Over the ground")
+    if path is not None:
+        whole.plot(*planned.T, **_PLANNED)
     center = points.mean(axis=1)
     whole.plot(*center[:, :2].T, floor, color=MUTED, linewidth=0.6, alpha=0.6)
     palette.plot(whole, *np.moveaxis(points, -1, 0))
@@ -51,7 +57,7 @@ def trajectories(result: Result) -> Figure:
     for end, style in zip((points[:1], points[-1:]), ends.values(), strict=True):
         small = {"markersize": 4 * palette.line_width, "markeredgewidth": palette.line_width}
         palette.plot(near, *np.moveaxis(end, -1, 0), **style | small)
-    palette.add_key(figure, ends)
+    palette.add_key(figure, ends | ({} if path is None else {"planned": _PLANNED}))
     return figure
 
 

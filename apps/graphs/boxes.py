@@ -13,6 +13,17 @@ from ...systems.framework.block import Block
 _PACKAGE = __name__.partition(".")[0]
 
 
+class Crossing(NamedTuple):
+    """A signal that a tag names, in place of a wire."""
+
+    way: str
+    """``from`` or ``to``."""
+    signal: str
+    peers: list["Box"]
+    port: str = ""
+    """The block's, if it is not named after the signal."""
+
+
 @dataclass(eq=False)
 class Box:
     """A subsystem or, with no ``system``, something beyond the Diagram's own ports."""
@@ -22,10 +33,12 @@ class Box:
     system: Any = None
     custom: bool = False
     """Whether it holds code that is neither ours nor Drake's."""
-    count: int = 1
-    """How many like systems it stands for."""
+    members: "tuple[Box, ...]" = ()
+    """For a stack, the like systems that it stands for."""
     beside: "Box | None" = None
     """For a tag, the block that it belongs to. Its details are then signals and their peers."""
+    crossings: tuple[Crossing, ...] = ()
+    """What a tag stands for."""
 
 
 class Wire(NamedTuple):

@@ -1,4 +1,4 @@
-"""Turns a laid-out graph into SVG, PNG or DOT, and puts it in a file."""
+"""Turns a laid-out graph into SVG, PNG or DOT, and checks the file that is to take it."""
 
 import html
 import os
@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from ...diagrams.errors import InputError
-from ...diagrams.folders import check_output_file, replace_file
+from ...diagrams.folders import check_output_file
 
-_FORMATS = ("svg", "png", "dot")
-_MARK = "Drawn by upwash"
+_FORMATS = ("svg", "png", "dot", "html")
+MARK = "Drawn by upwash"
 """Stands near the top of every file, so that we replace no picture but our own."""
 _PNG_HEADER = 33
 _PNG_DPI = 144
@@ -25,31 +25,29 @@ def check_graph_file(path: Path) -> str:
     """The format that ``path`` asks for. Refuses a place that cannot or must not be written."""
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _FORMATS:
-        raise InputError(f"cannot write {path}: a graph's name must end in .svg, .png or .dot")
-    check_output_file(path, _MARK.encode())
+        raise InputError(
+            f"cannot write {path}: a graph's name must end in .html, .svg, .png or .dot"
+        )
+    check_output_file(path, MARK.encode())
     return kind
-
-
-def save_graph(dot: Any, path: Path) -> None:
-    replace_file(path, render(dot, check_graph_file(path)), _MARK.encode())
 
 
 def render(dot: Any, kind: str) -> bytes:
     """``dot`` in one of Graphviz's output formats."""
     if kind == "dot":
-        return f"// {_MARK}\n{dot.string()}".encode()
+        return f"// {MARK}\n{dot.string()}".encode()
     dot.graph_attr["dpi"] = _PNG_DPI if kind == "png" else 72
     with _own_fonts(), _quietly():
         data: bytes = dot.draw(format=kind, prog="dot")
     if kind == "svg":
         # With no prolog it is as good inside a page as in a file.
         start, _, rest = data[data.index(b"<svg") :].partition(b">")
-        return start + f">\n<!-- {_MARK} -->".encode() + rest
+        return start + f">\n<!-- {MARK} -->".encode() + rest
     return _marked_png(data) if kind == "png" else data
 
 
 def _marked_png(data: bytes) -> bytes:
-    text = b"Software\0" + _MARK.encode()
+    text = b"Software\0" + MARK.encode()
     chunk = struct.pack(">I", len(text)) + b"tEXt" + text
     chunk += struct.pack(">I", zlib.crc32(chunk[4:]))
     return data[:_PNG_HEADER] + chunk + data[_PNG_HEADER:]

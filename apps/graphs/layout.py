@@ -5,11 +5,13 @@ import random
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pygraphviz import AGraph
 
+from ...diagrams.netlist.parts import ports_of
 from ...diagrams.wiring.ports import output_names
 from .boxes import Box, Wiring
 from .files import render
@@ -57,26 +59,43 @@ _MOST_SHUFFLED, _TRIES, _STATIONS = 20, 24, 500
 _Style = dict[str, Any]
 
 
-def lay_out(view: View) -> Any:
-    """``view`` as an AGraph for ``dot``.
+def drawn_boxes(view: View) -> list[Box]:
+    """Its blocks and tags.
 
-    How well dot untangles the wires depends on the order that it meets things in, so for a
-    small diagram several orders are tried.
+    In a page a node has the class ``box-i``, by its place here, and an edge has ``wire-i-j``.
     """
     boxes, wires = view.wiring
-    if view.fleet or not wires or len(boxes) > _MOST_SHUFFLED:
-        return _graph(view)
+    return list(dict.fromkeys([*boxes, *(box for w in wires for box in (w.source, w.target))]))
+
+
+def lay_out(
+    view: View, *, upright: bool = False, for_page: bool = False, untangle: bool = True
+) -> Any:
+    """``view`` as an AGraph for ``dot``.
+
+    Args:
+        upright: From the top down, and not from left to right.
+        for_page: Tags name no peers, and nodes and edges have the classes of `drawn_boxes`.
+        untangle: How well dot untangles the wires depends on the order that it meets things in,
+            so for a small diagram several orders are tried.
+    """
+    boxes, wires = view.wiring
+    draw = partial(_graph, {box: i for i, box in enumerate(drawn_boxes(view))}, upright, for_page)
+    if view.fleet or not (wires and untangle) or len(boxes) > _MOST_SHUFFLED:
+        return draw(view)
     sample = random.Random(0).sample
     orders = (Wiring(sample(boxes, len(boxes)), sample(wires, len(wires))) for _ in range(_TRIES))
-    return min((_graph(view._replace(wiring=order)) for order in orders), key=_crossings_and_length)
+    drawings = (draw(view._replace(wiring=order)) for order in orders)
+    return min(drawings, key=partial(_crossings_and_length, upright))
 
 
-def _crossings_and_length(dot: Any) -> tuple[int, float]:
+def _crossings_and_length(upright: bool, dot: Any) -> tuple[int, float]:
     """How many pairs of wires cross, and then how long all the wires are."""
     lines = []
     for words in map(bytes.split, render(dot, "plain").splitlines()):
         if words[:1] == [b"edge"]:  # Then come its ends, its number of points, and the points.
             points = np.array(words[4 : 4 + 2 * int(words[3])], dtype=float).reshape(-1, 2)
+            points = points[:, ::-1] if upright else points
             lines.append(points[np.argsort(points[:, 0])].T)
     across = np.linspace(min(x[0] for x, _ in lines), max(x[-1] for x, _ in lines), _STATIONS)
     heights = np.array([np.interp(across, x, y, np.nan, np.nan) for x, y in lines])
@@ -85,36 +104,43 @@ def _crossings_and_length(dot: Any) -> tuple[int, float]:
     return crossings, sum(np.hypot(*np.diff(line)).sum() for line in lines)
 
 
-def _graph(view: View) -> Any:
+def _graph(numbers: dict[Box, int], upright: bool, for_page: bool, view: View) -> Any:
     dot = AGraph(name="upwash", directed=True, strict=False)
     dot.graph_attr.update(_FONT, rankdir="LR", compound=True, nodesep=0.3, ranksep=0.12, pad=0.15)
-    dot.graph_attr["id"] = "fleet" if view.fleet else "blocks"  # The two can share a page.
+    dot.graph_attr["id"] = "fleet" if view.fleet else "blocks"  # The two can share a notebook.
     dot.node_attr.update(_FONT, fontsize=13, shape="box", style="rounded,filled", height=0.65)
     dot.edge_attr.update(_FONT, fontsize=11, color=_INK, arrowsize=0.7)
+    if upright:
+        dot.graph_attr.update(rankdir="TB", nodesep=0.22, ranksep=0.08)
+        dot.node_attr.update(height=0.4, margin="0.1,0.02")
+        dot.edge_attr["fontsize"] = 12
 
-    boxes, wires = view.wiring
-    stages = _stages(view)
-    ends = [box for wire in wires for box in (wire.source, wire.target)]
-    ids = _identifiers(list(dict.fromkeys([*boxes, *ends])))
-    row = _main_row([box for box in boxes if box not in view.fleet], stages)
+    boxes, stages, ids = view.wiring.boxes, stages_of(view), _identifiers(drawn_boxes(view))
+    row = _main_row(sorted(set(boxes) - set(view.fleet), key=numbers.__getitem__), stages)
     for box, identifier in ids.items():
         style: _Style = dict(_MAIN if box in row or box in view.fleet else _SIDE)
         style |= _TAG if box.system is None else _CUSTOM if box.custom else {}
         style |= {"group": "main"} if box in row else {}
-        style |= {"shape": "box3d", "style": "filled", "margin": 0.2} if box.count > 1 else {}
-        dot.add_node(identifier, label=_box_label(box), **style)
+        style |= {"shape": "box3d", "style": "filled", "margin": 0.2} if box.members else {}
+        if for_page:
+            style["class"] = f"box-{numbers[box]}{' tag' * bool(box.beside)}"
+        dot.add_node(identifier, label=_box_label(box, for_page), **style)
         if box.beside:
             _column(dot, f"beside_{identifier}", [identifier, ids[box.beside]])
     if view.fleet:
         frame = dot.add_subgraph([ids[box] for box in view.fleet], _FRAME, style="rounded")
         title = "<BR/>".join(_line(text, 11, _OUTSIDE) for text in view.title.split("\n"))
         frame.graph_attr.update(label=f"<{title}>", margin=14)
-        frame.graph_attr.update(id=_FRAME, color="#94a3b8", bgcolor="#f8fafc")
+        frame.graph_attr.update(color="#94a3b8", bgcolor="#f8fafc")
     for source, target, signals, style in _arrows(view, stages, row):
         if signals:
             style["label"] = f"<{'<BR/>'.join(f' {_text(name)} ' for name in signals)}>"
+        if for_page:
+            start, end = (target, source) if style.get("dir") == "back" else (source, target)
+            both = " both" * (style.get("dir") == "both")
+            style["class"] = f"wire-{numbers[start]}-{numbers[end]}{both}"
         dot.add_edge(ids[source], ids[target], **style)
-    sources = {_SIGNALS[stage]: ids[box] for box, stage in stages.items()}
+    sources = {_SIGNALS[at]: ids[box] for box, at in stages.items() if not _sits_on_wire(box, at)}
     for lower, upper in _BELOW.items():
         pair = [sources[signal] for signal in (upper, lower) if signal in sources]
         # dot routes a labeled wire badly within one column.
@@ -180,7 +206,7 @@ def _weight_labels(view: View, one: Box, other: Box) -> list[str]:
     return [f"× {weight:g}" for weight in sizes - {1}]
 
 
-def _stages(view: View) -> dict[Box, int]:
+def stages_of(view: View) -> dict[Box, int]:
     """Each box's place in `_ORDER`, by the signals that it gives."""
     stages = dict.fromkeys(view.fleet, _SIGNALS.index("state"))
     for box in view.wiring.boxes:
@@ -192,8 +218,15 @@ def _stages(view: View) -> dict[Box, int]:
 def _main_row(boxes: list[Box], stages: dict[Box, int]) -> list[Box]:
     """The blocks on the main path, in order. Empty if there are several such paths."""
     row = [box for box in boxes if box in stages and _ORDER[_SIGNALS[stages[box]]]]
-    is_one_path = len({stages[box] for box in row}) == len(row)
-    return sorted(row, key=stages.__getitem__) if is_one_path else []
+    makers = [stages[box] for box in row if not _sits_on_wire(box, stages[box])]
+    is_one_path = len(set(makers)) == len(makers)
+    row.sort(key=lambda box: (stages[box], _sits_on_wire(box, stages[box])))
+    return row if is_one_path else []
+
+
+def _sits_on_wire(box: Box, stage: int) -> bool:
+    """Whether it takes the signal that it gives, as ``safety`` does ``acceleration``."""
+    return any(port.name == _SIGNALS[stage] for port in ports_of(box.system)[0])
 
 
 def _identifiers(boxes: list[Box]) -> dict[Box, str]:
@@ -217,8 +250,16 @@ def _line(text: str, size: int, color: str) -> str:
     return f'<FONT POINT-SIZE="{size}" COLOR="{color}">{_text(text)}</FONT>'
 
 
-def _box_label(box: Box) -> str:
-    if box.beside:
+def _inputs_first(label: str) -> tuple[bool, str]:
+    return label.endswith(" (out)"), label
+
+
+def _box_label(box: Box, for_page: bool) -> str:
+    if box.beside and for_page:
+        is_mixed = len({each.way for each in box.crossings}) > 1
+        names = (c.signal + " (out)" * (is_mixed and c.way == "to") for c in box.crossings)
+        lines = [_line(name, 12, _OUTSIDE) for name in sorted(set(names), key=_inputs_first)]
+    elif box.beside:
         looks = ((11, _OUTSIDE), (9, _MUTED))
         lines = [_line(text, *looks[index % 2]) for index, text in enumerate(box.details)]
     elif box.system is None:

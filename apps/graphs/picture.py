@@ -8,23 +8,43 @@ from typing import Any
 from pydrake.systems.framework import Diagram
 
 from ...diagrams.errors import InputError
+from ...diagrams.folders import replace_file
 from ...diagrams.scenario.model import Scenario
 from ...diagrams.wiring.formation import Formation
-from .files import render, save_graph
+from .files import MARK, check_graph_file, render
 from .layout import lay_out
-from .selection import View, aircraft_view, whole_view
+from .selection import aircraft_view, whole_view
 
 
 class Graph:
     """What `graph` returns. Jupyter displays it."""
 
-    def __init__(self, view: View) -> None:
-        self._view = view
+    def __init__(self, diagram: Any, aircraft: str | None, compiled: bool) -> None:
+        self._diagram, self._aircraft, self._compiled = diagram, aircraft, compiled
+        self._view = whole_view(diagram) if aircraft is None else aircraft_view(diagram, aircraft)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Writes a ``.svg``, ``.png`` or ``.dot`` file, over nothing but an earlier graph."""
-        save_graph(lay_out(self._view), Path(path))
-        return Path(path)
+        """Writes an ``.html``, ``.svg``, ``.png`` or ``.dot`` file, over nothing but a graph.
+
+        The page holds every level. In it, a block shows its equation, ports and parameters.
+        """
+        return self._save(Path(path), Path(path).stem)
+
+    def _save(self, path: Path, name: str) -> Path:
+        kind = check_graph_file(path)
+        data = self._page(name).encode() if kind == "html" else render(lay_out(self._view), kind)
+        replace_file(path, data, MARK.encode())
+        return path
+
+    def _page(self, name: str) -> str:
+        from .levels import levels_of
+        from .page import graph_page
+
+        diagram = self._diagram
+        twins = {} if self._compiled else {id(f): uncompiled(f) for f in formations_in(diagram)}
+        levels = levels_of(diagram, opened=self._aircraft, twins=twins)
+        description = diagram.scenario.description if isinstance(diagram, Formation) else ""
+        return graph_page(levels, name, description)
 
     def _repr_svg_(self) -> str:
         return render(lay_out(self._view), "svg").decode()
@@ -44,9 +64,7 @@ def graph(diagram: Any, aircraft: str | None = None, *, compiled: bool = False) 
             f"graph needs a Diagram, such as build_formation gives, not a {type(diagram).__name__}"
         )
     shown = diagram if compiled else uncompiled(diagram)
-    if aircraft is None:
-        return Graph(whole_view(shown))
-    return Graph(aircraft_view(shown, str(aircraft)))
+    return Graph(shown, None if aircraft is None else str(aircraft), compiled)
 
 
 def formations_in(system: Any) -> Iterator[Formation]:

@@ -1,7 +1,7 @@
 """Decides what of a Diagram's wiring is worth drawing."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pydrake.systems.framework import Diagram
@@ -13,7 +13,7 @@ from ...diagrams.scenario.model import Scenario
 from ...diagrams.wiring.formation import Formation
 from ...diagrams.wiring.seeding import is_draw
 from ...systems.signals import SIGNALS
-from .boxes import Box, Wire, Wiring, box_of, wiring_of
+from .boxes import Box, Crossing, Wire, Wiring, box_of, wiring_of
 
 _MOST_DRAWN = 8
 """In a larger fleet, aircraft with the same blocks are drawn as one stack."""
@@ -27,11 +27,13 @@ class View(NamedTuple):
     title: str
     weights: Mapping[tuple[Box, Box], float] = {}
     """Of each link, from the aircraft that is heard to the one that hears."""
+    logged: Sequence[Wire] = ()
+    """Inside an aircraft, the wires to its telemetry, which are not drawn."""
 
 
-def whole_view(diagram: Any) -> View:
+def whole_view(diagram: Any, wiring: Wiring | None = None) -> View:
     """The top level of ``diagram``, with a box for each aircraft."""
-    boxes, wires = wiring_of(diagram)
+    boxes, wires = wiring or wiring_of(diagram)
     if isinstance(diagram, Formation):
         boxes = [box for box in boxes if not is_draw(box.system)]
         wires = [wire for wire in wires if not _only_records(wire)]
@@ -94,15 +96,19 @@ def aircraft_view(diagram: Any, name: str) -> View:
             raise InputError(f"'{name}' is compiled into one system with the rest of the fleet")
         raise InputError(no_such("aircraft", name, found, listed=False))
     parent, aircraft = found[name]
-    outer = wiring_of(parent)
+    return inside_view(parent, wiring_of(parent), aircraft)
+
+
+def inside_view(parent: Any, outer: Wiring, aircraft: Any) -> View:
+    """``outer`` is the wiring of ``parent``, which is slow to read for each of a large fleet."""
     fleet = _aircraft_among(outer.boxes, parent)
-    senders, receivers = defaultdict(list), defaultdict(list)
+    senders, receivers = (defaultdict[str, list[Box]](list) for _ in range(2))
     for wire in outer.wires:
         if wire.target.system is aircraft:
             senders[wire.input].append(wire.source)
-        is_idle = isinstance(parent, Formation) and _only_records(wire)
-        if wire.source.system is aircraft and wire.output != "telemetry" and not is_idle:
-            receivers[wire.output].append(wire.target)
+        if wire.source.system is aircraft and wire.output != "telemetry":
+            is_idle = isinstance(parent, Formation) and _only_records(wire)
+            receivers[wire.output] += [] if is_idle else [wire.target]
 
     boxes, inner = wiring_of(aircraft)
     if isinstance(parent, Formation):  # Its constants stand for signals that are off.
@@ -126,15 +132,28 @@ def aircraft_view(diagram: Any, name: str) -> View:
             crossings[wire.source]["to", wire.signal] += receivers[wire.input]
         elif wire.input == "telemetry" and wire.output in own_signals:
             crossings[wire.source]["to", wire.output].append(_LOG)
-    for box, crossing in crossings.items():
-        lines = []
-        for (way, signal), peers in crossing.items():
-            lines += [signal, f"{way} {_abridged([peer.name for peer in peers]) or 'outside'}"]
-        tag = Box(f"{box.name}_ports", tuple(lines), beside=box)
-        for way in dict.fromkeys(way for way, _ in crossing):
+    wires += tagged(
+        {
+            box: [Crossing(*key, peers) for key, peers in own.items()]
+            for box, own in crossings.items()
+        }
+    )
+    logged = [wire for wire in inner if wire.input == "telemetry"]
+    return View(Wiring(boxes, wires), [], aircraft.get_name(), logged=logged)
+
+
+def tagged(crossings: Mapping[Box, Sequence[Crossing]]) -> Iterator[Wire]:
+    """The wires between each block and a new tag beside it."""
+    for box, own in crossings.items():
+        lines = tuple(line for each in own for line in (each.signal, peers_text(each)))
+        tag = Box(f"{box.name}_ports", lines, beside=box, crossings=tuple(own))
+        for way in dict.fromkeys(each.way for each in own):
             source, target = (tag, box) if way == "from" else (box, tag)
-            wires.append(Wire(source, "", target, "", ""))
-    return View(Wiring(boxes, wires), [], name)
+            yield Wire(source, "", target, "", "")
+
+
+def peers_text(crossing: Crossing) -> str:
+    return f"{crossing.way} {_abridged([peer.name for peer in crossing.peers]) or 'outside'}"
 
 
 def _passes(box: Box) -> bool:
@@ -195,7 +214,7 @@ def _stacks(fleet: list[Box]) -> dict[Box, Box]:
         if len(group) > 1:
             name = _abridged([aircraft.name for aircraft in group])
             lines = (f"{len(group)} with the same blocks", *details)
-            stack = Box(name, lines, group[0].system, group[0].custom, len(group))
+            stack = Box(name, lines, group[0].system, group[0].custom, tuple(group))
             stacks |= dict.fromkeys(group, stack)
     return stacks
 

@@ -18,13 +18,14 @@ from pydrake.systems.framework import DiagramBuilder
 
 from ...diagrams.errors import InputError
 from ...diagrams.results.result import Result
+from ...diagrams.results.verdict import short_verdict
 from ...systems.signals import Vector
 from ..templates import fill
+from .camera import FIELD_OF_VIEW, camera_pose
 from .meshcat import quiet_meshcat
 from .poses import Poses, poses_of, replayed_samples
 from .scene import add_fleet, has_wake
 
-_MOST_IN_VIEW = 9
 _SIGHT = 7.0
 """How far the ground is seen, in heights above it."""
 _FIELDS = 48
@@ -37,7 +38,7 @@ def replay_page(result: Result) -> str:
         raise InputError("there is nothing to replay: the flight has no samples")
     poses = poses_of(result)
     span = max(result.scenario.airframe_of(entry).span for entry in result.scenario.aircraft)
-    sight = _SIGHT * max(poses.origin[:, 2].max(), 50 * span)
+    sight = _SIGHT * max(poses.origin[:, 2].max() - result.scenario.ground, 50 * span)
     try:
         page = _recorded(result, poses, span, sight)
     finally:
@@ -46,7 +47,7 @@ def replay_page(result: Result) -> str:
     controls = fill(
         "replay.html",
         names=result.names,
-        verdict=result.summary["verdict"],
+        verdict=short_verdict(result, result.summary),
         stopped=result.stop is not None,
         has_wake=has_wake(result),
         end=float(poses.time[-1]),
@@ -83,7 +84,7 @@ def _recorded(result: Result, poses: Poses, span: float, sight: float) -> str:
         meshcat.SetTransform("/world", yaw, time)
         meshcat.SetTransform("/world/earth", RigidTransform(-poses.origin[sample]), time)
 
-    _add_scenery(meshcat, poses.origin, span, sight)
+    _add_scenery(meshcat, poses.origin, result.scenario.ground, span, sight)
     _aim_camera(meshcat, poses, span, sight)
     show(0)
     meshcat.StartRecording(1 / period, set_visualizations_while_recording=False)
@@ -96,12 +97,12 @@ def _recorded(result: Result, poses: Poses, span: float, sight: float) -> str:
     return str(meshcat.StaticHtml())
 
 
-def _add_scenery(meshcat: Any, path: Vector, span: float, sight: float) -> None:
+def _add_scenery(meshcat: Any, path: Vector, ground: float, span: float, sight: float) -> None:
     """Fields on the ground and a dashed line under the path, which show the speed and the turns."""
     low, high = path[:, :2].min(axis=0) - sight, path[:, :2].max(axis=0) + sight
     cells = np.indices((_FIELDS, _FIELDS)).reshape(2, -1).T
     corners = low + (cells[:, None] + [[0, 0], [1, 0], [1, 1], [0, 1]]) * (high - low) / _FIELDS
-    vertices = np.pad(corners.reshape(-1, 2), [(0, 0), (0, 1)])
+    vertices = np.pad(corners.reshape(-1, 2), [(0, 0), (0, 1)], constant_values=ground)
     faces = (4 * np.arange(len(cells))[:, None, None] + [[0, 1, 2], [0, 2, 3]]).reshape(-1, 3)
     dryness = np.random.default_rng(0).random((len(cells), 1)).repeat(4, axis=0)
     colors = (0.05, 0.1, 0.06) + dryness * (0.1, 0.07, 0.03)
@@ -117,15 +118,10 @@ def _add_scenery(meshcat: Any, path: Vector, span: float, sight: float) -> None:
 
 
 def _aim_camera(meshcat: Any, poses: Poses, span: float, sight: float) -> None:
-    """Looks back from ahead of the leader, so the rest of a large fleet recedes behind it."""
     slots = poses.slots.position
-    foremost = slots[:, np.argsort(-slots[0, :, 0])[:_MOST_IN_VIEW]].reshape(-1, 3)
-    low, high = foremost.min(axis=0), foremost.max(axis=0)
-    reach = np.linalg.norm(high - low) / 2 + 2 * span
     far = 2 * sight + np.abs(slots).max()
-    meshcat.SetCamera(Meshcat.PerspectiveCamera(fov=35, near=span / 5, far=far))
-    target = (low + high) / 2 + (0.2 * reach, 0.0, 0.0)
-    meshcat.SetCameraPose(target + reach * np.array([1.35, 0.85, 0.55]), target)
+    meshcat.SetCamera(Meshcat.PerspectiveCamera(fov=FIELD_OF_VIEW, near=span / 5, far=far))
+    meshcat.SetCameraPose(*camera_pose(slots, span))
     for path in ("/Grid", "/Axes"):
         meshcat.SetProperty(path, "visible", False)
     meshcat.SetProperty("/Lights/FillLight/<object>", "position", [0.5, 0.2, 1.0])

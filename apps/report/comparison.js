@@ -1,6 +1,6 @@
 // How the flights of a comparison score. comparison_page.py gives the data.
 {
-  const { flights, colors, effort, error, aircraft, largest } = page.scores;
+  const { flights, colors, effort, error, corner, faulted, aircraft, largest } = page.scores;
   const FLOOR = 1e-4; // In metres. A smaller error is drawn here, and read as it is.
   const raised = (lengths) => lengths.map((each) => (each === null ? null : Math.max(each, FLOOR)));
   const lengthAxis = (title, lists) => {
@@ -12,7 +12,7 @@
   );
 
   still("tradeoff", () => {
-    const shade = { type: "rect", x0: 0, x1: effort[0], y0: 1e-12, y1: raised(error)[0] };
+    const shade = { type: "rect", x0: 0, x1: corner[0], y0: 1e-12, y1: corner[1] };
     // A flight that ran away would crowd all others into a corner.
     const isWide = effort[0] > 0 && extent([effort])[1] > 20 * effort[0];
     const [least, most] = extent([effort.filter((each) => each > 0)]);
@@ -21,7 +21,7 @@
       flights.map((_, flight) => ({
         ...line(flight, [effort[flight]], [error[flight]]),
         mode: "markers",
-        marker: { color: colors[flight], size: flight ? 11 : 18, line: { color: "#fff", width: 1 } },
+        marker: { color: colors[flight], symbol: faulted[flight] ? "x" : "circle", size: flight ? 11 : 18, line: { color: "#fff", width: 1 } },
         hovertemplate: "%{customdata:.4~g} m for %{x:.4~g} m/s²",
       })),
       {

@@ -7,12 +7,15 @@ import numpy as np
 from ..templates import fill
 from ..views.colors import colors_for
 from ..views.comparison import (
+    SHADE,
     Results,
+    faulted,
     fleet_controls,
     fleet_metric,
     furthest,
     labels_of,
     largest_errors,
+    shade_corner,
 )
 from ..views.quantities import History
 from ..views.series import slot_band
@@ -49,6 +52,8 @@ def comparison_page(
         "colors": colors_for(len(labels)),
         "effort": fleet_metric(results, "rms_effort"),
         "error": fleet_metric(results, "rms_error"),
+        "corner": shade_corner(results),
+        "faulted": faulted(results),
         "aircraft": aircraft,
         "largest": errors.T,
     }
@@ -60,6 +65,7 @@ def comparison_page(
         table=table,
         verdicts=verdicts,
         notes=notes,
+        shade=SHADE,
         warnings=_warnings(results),
         data={"explorer": explorer, "scores": scores, "packs": packs.texts},
     )

@@ -1,49 +1,51 @@
-"""The block diagrams of a report."""
+"""The block diagrams of a run: the report's, and the two that are files of their own."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ...diagrams.errors import InputError
 from ...diagrams.flight.preparation import CONTEXT
 from ...diagrams.results.result import Result
-from ..graphs.picture import Graph, formations_in, graph, is_compiled, plain_formation, uncompiled
-from ..graphs.selection import sub_diagrams
+from ...diagrams.scenario.model import Scenario
+from ..graphs.levels import levels_of
+from ..graphs.picture import formations_in, graph, is_compiled, plain_formation, uncompiled
 
 
-class Drawing(NamedTuple):
-    file: str | None
-    title: str
-    graph: Graph
+class Drawings(NamedTuple):
+    levels: dict[str, Any] | None
+    """From `levels_of`."""
+    files: dict[str, str]
+    """SVG, by the file's name."""
+    note: str = ""
+    """Why something is missing, if it is."""
 
 
-def drawings_of(result: Result, diagram: Any) -> tuple[list[Drawing], str]:
-    """The graphs, not yet laid out, and a reason for any that is missing."""
+def planned_drawings(scenario: Scenario) -> Drawings:
+    return _drawn(plain_formation(scenario, {}), {}, {})
+
+
+def drawings_job(result: Result, diagram: Any) -> Callable[[], Drawings]:
+    """Makes the blocks again where it must. The job that it returns runs none of a user's code."""
+    edited = result._edited or {}
     if diagram is None and set(result.swapped) - {CONTEXT}:
-        return [], "Blocks came from Python, and save_run was not given the diagram."
-    formation = next(formations_in(diagram), None)
-    if diagram is not None and formation is None:
-        inner = [name for name in result.names if name in sub_diagrams(diagram)]
-        whole = Drawing("formation.svg", "The diagram", graph(diagram))
-        return [whole, *(_inside(diagram, name) for name in inner[:1])], ""
+        note = "Blocks came from Python, and save_run was not given the diagram."
+        return lambda: Drawings(None, {}, note)
     try:
-        shown = uncompiled(formation) if formation else plain_formation(result.scenario, {})
+        whole = plain_formation(result.scenario, {}) if diagram is None else diagram
+        twins = {id(each): uncompiled(each) for each in formations_in(whole)}
     except InputError as error:
-        return [], f"The diagram could not be built again: {error}"
-    drawings = [] if diagram is formation else [Drawing(None, "The diagram", graph(diagram))]
-    drawings.append(Drawing("formation.svg", "The formation", graph(shown, compiled=True)))
+        note = f"The diagram could not be built again: {error}"
+        return lambda: Drawings(None, {}, note)
+    return lambda: _drawn(whole, twins, edited)
+
+
+def _drawn(whole: Any, twins: Mapping[int, Any], edited: Mapping[str, list[float]]) -> Drawings:
+    levels = levels_of(whole, twins=twins, edited=edited)
+    shown = next(iter(twins.values()), whole)
+    files = {"formation.svg": graph(shown, compiled=True)._repr_svg_()}
     if is_compiled(shown):
-        return drawings, "This is the compiled diagram. A swapped system could not be made again."
-    # An aircraft with a block of its own is the one that the reader came to see.
-    name = next((key for key in _keys(shown.swaps) if key in result.names), result.names[0])
-    return [*drawings, _inside(shown, name)], ""
-
-
-def _inside(diagram: Any, name: str) -> Drawing:
-    return Drawing("aircraft.svg", f"Inside {name}", graph(diagram, name, compiled=True))
-
-
-def _keys(swaps: Mapping[str, Any]) -> Iterator[str]:
-    """Those of the dicts among ``swaps``, at any depth."""
-    for swap in swaps.values():
-        if isinstance(swap, Mapping):
-            yield from (*swap, *_keys(swap))
+        note = "This is the compiled diagram. A swapped system could not be made again."
+        return Drawings(levels, files, note)
+    if aircraft := levels["levels"][levels["opened"][-1]]["aircraft"]:
+        files["aircraft.svg"] = graph(shown, aircraft, compiled=True)._repr_svg_()
+    return Drawings(levels, files)

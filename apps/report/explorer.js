@@ -1,4 +1,5 @@
 // Time histories with one time axis, keys that hide lines, and a picker. explorer.py gives the data.
+let plotSignal; // For diagram.js.
 if (page.explorer) {
   const { aircraft, flights, colors, times, phases, topics } = page.explorer;
   const MOST_PANELS = 9; // A larger signal shows one element at a time.
@@ -9,14 +10,15 @@ if (page.explorer) {
   const charts = new Set();
   let shown = whole;
 
-  async function linesOf(panel) {
+  async function linesOf({ panel, topic }) {
     const lines = [];
     for (const { flight, owners, dashed, values, offset, scale, samples } of panel.bundles) {
       const ys = Float64Array.from(await unpack(values), (value) => offset + scale * value);
       const picks = samples !== null && (await unpack(samples));
       const count = ys.length / owners.length;
       owners.forEach((owner, index) => {
-        if (hidden.flights.has(flight) || hidden.aircraft.has(owner)) return;
+        const isHidden = topic.only === undefined ? hidden.aircraft.has(owner) : ![topic.only, null].includes(owner);
+        if (hidden.flights.has(flight) || isHidden) return;
         const own = (all) => all.subarray(index * count, (index + 1) * count);
         const words = [flights[flight], aircraft[owner], dashed].filter(Boolean);
         lines.push({
@@ -43,23 +45,24 @@ if (page.explorer) {
   function fitted(panel, lines) {
     let [low, high] = extent(lines.map(inView));
     if (low > high) [low, high] = [0, 0];
-    const label = abridged(panel.label, 28);
+    const label = abridged(panel.label, 40);
     if (panel.band) {
       const floor = Math.min(FLOOR, high / 10) || FLOOR;
       const bounds = [Math.max(Math.min(low, panel.band), floor), Math.max(high, panel.band)];
-      return { unit: "m", size: 1, axis: logAxis(`${label} (m)`, ...bounds) };
+      return { unit: "m", size: 1, title: `${label} (m)`, axis: logAxis(`${label} (m)`, ...bounds) };
     }
     const sizes = Object.entries(panel.units.sizes);
     const [unit, size] = sizes.find(([, each]) => Math.max(-low, high) >= each) ?? sizes.at(-1);
     const least = Math.max(panel.units.resolution, (panel.units.resolution || low === high ? 1e-4 : 1e-12) * Math.abs(high));
     const [middle, half] = [(low + high) / 2, 0.55 * (Math.max(high - low, least) || 1)];
     const range = [(middle - half) / size, (middle + half) / size];
-    return { unit, size, axis: axis(unit ? `${label} (${unit})` : label, { range }) };
+    const title = unit ? `${label} (${unit})` : label;
+    return { unit, size, title, axis: axis(title, { range }) };
   }
 
   async function draw(chart) {
     const { panel, place } = chart;
-    const lines = await linesOf(panel);
+    const lines = await linesOf(chart);
     const scale = (chart.scale ??= fitted(panel, lines));
     const few = lines.length <= 12;
     const many = lines.length > 50;
@@ -78,10 +81,16 @@ if (page.explorer) {
     if (many) traces.sort((a, b) => a.line.width - b.line.width);
     const band = { type: "rect", xref: "paper", x0: 0, x1: 1, y0: 1e-12, y1: panel.band };
     const isNew = !place.on;
+    // A label that is longer than its axis stands above the plot.
+    const yaxis = structuredClone(scale.axis);
+    const isAbove = chart.topic.isNarrow || 8 * scale.title.length > place.offsetHeight;
+    const title = { text: isAbove ? literal(scale.title) : "", x: 0, xref: "paper", font: { size: 13 } };
+    if (isAbove) yaxis.title.text = "";
     await plot(place, traces, {
+      title,
       xaxis: axis(chart.isLast ? "Time (s)" : "", { range: [...shown], spikethickness: 1 }),
-      yaxis: structuredClone(scale.axis),
-      margin: { l: 76, r: 12, t: 14, b: chart.isLast ? 40 : 22 },
+      yaxis,
+      margin: { l: chart.topic.isNarrow ? 52 : 76, r: 12, t: isAbove ? 24 : 14, b: chart.isLast ? 40 : 22 },
       hovermode: few ? "x unified" : "closest",
       shapes: panel.band ? [{ ...band, fillcolor: GOOD, line: { width: 0 }, layer: "below" }] : [],
     });
@@ -130,9 +139,9 @@ if (page.explorer) {
     find("#keys").append(element("div", { className: `keys ${kind}` }, list, all, none));
   }
 
-  function figureOf(topic) {
-    const body = element("div", {});
-    const showPanels = (panels) => {
+  // Returns a function that puts plots of some of the topic's panels in `body`.
+  function panelsIn(body, topic) {
+    return (panels) => {
       for (const chart of charts) {
         if (chart.topic === topic && charts.delete(chart)) Plotly.purge(chart.place);
       }
@@ -145,15 +154,24 @@ if (page.explorer) {
         schedule(chart.place, () => draw(chart));
       }
     };
+  }
+
+  // Shows a topic's first panels. Of a large signal it shows one, and returns the choice of which.
+  function showFirst(topic, showPanels) {
+    const isLarge = topic.panels.length > MOST_PANELS;
+    showPanels(topic.panels.slice(0, isLarge ? 1 : undefined));
+    if (!isLarge) return [];
+    const choice = element("select", { ariaLabel: "Element" }, ...topic.panels.map(({ label }) => new Option(label)));
+    choice.onchange = () => showPanels([topic.panels[choice.selectedIndex]]);
+    return [choice];
+  }
+
+  function figureOf(topic) {
+    const body = element("div", {});
+    const showPanels = panelsIn(body, topic);
     const close = element("button", { className: "close", ariaLabel: `Close ${topic.title}` }, "×");
     const caption = element("figcaption", {}, close, element("h3", {}, topic.title), topic.caption);
-    if (topic.panels.length > MOST_PANELS) {
-      const options = topic.panels.map(({ label }) => new Option(label));
-      const choice = element("select", { ariaLabel: "Element" }, ...options);
-      choice.onchange = () => showPanels([topic.panels[choice.selectedIndex]]);
-      caption.append(choice);
-    }
-    showPanels(topic.panels.slice(0, topic.panels.length > MOST_PANELS ? 1 : undefined));
+    caption.append(...showFirst(topic, showPanels));
     close.onclick = () => {
       showPanels([]);
       topic.figure.remove();
@@ -173,13 +191,33 @@ if (page.explorer) {
     groups[topic.group].append(new Option(topic.title, index));
     if (topic.shown) find("#topics").append((topic.figure = figureOf(topic)));
   });
-  picker.onchange = () => {
-    const topic = topics[picker.value];
-    picker.value = "";
-    if (!topic) return;
+  function add(topic) {
     find("#topics").prepend((topic.figure ??= figureOf(topic)));
     topic.figure.style.scrollMarginTop = `${find("#toolbar").offsetHeight + 8}px`;
     topic.figure.scrollIntoView({ block: "nearest" });
+  }
+  picker.onchange = () => {
+    const topic = topics[picker.value];
+    picker.value = "";
+    if (topic) add(topic);
+  };
+
+  // A wire's plots, from the logged signals or arrays in `names`. Nothing if none was logged.
+  const added = new Map();
+  plotSignal = (title, names, owner) => {
+    const only = aircraft.includes(owner) ? aircraft.indexOf(owner) : undefined;
+    const isOwn = ({ owners }) => only === undefined || owners.includes(only) || owners.includes(null);
+    const panels = names
+      .flatMap((name) => topics.find((topic) => topic.title === name && topic.group !== "Overview")?.panels ?? [])
+      .filter(({ bundles }) => bundles.some(isOwn));
+    if (!panels.length) return null;
+    const short = panels.map((panel) => ({ ...panel, label: panel.label.replace(`${title}.`, "") }));
+    const [topic, body] = [{ panels: short, only, isNarrow: true }, element("div", {})];
+    const showPanels = panelsIn(body, topic);
+    if (!added.has(title)) added.set(title, { title, caption: "", panels });
+    const large = element("button", { onclick: () => add(added.get(title)) }, "Add to the time histories");
+    const controls = element("div", { className: "controls" }, ...showFirst(topic, showPanels), large);
+    return { figure: element("div", {}, controls, body), forget: () => showPanels([]) };
   };
   show(whole);
 }

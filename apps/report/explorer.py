@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...diagrams.results.result import Result
-from ...systems.signals import SIGNALS, Vector
+from ...systems.signals import Vector
 from ..views.colors import colors_for
 from ..views.quantities import History, Units, drawable, extent, is_known, phases_of
 from ..views.series import history_of, signal_names
+from ..views.signals import layout_of
 from .packing import Packs, peaks
 
 _MOST_VALUES = 10_000_000
@@ -54,7 +55,7 @@ def explorer_data(
 
     def entry(topic: Topic) -> dict[str, Any]:
         panels: dict[str, dict[str, Any]] = {}
-        for flight, (rows, dashed, shared, band) in topic.histories.items():
+        for flight, (rows, dashed, shared, band, _) in topic.histories.items():
             for row in (each for each in rows if is_known(each.values)):
                 new = {"label": row.label, "units": row.units, "band": band}
                 bundles = panels.setdefault(row.label, new).setdefault("bundles", [])
@@ -63,7 +64,11 @@ def explorer_data(
                     bundles.append(
                         bundle(flight, shared, row.dashed, row.units) | {"dashed": dashed}
                     )
-        return topic._asdict() | {"histories": None, "panels": list(panels.values())}
+        caption = topic.caption
+        if note := next((each.note for each in topic.histories.values() if each.note), ""):
+            caption += f" {note}, for the noise. “Add a signal” has the samples as logged."
+        more = {"caption": caption, "histories": None, "panels": list(panels.values())}
+        return topic._asdict() | more
 
     first = next(flight for flight in flights if len(flight.time))
     phases = phases_of(first.time, first.scenario.simulation.join_up)
@@ -93,8 +98,8 @@ def _signals(flights: Sequence[Result]) -> list[Topic]:
 
 
 def _caption(signal: str) -> str:
-    known = SIGNALS.get(signal)
-    return f"{known.meaning.replace('`', '')} ({known.units})." if known else ""
+    known = layout_of(signal)
+    return f"{known.meaning.replace('`', '')}." if known else ""
 
 
 def _packed(lines: Vector, most: int, packs: Packs) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 // The formation's motion, shape and saving. geometry.py gives the data.
 {
-  const { names, colors, span, spans, shapes, outlines, shape, motion, savings, map, network } = page.formation;
+  const { names, colors, span, spans, shapes, outlines, shape, motion, planned, savings, map, network } = page.formation;
   const few = names.length <= 12;
   const fleet = names.map((_, index) => index);
   const labels = names.map(literal);
@@ -77,7 +77,9 @@
     }
     const here = { ...dots, marker: { color: colors, size: few ? 8 : 4 } };
     const up = (values) => values.map((value) => -value);
+    const plan = { mode: "lines", line: { color: "#c9ced6", width: 5 }, hovertemplate: "planned: %{x}, %{y}<extra></extra>" };
     await plot(ground, [
+      ...(planned ? [{ x: planned[1], y: planned[0], ...plan }] : []),
       ...paths((index) => ({ x: position.line(1, index), y: position.line(0, index) }), few ? 1.2 : 0.5),
       { x: position.now[1], y: position.now[0], ...here },
     ], {

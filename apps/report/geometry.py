@@ -7,7 +7,7 @@ import numpy as np
 from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
 from ..views.colors import colors_for
-from ..views.frames import from_center
+from ..views.frames import from_center, planned_path_of
 from ..views.links import link_history, links_of, notably_pinned
 from ..views.quantities import drawable, is_known
 from ..views.savings import PHASES, has_no_wake, percent_saved, wake_map_of
@@ -37,6 +37,7 @@ def formation_data(result: Result, packs: Packs) -> dict[str, Any]:
             "pinned": notably_pinned(scenario),
         },
         "motion": _motion(result, packs),
+        "planned": None if (path := planned_path_of(result)) is None else path.round(2).T,
         "savings": not has_no_wake(result) and any(map(is_known, savings.values())) and savings,
         "network": link_history(result),
         "map": wake_map_of(result, *_MAP),

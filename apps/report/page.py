@@ -1,18 +1,34 @@
 """``report.html``."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
+from ...diagrams.errors import some_of
+from ...diagrams.flight.preparation import CONTEXT
+from ...diagrams.results.causes import grouped_warnings
 from ...diagrams.results.log import BY_HAND
-from ...diagrams.results.metrics import METRICS
+from ...diagrams.results.metrics import FINAL_SECONDS, METRICS, final_seconds
 from ...diagrams.results.result import Result
-from ...diagrams.results.tables import HEADINGS, metric_text, summary_table
+from ...diagrams.results.tables import (
+    HEADINGS,
+    energy_word,
+    metric_text,
+    share_text,
+    summary_table,
+    whole_saving,
+)
+from ...diagrams.results.verdict import short_verdict
+from ..graphs.page import without_pictures
 from ..templates import fill
 from ..views.captions import BODY_CAPTIONS, CAPTIONS, LINKS
+from ..views.margins import LoopMargins
 from ..views.quantities import History
 from ..views.series import histories_for
+from ..views.signals import ACTING_CONTROLS, logged_as
+from .drawings import Drawings
 from .explorer import Topic, explorer_data
 from .geometry import formation_data
 from .packing import Packs
@@ -25,7 +41,6 @@ _KEY_NUMBERS = (
     "closest_approach",
     "max_load_factor",
 )
-_LABELS = HEADINGS | {"closest_approach": "Closest approach"}  # There is room for it here.
 
 
 def overview_of(flights: Mapping[int, Result]) -> list[Topic]:
@@ -51,26 +66,62 @@ def report_data(result: Result) -> dict[str, Any] | None:
 def report_page(
     result: Result,
     data: dict[str, Any] | None,
-    graphs: dict[str, str],
-    graph_note: str,
-    replay_note: str,
+    name: str,
+    drawings: Drawings,
+    margins: LoopMargins | str = "",
+    replay_note: str = "",
 ) -> str:
-    """``graphs`` holds SVG by title. Each note says why something is missing, if it is."""
-    summary = result.summary
+    """``data`` is from `report_data`. A text in place of the margins says why there are none."""
+    summary, is_by_hand = result.summary, BY_HAND in result.swapped
+    causes, warnings = grouped_warnings(summary)
+    more = {
+        "diagram": drawings.levels and without_pictures(drawings.levels),
+        "wires": {"logged": logged_as(result), "acting": ACTING_CONTROLS, "byHand": is_by_hand},
+        "loop": None if isinstance(margins, str) else margins.plot,
+    }
     return fill(
         "report.html",
         result=result,
         summary=summary,
-        key_numbers=[
-            (_LABELS[name], metric_text(name, summary["fleet"][name]), METRICS[name].meaning)
-            for name in _KEY_NUMBERS
-            if summary["fleet"][name] is not None
-        ],
+        name=name,
+        verdict=short_verdict(result, summary),
+        causes=causes,
+        warnings=warnings,
+        key_numbers=list(_key_numbers(result, margins)) if data else [],
         table=summary_table(summary),
-        is_by_hand=BY_HAND in result.swapped,
-        data=data,
+        final_seconds=data and final_seconds(result),
+        is_by_hand=is_by_hand,
+        flown=bool(data),
+        data=(data or {}) | more,
         figures=CAPTIONS | {"links": LINKS},
-        graphs=graphs,
-        graph_note=graph_note,
+        diagram=drawings.levels,
+        diagram_notes=[note for note in (drawings.note, _parameters_note(result)) if note],
+        margins=margins,
         replay_note=replay_note,
     )
+
+
+def _key_numbers(result: Result, margins: LoopMargins | str) -> Iterator[tuple[str, str, str]]:
+    summary, last = result.summary, f"last {final_seconds(result):.3g} s"
+    for name in _KEY_NUMBERS:
+        if (value := summary["fleet"][name]) is not None:
+            meaning = METRICS[name].meaning.replace(f"last {FINAL_SECONDS:g} s", last)
+            yield HEADINGS[name], metric_text(name, value), meaning
+        if name == "thrust_saved" and (share := whole_saving(summary)) is not None:
+            word = energy_word(summary)
+            meaning = f"Share of solo {word} saved, over the whole flight"
+            yield f"{word.capitalize()} saved", share_text(share), meaning
+    if not isinstance(margins, str) and margins.tiles:
+        yield *margins.tiles[0][:2], "Further delay that makes the loop unstable"
+
+
+def _parameters_note(result: Result) -> str:
+    """Says where the parameters that the diagram shows are not simply the blocks' own."""
+    if result._edited:
+        return f"Set in the Context before the flight: {some_of(list(result._edited))}."
+    if CONTEXT in result.swapped and result._edited is None:
+        return "The flight's Context was edited, so its gains may not have been those shown here."
+    flown_by = result.summary.get("versions", {}).get("upwash")
+    if flown_by not in (None, today := version("upwash")):
+        return f"Upwash {flown_by} flew this. The diagram and the margins are those of {today}."
+    return ""

@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from ..figures.catalog import figure_names, write_flight_figures
 from ..figures.files import SCREEN_DPI
 from ..forking import started
 from ..views.captions import BODY_CAPTIONS
+from .design import Design, design_of
 
 REPORT = "report.html"
 _PAGES = (REPORT, "replay.html", "formation.svg", "aircraft.svg")
@@ -51,6 +52,21 @@ def save_run(
         report: False writes the data only, as `Result.save` does.
         on_report: Is given the report's path as soon as that can be opened.
     """
+    name = Path(folder).resolve().name
+    return save_named_run(result, folder, diagram, name, report=report, on_report=on_report)
+
+
+def save_named_run(
+    result: Result,
+    folder: str | os.PathLike[str],
+    diagram: Any,
+    name: str,
+    *,
+    report: bool,
+    on_report: Callable[[Path], None] | None,
+    ahead: Callable[[], Design] | None = None,
+) -> Path:
+    """`save_run`, with the report's title, and perhaps what `design_ahead` has started."""
     names = run_file_names(result.signals, report=report, is_rigid=bool(rigid_bodies(result).any()))
     check_output_folder(folder, names, "run")
     with saving_in_steps(folder, "run") as step:
@@ -59,7 +75,7 @@ def save_run(
         saved = "The flight's data is"
         try:
             if report:
-                has_replay = _save_report(result, diagram, step)
+                has_replay = _save_report(result, diagram, name, ahead, step)
                 saved = "The report is written, and the flight's data is"
                 if on_report:
                     on_report(Path(folder, REPORT))
@@ -71,20 +87,19 @@ def save_run(
     return Path(folder)
 
 
-def _save_report(result: Result, diagram: Any, step: _Step) -> bool:
+def _save_report(
+    result: Result, diagram: Any, name: str, ahead: Callable[[], Design] | None, step: _Step
+) -> bool:
     """Returns whether the report promises a replay."""
-    from ..report.drawings import drawings_of
-
-    drawings, graph_note = drawings_of(result, diagram)
-    with started([drawing.graph._repr_svg_ for drawing in drawings]) as drawn:
+    with nullcontext(ahead) if ahead else design_of(result, diagram) as finished:
         from ..report.page import report_data, report_page
 
         data, replay_note = report_data(result), _why_no_replay(result)
-        graphs = list(zip(drawings, drawn(), strict=True))
-    page = report_page(result, data, {d.title: svg for d, svg in graphs}, graph_note, replay_note)
+        drawings, margins = finished()
+    page = report_page(result, data, name, drawings, margins, replay_note)
     with step() as draft:
-        for name, text in [(REPORT, page), *((d.file, svg) for d, svg in graphs if d.file)]:
-            (draft / name).write_text(text, encoding="utf-8")
+        for file, text in {REPORT: page, **drawings.files}.items():
+            (draft / file).write_text(text, encoding="utf-8")
     return not replay_note
 
 

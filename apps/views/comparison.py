@@ -10,6 +10,26 @@ from .quantities import ANGLE, FORCE, LENGTH, LOAD, Quantity, drawable
 
 Results = Mapping[str, Result]
 
+TIE = 0.02
+"""A difference of less than this share counts as none."""
+NEGLIGIBLE = 1e-4
+"""In m and m/s². Below this, a ratio would be one of rounding errors."""
+SHADE = f"In the shade, neither error nor effort is over {100 * TIE:g} % above the baseline's"
+FAULTED = "lost slot or near collision"
+
+
+def shade_corner(results: Results) -> tuple[float, float]:
+    """The most effort and the most error that still beat or tie with the baseline."""
+    effort, error = (fleet_metric(results, name)[0] for name in ("rms_effort", "rms_error"))
+    return (1 + TIE) * np.maximum(effort, NEGLIGIBLE), (1 + TIE) * np.maximum(error, NEGLIGIBLE)
+
+
+def faulted(results: Results) -> Vector:
+    """Which flights have a fault that the baseline has not, and so cannot beat it."""
+    keys = ("near_collisions", "lost_slots")
+    faults = np.array([[bool(r.summary.get(key)) for key in keys] for r in results.values()])
+    return np.asarray((faults & ~faults[0]).any(axis=1))
+
 
 def labels_of(results: Results) -> list[str]:
     return [f"{name}{' (stopped)' * bool(result.stop)}" for name, result in results.items()]

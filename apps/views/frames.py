@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from ...diagrams.preflight.route import planned_path
+from ...diagrams.results.log import BY_HAND
 from ...diagrams.results.result import Result
 from ...systems.signals import Vector
 from .quantities import drawable, is_known
 
 AXES = ("Forward", "Right", "Down")
+_MOST_PLANNED = 3000
 
 
 def heading_of(result: Result) -> Vector:
@@ -34,6 +37,15 @@ def along_formation(result: Result, vectors: Vector) -> Vector:
 
 def from_center(result: Result, positions: Vector) -> Vector:
     return along_formation(result, positions - center_of(result))
+
+
+def planned_path_of(result: Result) -> Vector | None:
+    """The waypoints, mission or track that the center was to follow, if there is one."""
+    path = None if BY_HAND in result.swapped else planned_path(result.scenario)
+    if path is None:
+        return None
+    kept = np.linspace(0, len(path) - 1, min(len(path), _MOST_PLANNED)).round().astype(int)
+    return np.asarray(path[kept])
 
 
 def snapshot_samples(result: Result) -> list[int]:

@@ -24,6 +24,7 @@ FLOW = Units({"kg/s": 1.0, "g/s": 1e-3}, 1e-6)
 LOAD = Units({"g": 1.0}, 1e-2)
 ANGLE = Units({"°": np.pi / 180}, np.pi / 1800)
 TURN_RATE = Units({"°/s": np.pi / 180}, np.pi / 1800)
+ANGULAR_ACCELERATION = Units({"°/s²": np.pi / 180}, np.pi / 1800)
 AS_LOGGED = Units({"": 1.0}, 0.0)
 
 
@@ -49,6 +50,8 @@ class History(NamedTuple):
     """Whether each row has one line, which is the whole fleet's."""
     band: float | None = None
     """For a distance, on a logarithmic scale, how much counts as in the slot."""
+    note: str = ""
+    """What was done to the values, if anything."""
 
 
 def drawable(values: Vector, units: Units | None = None) -> Vector:

@@ -9,7 +9,7 @@ import numpy as np
 from ...diagrams.results.log import BODY_COLUMNS, columns_of, rigid_bodies
 from ...diagrams.results.metrics import TOLERANCE
 from ...diagrams.results.result import Result
-from ...systems.signals import SIGNALS, Vector
+from ...systems.signals import Vector
 from .frames import AXES, along_formation
 from .quantities import (
     ACCELERATION,
@@ -26,7 +26,9 @@ from .quantities import (
     Quantity,
     Units,
 )
+from .signals import elements_of
 
+_AVERAGED_SECONDS, _ROUGH, _MOST_TESTED = 2.0, 0.01, 10
 _DERIVED = ("distance_to_slot", "airspeed")
 _UNITS = {
     "position|distance_to_slot": LENGTH,
@@ -59,6 +61,34 @@ def slot_band(result: Result) -> float:
     return TOLERANCE * result.scenario.airframe_of().span
 
 
+def _disturbance(result: Result) -> History:
+    """Noise or turbulence would fill the plot with ink, so a rough one is averaged."""
+    rows = _per_axis(result, ACCELERATION, result.disturbance, result.disturbance_estimate)
+    half = round(_AVERAGED_SECONDS / 2 / result.scenario.simulation.log_period)
+    lines = [each for row in rows for each in (row.values, row.dashed) if each is not None]
+    if not half or len(result.time) < 20 * half or not any(map(_is_rough, lines)):
+        return History(rows, "estimate")
+    values, dashed = ([_averaged(each, half) for each in lines[first::2]] for first in (0, 1))
+    rows = [
+        Quantity(row.label, row.units, *own) for row, *own in zip(rows, values, dashed, strict=True)
+    ]
+    return History(rows, "estimate", note=f"Averaged over {_AVERAGED_SECONDS:g} s")
+
+
+def _is_rough(values: Vector) -> bool:
+    """Whether most samples bend the line by enough to be seen."""
+    own = np.nan_to_num(values[:, :_MOST_TESTED])
+    size = max(np.ptp(own), ACCELERATION.resolution)
+    return bool(np.median(np.abs(np.diff(own, 2, axis=0))) > _ROUGH * size)
+
+
+def _averaged(values: Vector, half: int) -> Vector:
+    """The mean of ``half`` samples to either side, or of as many as there are."""
+    sums, at = np.cumsum(np.insert(values, 0, 0.0, axis=0), axis=0), np.arange(len(values))
+    first, last = np.maximum(at - half, 0), np.minimum(at + half + 1, len(values))
+    return np.asarray((sums[last] - sums[first]) / (last - first)[:, None])
+
+
 HISTORIES: dict[str, Callable[[Result], History]] = {
     "distance": lambda r: History(
         [Quantity("Distance from the slot", LENGTH, r.distance_to_goal)], band=slot_band(r)
@@ -68,9 +98,7 @@ HISTORIES: dict[str, Callable[[Result], History]] = {
     "thrust": lambda r: History([Quantity("Thrust", FORCE, r.thrust, r.solo_thrust)], "alone"),
     "load_factor": lambda r: History([Quantity("Load factor", LOAD, r.load_factor)]),
     "bank": lambda r: History([Quantity("Bank", ANGLE, r.bank)]),
-    "disturbance": lambda r: History(
-        _per_axis(r, ACCELERATION, r.disturbance, r.disturbance_estimate), "estimate"
-    ),
+    "disturbance": _disturbance,
 }
 """Those of `FIGURES` that are against time."""
 
@@ -119,17 +147,8 @@ def history_of(result: Result, name: str) -> History:
     values = np.full((len(result.time), len(lines), size), np.nan)
     for owner, each in own.items():
         values[:, lines.index(owner), : each.shape[1]] = each
-    labels = _element_names(name, size)
-    rows = [Quantity(label, AS_LOGGED, values[..., i]) for i, label in enumerate(labels)]
+    rows = [Quantity(*each, values[..., i]) for i, each in enumerate(elements_of(name, size))]
     return History(rows, shared=None in own)
-
-
-def _element_names(name: str, size: int) -> tuple[str, ...]:
-    if size == 1:
-        return (name,)
-    if name in SIGNALS and not SIGNALS[name].per and SIGNALS[name].size() == size:
-        return tuple(f"{name}.{element}" for element in SIGNALS[name].elements)
-    return tuple(f"{name}[{index}]" for index in range(size))
 
 
 def file_stem(signal: str) -> str:

@@ -16,6 +16,7 @@ from ..scenario.limits import MAX_LOG_VALUES
 from ..scenario.model import Scenario
 from ..wiring.formation import Formation
 from ..wiring.logger import Logger, Telemetry, logger_in
+from ..wiring.parameters import edited_parameters
 from ..wiring.seeding import is_draw, vectors_of
 
 CONTEXT, OUTER = "context", "outer diagram"
@@ -63,6 +64,7 @@ def prepare(diagram: Any, context: Any, duration: float | None) -> Flight:
         logger.FindMutableLog(context).Clear()
         if _is_edited(diagram, context):
             swapped.append(CONTEXT)
+            telemetry = replace(telemetry, edited=edited_parameters(diagram, context))
         if (seed := telemetry.drawn_seed(context)) is not None:
             changes["seed"] = seed
     _check_inputs(diagram, context)

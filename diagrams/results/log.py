@@ -55,7 +55,7 @@ class LoggedSignal:
 
 
 # The signals that the fixed arrays hold whole, under other names.
-_PARTS = {
+PARTS = {
     "state": ("position", "velocity"),
     "reference": ("slot_position", "slot_velocity", "slot_acceleration"),
     "virtual_leader": ("virtual_position", "virtual_velocity"),
@@ -126,6 +126,8 @@ class Log:
     """Why each block that has no effect on the flight has none, by its label."""
     instability: str | None = field(default=None, repr=False)
     """How the loop is unstable, if the flight went wrong and it is."""
+    _edited: dict[str, list[float]] | None = field(default=None, repr=False, kw_only=True)
+    """The parameters that a given Context changed, by dotted path. None if that is not known."""
     attitude: Vector = _of_rigid_body("roll", "pitch", "yaw")
     """Euler angles. This and the next three are NaN for an aircraft that is no rigid body."""
     body_rates: Vector = _of_rigid_body("roll_rate", "pitch_rate", "yaw_rate")
@@ -147,14 +149,14 @@ class Log:
             raise InputError(no_such("aircraft", aircraft, self.names, listed=False))
         if name in self.signals:
             values = self.signals[name].values
-        elif name in _PARTS or name in columns_of(self):
-            arrays = np.dstack([getattr(self, part) for part in _PARTS.get(name, (name,))])
+        elif name in PARTS or name in columns_of(self):
+            arrays = np.dstack([getattr(self, part) for part in PARTS.get(name, (name,))])
             values = dict(zip(self.names, arrays.swapaxes(0, 1), strict=True))
         elif name in SIGNALS:
             raise InputError(f"'{name}' was not logged; add it to the scenario's `log`")
         else:
             raise InputError(
-                no_such("logged signal", name, [*self.signals, *_PARTS, *columns_of(self)])
+                no_such("logged signal", name, [*self.signals, *PARTS, *columns_of(self)])
             )
         if aircraft in values or None in values:
             return values[aircraft if aircraft in values else None]

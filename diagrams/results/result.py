@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..folders import replacing_files
+from .causes import grouped_warnings
 from .log import Log
 from .storage import read_run, write_run
 from .summary import summarize
@@ -37,7 +38,9 @@ class Result(Log):
 
     def _repr_html_(self) -> str:
         summary = self.summary
-        return html_table(summary_table(summary), [summary["verdict"], *summary["warnings"]])
+        causes, others = grouped_warnings(summary)
+        explained = [" ".join([cause.text, *cause.warnings]) for cause in causes]
+        return html_table(summary_table(summary), [summary["verdict"], *explained, *others])
 
 
 def write_result(result: Result, folder: Path) -> None:

@@ -33,6 +33,8 @@ def write_run(log: Log, summary: dict[str, Any], folder: Path) -> None:
     summary = summary | {"samples": len(log.time)}
     if as_flown := log.scenario._as_flown.to_dict():
         summary["as_flown"] = as_flown
+    if log._edited is not None:
+        summary["edited_parameters"] = log._edited
     if log.signals:
         summary["signals"] = {
             name: {
@@ -84,6 +86,7 @@ def read_run(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
             "swapped": tuple(summary["swapped"]),
             "uncompiled": summary["uncompiled"],
             "instability": summary.get("instability"),
+            "_edited": summary.pop("edited_parameters", None),
         }
     except OSError as error:
         cause = f"{error.filename}: {error.strerror}"

@@ -2,7 +2,7 @@
 
 import math
 import platform
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from ...systems.physics.airframe import Airframe, stall_angle
 from ..errors import MOST_NAMED, NO_COMPILER, some_of
 from ..preflight.cautions import cautions, unused_cautions
+from .causes import causes_of
 from .fuel import empty_tanks
 from .goals import fleet_failures, goal_positions
 from .log import BY_HAND, Log
@@ -23,6 +24,7 @@ from .roll import roll_warnings
 from .safety import safety_warnings
 from .stall import past_stall
 from .tables import force_text, length_text
+from .verdict import verdict
 
 FORMAT = 1
 
@@ -45,13 +47,15 @@ def summarize(log: Log) -> dict[str, Any]:
     losses = measures.losses if measures else []
     swing = measures.oscillation if measures else None
     fleet = {name: _plain(measures.fleet[name]) if measures else None for name in METRICS}
-    return {
+    warnings = _warnings(log, measures, near)
+    summary = {
         "format": FORMAT,
         "versions": dict(_versions()),
         "status": log.status,
         "stop": log.stop._asdict() if log.stop else None,
-        "verdict": _verdict(log, fleet, bool(near), losses, bool(swing)),
-        "warnings": list(_warnings(log, measures, near)),
+        "verdict": "",
+        "warnings": [text for texts in warnings.values() for text in texts],
+        "causes": [cause._asdict() for cause in causes_of(log, warnings)],
         "near_collisions": near,
         "lost_slots": [loss._asdict() for loss in losses],
         "goal": log.scenario.simulation.goal,
@@ -70,6 +74,7 @@ def summarize(log: Log) -> dict[str, Any]:
             for i, name in enumerate(log.names)
         },
     }
+    return summary | {"verdict": verdict(log, summary)}
 
 
 def _near_collisions(log: Log, measures: Measures) -> list[dict[str, Any]]:
@@ -87,70 +92,46 @@ def _near_collisions(log: Log, measures: Measures) -> list[dict[str, Any]]:
     ]
 
 
-def _verdict(
-    log: Log,
-    fleet: dict[str, float | None],
-    near_collision: bool,
-    losses: list[Loss],
-    oscillates: bool,
-) -> str:
-    if log.stop:
-        return f"Stopped: {log.stop}."
-    text = f"Completed {log.time[-1]:g} s{', with a near collision' if near_collision else ''}"
-    if oscillates and not losses:
-        text += ", but with a sustained oscillation"
-    if losses:
-        verb = "lost" if all(loss.joined for loss in losses) else "did not hold"
-        whose = "their slots" if losses[1:] else "its slot"
-        lost = {loss.aircraft for loss in losses}
-        text += f", but {some_of([name for name in log.names if name in lost])} {verb} {whose}"
-    saved, error = fleet["thrust_saved"], fleet["final_error"]
-    if error is None:
-        return f"{text}."
-    every = "every aircraft"
-    if are_cut_off := bool(saved and losses):  # Only isolation leaves a saving beside a lost slot.
-        remaining = [i for i, name in enumerate(log.names) if name not in lost]
-        final = log.time >= log.time[-1] - final_seconds(log) - 1e-9
-        error = float(log.distance_to_goal[final][:, remaining].max())
-        every = f"each of the other {len(remaining)}"
-    is_moved = (log.goal_position[-1] != log.slot_position[-1]).any()
-    place = "place in the shape" if is_moved else "slot"
-    text += f". At the end {every} is within {length_text(error)} of its {place}"
-    text += f" (the worst of the last {final_seconds(log):.3g} s)"
-    if saved:
-        who, they = ("they need", "they") if are_cut_off else ("the fleet needs", "it")
-        text += f", and {who} {100 * abs(saved):.1f} % {'less' if saved > 0 else 'more'} thrust"
-        text += f" than {they} would apart"
-    return f"{text}."
-
-
-def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> Iterator[str]:
+def _warnings(log: Log, measures: Measures | None, near: list[Any]) -> dict[str, list[str]]:
+    """By topic, in the order that they are shown."""
     has_failed = log.stop or (measures and (measures.losses or measures.oscillation))
+    topics: dict[str, Iterable[str]] = {}
     if log.instability and has_failed and not (measures and _held_goal(log, measures)):
-        yield (
+        topics["unstable"] = [
             f"The loop is unstable: in level cruise, {log.instability}. `upwash analyze` describes"
             " it, and `upwash tune` looks for gains that are stable."
-        )
+        ]
+    topics["collisions"] = _collisions(near)
+    if measures:
+        swing = measures.oscillation
+        topics["losses"] = _losses(log, measures)
+        topics["network"] = network_warnings(log, measures.losses)
+        topics["oscillation"] = [f"Sustained oscillation: {swing}."] if swing else []
+        topics["stall"], topics["fuel"] = _stalls(log), _empty_tanks(log)
+    topics["scenario"] = _cautions(log)
+    if measures:
+        topics["ratings"] = _beyond_ratings(log, measures)
+        topics["resolution"], topics["roll"] = resolution_warnings(log), roll_warnings(log)
+        topics["safety"] = safety_warnings(log, measures.losses)
+    topics["blocks"] = _of_blocks(log)
+    return {topic: list(texts) for topic, texts in topics.items()}
+
+
+def _collisions(near: list[Any]) -> Iterator[str]:
     for pair in near[:MOST_NAMED]:
         names, distance, time = " and ".join(pair["aircraft"]), pair["distance"], pair["time"]
         yield f"Near collision: {names} were {distance:.2f} m apart at {time:.2f} s."
     if len(near) > MOST_NAMED:
         yield f"{len(near) - MOST_NAMED} more pairs came within a span."
-    if measures:
-        yield from _losses(log, measures)
-        yield from network_warnings(log, measures.losses)
-        if measures.oscillation:
-            yield f"Sustained oscillation: {measures.oscillation}."
-        yield from _stalls(log)
-        yield from _empty_tanks(log)
+
+
+def _cautions(log: Log) -> Iterator[str]:
     for caution in () if BY_HAND in log.swapped else cautions(log.scenario):
         is_named = caution.startswith(log.scenario.names)  # A name keeps its case.
         yield f"{caution if is_named else caution[0].upper() + caution[1:]}."
-    if measures:
-        yield from _beyond_ratings(log, measures)
-        yield from resolution_warnings(log)
-        yield from roll_warnings(log)
-        yield from safety_warnings(log, measures.losses)
+
+
+def _of_blocks(log: Log) -> Iterator[str]:
     # A Diagram that was wired by hand may log neither thrust nor commands, and is not repeated.
     known = np.isfinite(log.thrust + log.commanded_thrust + log.center_heading)
     if log.status == "completed" and np.isnan(log.solo_thrust[known]).any():

@@ -49,18 +49,48 @@ def force_text(newtons: float | None) -> str:
     return _scaled(newtons, {"kN": 1e3, "N": 1.0})
 
 
+def share_text(share: float | None) -> str:
+    return "-" if share is None else f"{round(100 * share, 1) + 0.0:.1f} %"
+
+
 def metric_text(name: str, value: float | None) -> str:
     """One of `METRICS`, with a unit that suits it."""
     unit = METRICS[name].unit
     if value is None or not math.isfinite(value):
         return "-"
     if unit == "1":
-        return f"{round(100 * value, 1) + 0.0:.1f} %"
+        return share_text(value)
     if unit == "rad":
         return f"{math.degrees(value):.0f}°"
     if unit == "J":
         return _scaled(value, {"GJ": 1e9, "MJ": 1e6, "kJ": 1e3, "J": 1.0})
     return {"m": length_text, "N": force_text}.get(unit, lambda v: _scaled(v, {unit: 1.0}))(value)
+
+
+SAVED_AT_END = "Thrust saved (at end)"
+
+
+def energy_word(summary: dict[str, Any]) -> str:
+    return "fuel" if summary["fleet"]["fuel_used"] else "energy"
+
+
+def saved_in_all(summary: dict[str, Any]) -> str:
+    """The heading of `whole_saving`."""
+    return f"{energy_word(summary).capitalize()} saved (whole flight)"
+
+
+def whole_saving(summary: dict[str, Any], aircraft: str | None = None) -> float | None:
+    """The share of its solo fuel or energy that the fleet, or one aircraft, saved in all."""
+    if (summary["aircraft"][aircraft] if aircraft else summary["fleet"])["energy_saved"] is None:
+        return None
+    # An aircraft that was cut off has no saving, and is no longer one of the fleet.
+    counted = [
+        (own["energy_saved"], own["energy_used"] or 0.0)
+        for name, own in summary["aircraft"].items()
+        if aircraft in (None, name) and own["energy_saved"] is not None
+    ]
+    solo = sum(saved + used for saved, used in counted)
+    return float(sum(saved for saved, _ in counted) / solo) if solo > 0 else None
 
 
 def has_free_shape(summary: dict[str, Any]) -> bool:
@@ -85,12 +115,18 @@ def summary_table(summary: dict[str, Any]) -> list[list[str]]:
         "max_load_factor",
         "max_bank",
         *(["saturation_time"] if fleet["saturation_time"] else []),
-        "thrust_saved",
-        "fuel_saved" if fleet["fuel_used"] else "energy_saved",
     ]
-    rows = [*summary["aircraft"].items(), ("Fleet", fleet)]
-    body = [[name, *(metric_text(key, own[key]) for key in columns)] for name, own in rows]
-    return [["Aircraft", *(HEADINGS[key] for key in columns)], *body]
+    amount = f"{energy_word(summary)}_saved"
+
+    def row(name: str | None, own: dict[str, Any]) -> list[str]:
+        cells = [metric_text(key, own[key]) for key in (*columns, "thrust_saved", amount)]
+        if (share := whole_saving(summary, name)) is not None:
+            cells[-1] += f", {share_text(share)}"
+        return [name or "Fleet", *cells]
+
+    body = [row(*each) for each in (*summary["aircraft"].items(), (None, fleet))]
+    headings = (HEADINGS[key] for key in columns)
+    return [["Aircraft", *headings, SAVED_AT_END, saved_in_all(summary)], *body]
 
 
 def html_table(rows: Sequence[Sequence[str]], notes: Iterable[str]) -> str:

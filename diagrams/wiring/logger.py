@@ -52,6 +52,8 @@ class Telemetry:
     swapped: tuple[str, ...] = ()
     uncompiled: Mapping[str, str] = field(default_factory=dict)
     unused: Mapping[str, str] = field(default_factory=dict)
+    edited: dict[str, list[float]] | None = None
+    """The parameters that the flight's Context changed, if it was edited at all."""
     entries: list[Entry] = field(default_factory=list)
     drawn_seed: Callable[[Any], int | None] = field(default=lambda context: None)
     """From the root Context, the seed that stands in for the scenario's."""

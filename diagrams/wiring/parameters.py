@@ -11,6 +11,7 @@ from ...systems.framework.equations import Equations
 from ...systems.framework.interface import RunsEquations
 from ..errors import InputError, no_such
 from ..netlist.reading import leaves, name_of
+from .seeding import is_draw
 
 
 def set_parameter(diagram: Any, context: Any, key: str, value: Any) -> None:
@@ -82,6 +83,30 @@ def set_parameter(diagram: Any, context: Any, key: str, value: Any) -> None:
         numbers = vector.CopyToVector()
         numbers[place] = values if is_float else [AutoDiffXd(0) + v for v in values.tolist()]
         vector.SetFromVector(numbers)
+
+
+def edited_parameters(diagram: Any, context: Any) -> dict[str, list[float]]:
+    """Those that differ from the default, by the dotted path to the block and then their name."""
+    found, default = {}, diagram.CreateDefaultContext()
+    for path, leaf in leaves(diagram):
+        own, usual = (leaf.GetMyContextFromRoot(each) for each in (context, default))
+        for group in range(0 if is_draw(leaf) else own.num_numeric_parameter_groups()):
+            now, before = (
+                each.get_numeric_parameter(group).CopyToVector() for each in (own, usual)
+            )
+            places = {(*path, f"parameter{group}"): slice(None)}
+            if isinstance(leaf, RunsEquations) and not group:
+                places = {
+                    (*path[: -1 if below else None], *below, name): slice(
+                        first + place.start, first + place.stop
+                    )
+                    for below, equations, first in leaf._inner_blocks()
+                    for name, place in equations.tunable.places.items()
+                }
+            for names, place in places.items():
+                if np.isfinite(now[place]).all() and (now[place] != before[place]).any():
+                    found[".".join(names)] = now[place].tolist()
+    return found
 
 
 def _places(path: tuple[str, ...], equations: Equations) -> Iterator[tuple[list[str], slice]]:

@@ -57,6 +57,15 @@ def with_records(**records: Any) -> Callable[[Function], Function]:
     return decorate
 
 
+def adapted(function: Function) -> Function:
+    """The function that was written, behind any adapters."""
+    while getattr(getattr(function, "__code__", None), "co_filename", "") == "<string>" and (
+        inner := function.__globals__.get("_function")
+    ):
+        function = inner
+    return getattr(function, "py_func", function)
+
+
 def _adapter(
     function: Function, taken: Iterable[str], passed: Iterable[str], scope: dict[str, Any]
 ) -> Function:

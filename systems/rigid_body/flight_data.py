@@ -14,7 +14,8 @@ from ..numerics.rotations import bank_of
 from ..signals import SIGNALS, Signal, WakeLoads
 
 FLIGHT_DATA = Signal(
-    "Bank is about the path through the steady wind. α, β and lift are those of the local flow",
+    "Bank is about the path through the steady wind. α, β and lift are those of the local flow."
+    " The angular accelerations are about the body's axes",
     (
         *("bank", "angle_of_attack", "sideslip"),
         *("bank_rate", "angle_of_attack_rate", "sideslip_rate"),
@@ -23,7 +24,7 @@ FLIGHT_DATA = Signal(
         *("thrust", "lift", "mass"),
         *SIGNALS["pilot_inputs"].elements,
     ),
-    "rad, rad/s, rad/s² about the body's axes, rad/s, m/s, Pa, N, N, kg, 1",
+    "rad, rad/s, rad/s², rad/s, m/s, Pa, N, N, kg, 1, 1, 1, 1",
 )
 """The `Signal` that the rigid body and JSBSim's plant give their inner loops."""
 

@@ -105,6 +105,8 @@ def test_a_stopped_variant_is_a_row_with_no_metrics(comparison):
         (0.5, 1.0, [], "Beats the baseline, with 50 % less error and the same effort."),
         (0.9, 1.3, [], "A trade, with 10 % less error and 30 % more effort."),
         (3.0, 0.99, [], "Loses to the baseline, with 3.0 times the error and 1 % less effort."),
+        (8.0, 0.2, [], "Loses to the baseline, with 8.0 times the error and 80 % less effort."),
+        (0.1, 3.0, [], "A trade, with 90 % less error and 3.0 times the effort."),
         (0.5, 0.5, ["pair"], "A trade, with 50 % less error and 50 % less effort. It has a near"),
         (None, None, [], "Loses to the baseline"),
     ],

@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 from upwash.apps import compare
 from upwash.apps.report import explorer
 from upwash.apps.report.campaign_page import campaign_page
+from upwash.apps.report.drawings import drawings_job
 from upwash.apps.report.page import report_data, report_page
 from upwash.diagrams import Stop, build_formation, load_scenario, simulate
 from upwash.diagrams.results.log import COLUMNS
@@ -111,7 +112,7 @@ def flight():
 
 
 def report_of(result):
-    return report_page(result, report_data(result), {}, "", "")
+    return report_page(result, report_data(result), NAMES[0], drawings_job(result, None)())
 
 
 def test_zooming_one_plot_zooms_all_and_fits_their_heights(read, flight):

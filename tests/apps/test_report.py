@@ -78,8 +78,8 @@ def test_the_folder_holds_just_the_announced_files(folder):
 
 def test_the_verdict_warnings_and_numbers_come_first(flight, folder):
     text = Page(folder).text
-    parts = ["Completed 4 s", "graph is disconnected", "Key numbers", "Trajectories"]
-    found = [text.index(part) for part in (*parts, "CooperativeLaw", "duration: 4")]
+    parts = ["Completed 4 s", "graph is disconnected", "Final error", "CooperativeLaw", "Loop gain"]
+    found = [text.index(part) for part in (*parts, "Trajectories", "duration: 4")]
     assert found == sorted(found)
     worst = np.linalg.norm(flight.position_error[flight.time >= 2], axis=-1).max()
     assert f"Final error {worst:.2f} m" in text
@@ -113,7 +113,8 @@ def test_a_stopped_flight_says_so(flight, tmp_path, samples):
     stop = Stop(1.0, "hit the ground", NAMES[0])
     save_run(dataclasses.replace(flight, **arrays, status="stopped", stop=stop), tmp_path)
     page = Page(tmp_path)
-    assert page.within("h1") == [f"Stopped: {NAMES[0]} at 1.00 s: hit the ground."]
+    assert page.within("h1") == [tmp_path.name]
+    assert f"Stopped: {NAMES[0]} at 1.00 s: hit the ground." in page.within("p")
     assert ("only the 1.00 s" if samples else "before its first sample") in page.text
     assert (tmp_path / "replay.html").exists() == ("Replay" in page.text) == bool(samples)
 

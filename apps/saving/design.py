@@ -1,0 +1,86 @@
+"""What a report shows that needs no flight: the block diagrams and the loop's margins.
+
+Both are worked out on a spare core, unless that would run a user's code in a fork.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ...diagrams.results.result import Result
+from ...diagrams.roles.registry import registered
+from ...diagrams.roles.table import ROLES
+from ...diagrams.scenario.model import Scenario
+from ..forking import started
+from ..views.margins import LoopMargins, margins_for
+
+if TYPE_CHECKING:
+    from ..report.drawings import Drawings
+
+Design = tuple["Drawings", LoopMargins | str]
+
+
+@contextmanager
+def design_ahead(scenario: Scenario) -> Iterator[Callable[[], Design] | None]:
+    """Starts on a scenario that is about to fly. Yields None if it has a user's blocks."""
+
+    def drawings() -> "Drawings":
+        from ..report.drawings import planned_drawings
+
+        return planned_drawings(scenario)
+
+    if not _is_built_in(scenario):
+        yield None
+        return
+    jobs: list[Callable[[], Any]] = [partial(margins_for, scenario, {}), drawings]
+    with started(jobs) as finish:
+        yield lambda: _in_order(*finish())
+
+
+@contextmanager
+def design_of(result: Result, diagram: Any) -> Iterator[Callable[[], Design]]:
+    """Starts on what has flown, and yields a function that waits for it."""
+    from ..report.drawings import drawings_job
+
+    margins = _margins_job(result, diagram)
+    jobs: list[Callable[[], Any]] = [drawings_job(result, diagram)]
+    if is_ours := _is_built_in(result.scenario) and not result.swapped:
+        jobs.insert(0, margins)
+    with started(jobs) as finish:
+        yield lambda: _in_order(*finish()) if is_ours else _in_order(margins(), *finish())
+
+
+def _in_order(margins: LoopMargins | str, drawings: "Drawings") -> Design:
+    return drawings, margins
+
+
+def _is_built_in(scenario: Scenario) -> bool:
+    entries = (None, *scenario.aircraft)
+    blocks = {(role, scenario.choice_of(role, each).type) for role in ROLES for each in entries}
+    return not any(map(scenario.added_to, entries)) and all(
+        name == "none" or (name in registered(role) and registered(role)[name].built_in)
+        for role, name in blocks
+    )
+
+
+def _margins_job(result: Result, diagram: Any) -> Callable[[], LoopMargins | str]:
+    from ...diagrams.flight.preparation import CONTEXT
+    from ...diagrams.wiring.formation import Formation
+
+    swaps, why_not = {}, ""
+    if isinstance(diagram, Formation):
+        swaps = diagram.swaps
+        if not diagram._can_rebuild():
+            why_not = "the analysis builds the blocks anew, so it needs factories, not systems"
+        elif "inputs" in swaps:
+            why_not = "the formation's inputs may close a loop that the analysis cannot see"
+    elif diagram is not None:
+        why_not = "this Diagram was wired by hand, and the analysis needs one from build_formation"
+    elif set(result.swapped) - {CONTEXT}:
+        why_not = "blocks came from Python, and save_run was not given the diagram"
+    if not why_not and CONTEXT in result.swapped and result._edited != {}:
+        why_not = "the flight's Context may have had other gains than the scenario"
+    if why_not or not len(result.time):
+        return lambda: f"There are no margins: {why_not or 'nothing flew'}."
+    return partial(margins_for, result.scenario, swaps)
