@@ -1,7 +1,7 @@
 """The paper's modal analysis: one small loop for each eigenvalue of the Laplacian and each axis."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -21,7 +21,7 @@ from .step_response import FIRST_STEP, StepResponse, step_response, worst
 
 AXES = ("north", "east", "down")
 
-_S, _ONE = Polynomial([0.0, 1.0]), Polynomial([1.0])
+_ONE, _S, _S2 = (Polynomial.basis(power) for power in range(3))
 _KNOWN_TYPES = {
     "filter": ("cooperative", "none"),
     "law": ("cooperative", "independent"),
@@ -84,8 +84,8 @@ def modal_step_response(
 ) -> StepResponse:
     """``decay`` is the slowest pole's rate."""
     found = []
-    for axis, lags in enumerate(_lags(scenario)):
-        (top, alone), (_, linked) = (_mode(scenario, k, axis, *lags)._transfer for k in (0.0, 1.0))
+    for axis in range(3):
+        (top, alone), (_, linked) = (m._transfer for m in _modes_along(scenario, axis, (0.0, 1.0)))
         own = None if judged is None else judged[:, axis::3]
         found.append(_step_response(top, alone, linked, laplacian, disturbed, own, decay))
     return worst(found)
@@ -145,9 +145,9 @@ def coupled_gains(scenario: Scenario, laplacian: Vector, frequencies: Vector) ->
     A directed graph's modes are not orthogonal, so that can be far more than any one's gain.
     """
     s, gains = 1j * np.asarray(frequencies), []
-    for axis, lags in enumerate(_lags(scenario)):
+    for axis in range(3):
         # A mode's denominator is affine in its eigenvalue.
-        (top, alone), (_, linked) = (_mode(scenario, k, axis, *lags)._transfer for k in (0.0, 1.0))
+        (top, alone), (_, linked) = (m._transfer for m in _modes_along(scenario, axis, (0.0, 1.0)))
         bottoms = (
             alone(at) * np.eye(len(laplacian)) + (linked - alone)(at) * laplacian for at in s
         )
@@ -181,12 +181,9 @@ def why_not_modal(scenario: Scenario, swapped: list[str]) -> str | None:
 
 
 def modes_of(scenario: Scenario, eigenvalues: Vector) -> tuple[Mode, ...]:
-    lags = _lags(scenario)
-    modes = tuple(
-        _mode(scenario, value if value.imag else value.real, axis, *lags[axis])
-        for value in eigenvalues.tolist()
-        for axis in range(3)
-    )
+    values = [value if value.imag else value.real for value in eigenvalues.tolist()]
+    by_axis = (_modes_along(scenario, axis, values) for axis in range(3))
+    modes = tuple(mode for three in zip(*by_axis, strict=True) for mode in three)
     if is_undirected(laplacian_of(scenario)):
         return modes
     return tuple(replace(mode, bound=None) for mode in modes)
@@ -228,35 +225,36 @@ def _feedback(section: Choice, eigenvalue: complex, axis: int) -> Polynomial:
     return Polynomial([kp + eigenvalue * cp, kv + eigenvalue * cv])
 
 
-def _mode(
-    scenario: Scenario, eigenvalue: complex, axis: int, lag: float, drag_slope: float
-) -> Mode:
-    estimator, law = scenario.estimator, _feedback(scenario.law, eigenvalue, axis)
-    actuator = lag * _S + 1
-    plant = (actuator + drag_slope * lag) * _S**2  # plant · e = u + actuator · d
+def _modes_along(scenario: Scenario, axis: int, eigenvalues: Iterable[complex]) -> Iterator[Mode]:
+    estimator, (lag, drag_slope) = scenario.estimator, _lags(scenario)[axis]
+    actuator, is_printed = lag * _S + 1, estimator.type == "ude_printed"
+    plant = (actuator + drag_slope * lag) * _S2  # plant · e = u + actuator · d
     time_constant = per_axis(getattr(estimator, "time_constant", 0.0))[axis]
-    if estimator.type == "ude_printed":
-        feedback = _S**2 + law * (time_constant * _S + 1)
-        loop = time_constant * _S * plant + feedback
-        numerator, low_pass = time_constant * _S * actuator, _ONE
-    else:  # d̂ = d / low_pass, whatever the actuators do.
-        loop, low_pass = plant + law, time_constant * _S + 1
-        if estimator.type == "eso":
-            low_pass = (_S / per_axis(estimator.bandwidth)[axis] + 1) ** 2
-        estimated = 0.0 if estimator.type == "none" else 1.0
-        numerator, feedback = actuator * low_pass - estimated, law * low_pass + estimated * _S**2
-    filter_loop = _S**2 + _feedback(scenario.filter, eigenvalue, axis)
-    covered = time_constant > 0 and lag == eigenvalue.imag == 0 and np.min(np.real(law.coef)) > 0
-    return Mode(
-        eigenvalue,
-        AXES[axis],
-        _roots(loop),
-        _roots(_ONE if scenario.filter.type == "none" else filter_loop),
-        _roots(low_pass),
-        time_constant * _bound_factor(law) if covered else None,
-        (numerator, loop * low_pass),
-        feedback,
-    )
+    low_pass = time_constant * _S + 1  # d̂ = d / low_pass, whatever the actuators do.
+    if estimator.type == "eso":
+        low_pass = (_S / per_axis(estimator.bandwidth)[axis] + 1) ** 2
+    estimated = 0.0 if estimator.type == "none" else 1.0
+    numerator, estimate = actuator * low_pass - estimated, estimated * _S2
+    if is_printed:
+        plant, numerator = time_constant * _S * plant, time_constant * _S * actuator
+    estimator_poles = _roots(_ONE if is_printed else low_pass)
+
+    for eigenvalue in eigenvalues:
+        law = _feedback(scenario.law, eigenvalue, axis)
+        feedback = law * low_pass + estimate
+        loop = plant + (feedback if is_printed else law)
+        filter_loop = _S2 + _feedback(scenario.filter, eigenvalue, axis)
+        covered = time_constant > 0 and lag == eigenvalue.imag == 0 and law.coef.real.min() > 0
+        yield Mode(
+            eigenvalue,
+            AXES[axis],
+            _roots(loop),
+            _roots(_ONE if scenario.filter.type == "none" else filter_loop),
+            estimator_poles,
+            time_constant * _bound_factor(law) if covered else None,
+            (numerator, loop if is_printed else loop * low_pass),
+            feedback,
+        )
 
 
 def _roots(polynomial: Polynomial) -> Vector:
