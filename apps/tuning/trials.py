@@ -90,10 +90,10 @@ class Bench:
     def fly_as_given(self, values: Overrides) -> Trial:
         """In this process, since a fault in the scenario as given deserves its traceback."""
         formation = diagrams.build_formation(self.base)  # It may have to compile.
-        began = time.perf_counter()
+        began = time.thread_time()  # On a busy machine the clock would call for workers in vain.
         margins = margins_of(diagrams.analyze(self.base)) if self.objective.needs_margins else {}
         trial = self._record(values, outcome_of(diagrams.simulate(formation)), margins)
-        if self.workers > 1 and (time.perf_counter() - began) * self.left > 3 * _WORKER_START:
+        if self.workers > 1 and (time.thread_time() - began) * self.left > 3 * _WORKER_START:
             self._start_workers()
         return trial
 
