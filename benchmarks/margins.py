@@ -56,9 +56,11 @@ def agreement(count=200):
         if analysis.stable == flies_stably(scenario):
             agreed += 1
         else:
+            delays = (share * scenario.sensors.delay for share in (0.9, 1.1))
+            near = [analyze(load_scenario(scenario, {"sensors.delay": d})).stable for d in delays]
             print(
-                f"Seed {seed} disagrees: stable is {analysis.stable}, with {analysis.margins}"
-                f" and its slowest pole at {analysis.poles[0]:.3g}",
+                f"Seed {seed} disagrees: stable is {analysis.stable}, with the slowest pole at"
+                f" {analysis.poles[0]:.3g}. With a tenth less and more sensor delay it is {near}.",
                 flush=True,
             )
     print(f"{agreed} of {count} flights agree with the analysis, which finds {stable} stable")

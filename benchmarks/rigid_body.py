@@ -36,12 +36,16 @@ def study(label, overrides, name="aerosonde", seeds=SEEDS):
         least, median, most = np.nanpercentile(values, [0, 50, 100])
         return f"{median:.2f} {unit} ({least:.2f} to {most:.2f})"
 
-    failed = sum(each["status"] != "completed" or bool(each["lost_slots"]) for each in summaries)
+    failed = [
+        seed
+        for seed, each in zip(seeds, summaries, strict=True)
+        if each["stop"] or each["lost_slots"]
+    ]
     print(
         f"{label}: in slot {spread('time_in_slot', 100, '%')},"
         f" RMS error {spread('rms_error', 1, 'm')}, largest {spread('max_error', 1, 'm')},"
         f" saving {spread('mean_thrust_saved', 100, '%')};"
-        f" {failed} of {len(seeds)} stop or lose a slot",
+        f" {len(failed)} of {len(seeds)} seeds stop or lose a slot: {failed}",
         flush=True,
     )
     return fleets
