@@ -71,7 +71,7 @@ def _mission(
     max_heading_rate_deg: Annotated[Positive, Field(le=90)] | None = None,
     max_flight_path_deg: Annotated[Positive, Field(le=60)] | None = None,
     loiter_radius: Positive | None = None,
-    time_constant: Annotated[Number, Field(ge=0.25, le=60)] = defaults.ROUTE_TIME_CONSTANT,
+    time_constant: Annotated[Number, Field(ge=0.25, le=60)] | None = None,
     source: str | None = None,
     home: Triple = (0.0, 0.0, 0.0),
     cruise_speed: Positive | None = None,

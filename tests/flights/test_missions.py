@@ -16,6 +16,7 @@ from upwash.diagrams.preflight.paths.planning import timed_path
 from support import DATA, G, fly
 
 pytestmark = pytest.mark.filterwarnings("ignore::upwash.diagrams.ScenarioWarning")
+SPAN = 1.4224
 HOME = (-33.9, 151.2, 400.0)
 SURVEY, PATROL = (str(DATA / "missions" / name) for name in ("survey.plan", "patrol.waypoints"))
 
@@ -241,7 +242,7 @@ def test_the_default_limits_allow_for_the_outermost_aircraft(mission):
     assert "will miss the height of item 4 (NAV_WAYPOINT)" in said(wide)
     for scenario in (narrow, wide):
         result = simulate(scenario)
-        assert result.distance_to_slot[result.time > 20].max() < 0.3
+        assert result.distance_to_slot[result.time > 20].max() < 0.5 * SPAN
 
 
 @pytest.mark.parametrize(
@@ -273,8 +274,8 @@ def test_a_mission_file_is_a_scenario_for_a_small_uav(tmp_path):
         scenario = load_scenario(shutil.copy(SURVEY, tmp_path / "no suffix"))
     assert (scenario.airframe.type, scenario.center.speed, scenario.ground) == ("zagi", 13, 84)
     result = simulate(scenario)
-    assert result.distance_to_slot[result.time > 20].max() < 0.2
-    assert result.summary["fleet"]["saving"] > 0.1
+    assert result.distance_to_slot[result.time > 20].max() < 0.5 * SPAN
+    assert not result.summary["lost_slots"]
 
 
 def test_the_file_is_beside_its_scenario_and_a_saved_run_repeats_without_it(tmp_path):

@@ -172,9 +172,10 @@ def clock(text):
         ("Flight 7\n\n" + LEADER.replace(",", "\t").replace("\n", "\r\n\t\t\t\r\n"), "utf-16"),
         ("sep=,\n" + LEADER.replace("\n", ",,\n").replace("latitude", '" Latitude (°)"'), "cp1252"),
         (clock(LEADER), "utf-8"),
+        (LEADER.replace("\n", "\ns,deg,deg,m\n", 1), "utf-8"),
         (LEADER + "61,0,0,0\n62,,,\n63,NaN,NaN,NaN\n" + LEADER.splitlines()[-1], "utf-8"),
     ],
-    ids=["semicolons", "title", "degrees", "clock", "no fix"],
+    ids=["semicolons", "title", "degrees", "clock", "units", "no fix"],
 )
 def test_a_csv_as_a_spreadsheet_saves_it_reads_as_a_clean_one(track, text, encoding):
     assert track(text, encoding).navigation == track(LEADER).navigation

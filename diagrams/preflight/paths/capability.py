@@ -16,9 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....systems.aircraft.limits import ActuatorLimits, max_lift
+from ....systems.aircraft.limits import ActuatorLimits, max_lift, most_lift_coefficient
 from ....systems.physics.airframe import Airframe, drag, force_scale, weight
 from ....systems.physics.atmosphere import GRAVITY
+from ....systems.planning.defaults import ROUTE_TIME_CONSTANT
 from ...scenario.model import Scenario, steady_wind
 from ...scenario.schedule import Change
 from ..rigid_bodies import limit_keys
@@ -31,9 +32,12 @@ _CLIMBING_SHARE, _SPEEDING_SHARE = 0.5, 0.25
 """Of the thrust that level flight leaves, or of the drag on the way down."""
 _USUAL_BANK_DEG = 45.0
 """For an aircraft with no limit on its bank, or a higher one."""
+_STALL_MARGIN = 1.05
 _STEEPEST = math.radians(15.0)
 _GENTLEST = 0.01
 """In g. An aircraft with nothing to spare is asked for this much, and its flight says so."""
+_SWINGING = 1.0
+"""m/s². The outermost aircraft changes speed as a turn begins, so a wide fleet rolls in slowly."""
 _HALVINGS = 12
 
 
@@ -69,15 +73,17 @@ class Capability(NamedTuple):
     can_cruise: bool
 
 
-def fleet_of(scenario: Scenario, height: float, smoothing: float) -> Fleet:
+def fleet_of(scenario: Scenario, height: float, smoothing: float | None) -> Fleet:
     changes: tuple[Change, ...] = scenario.schedule.parameters().get("changes", ())
     ends = [change.end for change in changes if isinstance(change, Change)]
     reach = np.abs(slots_at(scenario, [0.0, *ends])).max(axis=0) * scenario.airframe_of().span
     kinds: dict[tuple[Airframe, ActuatorLimits], list[int]] = {}
     for index, entry in enumerate(scenario.aircraft):
         airframe, keys = scenario.airframe_of(entry), limit_keys(scenario, entry) or {}
+        least, most = keys.get("thrust") or (0.0, min(airframe.rated_thrust, weight(airframe)))
         limits = ActuatorLimits(
-            *(keys.get("thrust") or (0.0, min(airframe.rated_thrust, weight(airframe)))),
+            least,
+            most,
             max_load_factor=keys.get("max_load_factor") or airframe.rated_load_factor,
             max_angle_of_attack=math.radians(keys.get("max_angle_of_attack_deg") or math.inf),
             max_bank=math.radians(min(keys.get("max_bank_deg") or math.inf, _USUAL_BANK_DEG)),
@@ -85,6 +91,7 @@ def fleet_of(scenario: Scenario, height: float, smoothing: float) -> Fleet:
         )
         kinds.setdefault((airframe, limits), []).append(index)
     members = (Member(*kind, *reach[own, :2].max(axis=0).tolist()) for kind, own in kinds.items())
+    smoothing = smoothing or max(ROUTE_TIME_CONSTANT, math.sqrt(reach[:, 1].max() / _SWINGING))
     return Fleet(tuple(members), math.hypot(*steady_wind(scenario)[:2]), height, smoothing)
 
 
@@ -116,7 +123,7 @@ def capability(fleet: Fleet, speed: float, is_airspeed: bool) -> Capability:
 def _quickest_turn(
     fleet: Fleet, speed: float, airspeeds: tuple[float, float], braking: float
 ) -> float:
-    low, high = 5 * _GENTLEST * GRAVITY / speed, GRAVITY / speed
+    low, high = 2 * _GENTLEST * GRAVITY / speed, GRAVITY / speed
     for _ in range(_HALVINGS):
         rate = (low + high) / 2
         cases = product(fleet.members, airspeeds, (-1.0, 1.0))
@@ -146,8 +153,10 @@ def _can_turn(
     )
     heavy, push = weight(airframe), airframe.mass * rate_change * y
     lift, level = heavy * math.hypot(1.0, sideways), drag(airframe, level_qs, heavy)
+    stall = airspeed * math.sqrt(heavy / (level_qs * most_lift_coefficient(airframe, limits)))
     roll_rate = rate_change * own / GRAVITY
     needed_and_spare = (
+        (speed - own, airspeed - _STALL_MARGIN * stall),
         (rate * y, 0.5 * speed),
         (math.atan(sideways), limits.max_bank),
         (roll_rate, limits.max_bank_rate),

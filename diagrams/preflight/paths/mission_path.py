@@ -32,6 +32,9 @@ _SPARE = 3 * KERNEL_REACH
 """Deviations of the kernel by which the path outlasts the flight."""
 _SAME_PLACE = 1.0
 """m. A waypoint that is no further than this from the line through its neighbors makes no turn."""
+_ROLLING = 2.5
+"""Deviations of the kernel, to each side of a change, by which it is all but over."""
+_ROUNDING = 1e-6
 _LEAST_BRAKING = 0.2
 """The share of the steepest descent from which turns are made wider."""
 _LEAST_MISS = 2.0
@@ -67,6 +70,9 @@ class _Profile:
         elif not evenly:
             self.points.append((start + needed, target))
         self.points.append((start + room, target))
+
+    def hold(self, until: float) -> None:
+        self.points.append((max(until, self.points[-1][0]), self.value))
 
     def at(self, distances: Vector) -> Vector:
         return np.asarray(np.interp(distances, *np.transpose(self.points)))
@@ -191,10 +197,9 @@ class _Planner:
 
     def _limits(self, speed: Speed) -> Capability:
         own, (rate, angle, *_) = capability(self._fleet, *speed), self._settings
-        slopes = {"climb": math.tan(angle), "descent": math.tan(angle)} if angle else {}
-        return own._replace(
-            **slopes, **({"turn_rate": rate, "braking_turn_rate": rate} if rate else {})
-        )
+        if angle:
+            own = own._replace(climb=math.tan(angle), descent=math.tan(angle))
+        return own._replace(turn_rate=rate, braking_turn_rate=rate) if rate else own
 
     def _least_radius(self, speed: Speed, *, is_braking: bool = False) -> float:
         limits = self._limits(speed)
@@ -213,8 +218,8 @@ class _Planner:
         for step in steps:
             limits, leg = self._limits(step.speed), abs(step.place - place)
             is_braking = (
-                height.value - step.height > _LEAST_BRAKING * limits.descent * leg + 1e-6
-                or squared.value > step.speed.value**2 + 1e-6
+                height.value - step.height > _LEAST_BRAKING * limits.descent * leg + _ROUNDING
+                or squared.value > step.speed.value**2 + _ROUNDING
             )
             speeds = {step.speed, step.speed._replace(value=round(math.sqrt(squared.value), 1))}
             least = {each: self._least_radius(each, is_braking=is_braking) for each in speeds}
@@ -284,11 +289,16 @@ class _Planner:
         flown, (radius,) = self._circle_radius(step, loiter), self._turn_radii([step])
         circle = math.copysign(self._before_smoothing(abs(flown), step.speed), flown)
         self._add(legs.onto_circle(self._pose, step.place, circle, radius))
-        self._advance(step, self._distance, evenly=True)
+        # A circle that is too tight to roll into while descending is joined and left level.
+        is_tight = abs(flown) < self._least_radius(step.speed, is_braking=True)
+        level = is_tight * _ROLLING * step.speed.value * self._fleet.smoothing
+        self._advance(step, self._distance - level, evenly=True)
+        self._height.hold(self._distance + level)
 
         limits, lap = self._limits(step.speed), math.tau * abs(circle)
         rise = step.height - self._height.value
         climbing = rise / (limits.climb if rise > 0 else -limits.descent)
+        climbing += 2 * level * (abs(rise) > _ROUNDING)
         seconds = loiter.seconds
         if math.isinf(loiter.turns):
             seconds = 2 * ((self._settings.duration or 0.0) + _SPARE * self._fleet.smoothing)
@@ -301,7 +311,8 @@ class _Planner:
             tangent = dubins.turn_towards(self._pose, circle, after.place)
             if tangent and loiter.leaves_on_tangent:
                 self._add([tangent])
-        self._advance(step, self._distance, evenly=False)
+        self._advance(step, self._distance - level, evenly=False)
+        self._height.hold(self._distance + level)
         ring = step.place + abs(flown) * np.exp(1j * np.linspace(0.0, math.tau, 49))
         done = done if math.isinf(loiter.turns) else self._distance
         self._finish(step, done, [step.place, *ring.tolist(), step.place])

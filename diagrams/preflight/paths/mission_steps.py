@@ -84,7 +84,7 @@ class _Autopilot:
     def __init__(
         self, home: tuple[float, float, float], items: Sequence[Item], speed: float, ground: float
     ) -> None:
-        self._items, self._ground, self._home_height = items, ground, home[2]
+        self._items, self._ground = items, ground
         self._notes: list[str] = []
         if not any(home[:2]):
             placed = (i for i in items if i.has_place and i.command in (*_PLACES, *TAKEOFFS))
@@ -95,6 +95,7 @@ class _Autopilot:
                 f"the mission has no home, so north and east are from {first}, and home's height"
                 f" is taken as {home[2]:g} m"
             )
+        self._home = home
         places = north_and_east([i.latitude for i in items], [i.longitude for i in items], home)
         self._places: list[complex] = (places[:, 0] + 1j * places[:, 1]).tolist()
         self._default_speed = self._speed = Speed(speed)
@@ -202,11 +203,12 @@ class _Autopilot:
             self._place = self._places[at]
             if math.isnan(self._place.real):
                 raise refusal(
-                    f"{item} is at {item.latitude:g}, {item.longitude:g}, which is not a latitude"
-                    f" and longitude within {FARTHEST / 1e3:,.0f} km of home"
+                    f"{item} is at {item.latitude:g}, {item.longitude:g}, which is not a"
+                    f" place within {FARTHEST / 1e3:,.0f} km of home,"
+                    f" at {self._home[0]:g}, {self._home[1]:g}"
                 )
         bases = dict.fromkeys(mavlink.ABOVE_SEA, 0.0)
-        bases |= dict.fromkeys(mavlink.ABOVE_HOME, self._home_height)
+        bases |= dict.fromkeys(mavlink.ABOVE_HOME, self._home[2])
         bases |= dict.fromkeys(mavlink.ABOVE_TERRAIN, self._ground)
         if (item.has_place or item.altitude) and item.frame not in bases:
             raise refusal(f"{item} is in MAV_FRAME {item.frame:g}; only the global frames are read")

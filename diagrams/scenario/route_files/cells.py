@@ -64,7 +64,8 @@ def seconds_in(cells: Sequence[str], lines: Sequence[int | None]) -> Vector:
         moments = [datetime.fromisoformat(re.sub(r" ?(UTC|z)$", "Z", cell)) for cell in cells]
     except ValueError:
         clock = np.array([_time_of_day(*each) for each in zip(cells, lines, strict=True)])
-        return clock + 2 * _HALF_DAY * np.cumsum(np.diff(clock, prepend=clock[0]) < -_HALF_DAY)
+        midnights = np.cumsum(np.diff(clock, prepend=clock[0]) < -_HALF_DAY)
+        return np.asarray(clock + 2 * _HALF_DAY * midnights)
     moments = [each if each.tzinfo else each.replace(tzinfo=UTC) for each in moments]
     return np.array([(each - moments[0]).total_seconds() for each in moments])
 

@@ -2,15 +2,16 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+import warnings
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
 
 from ....systems.signals import Vector
-from ...errors import no_such
+from ...errors import ScenarioWarning, no_such
 from ...spreadsheets import text_cell
 from ..limits import MAX_FIX_RATE, MAX_FIXES
 from .cells import BadFile, decimal_mark, number_in, seconds_in
@@ -65,7 +66,9 @@ def gpx_fixes(text: str) -> Vector:
 def csv_fixes(lines: Iterable[str], aircraft: str | None) -> Vector:
     """``aircraft`` picks rows by the column of that name. Left out, it is the first row's."""
     lines = iter(lines)
-    start, separator, width, columns = _header(lines)
+    first = list(islice(lines, _HEADER_WITHIN))
+    start, separator, width, columns = _header(first)
+    lines = chain(first[start:], lines)
     whose = columns.pop("aircraft", None)
     if aircraft and not whose:
         raise BadFile(f"there is no column 'aircraft' to find '{aircraft}' in")
@@ -75,7 +78,7 @@ def csv_fixes(lines: Iterable[str], aircraft: str | None) -> Vector:
     try:
         for row in reader:
             cells = [cell.strip() for cell in row] + [""] * (width - len(row))
-            if not any(cells) or cells[0].startswith("#"):
+            if not any(cells) or re.match(r"#\s", cells[0]):
                 continue
             if any(cells[width:]):
                 cause = "has more cells than the header; a decimal comma splits a number in two"
@@ -93,17 +96,25 @@ def csv_fixes(lines: Iterable[str], aircraft: str | None) -> Vector:
     return _fixes(rows, tuple(columns), scales, is_comma_separated=separator == ",")
 
 
-def _header(lines: Iterator[str]) -> tuple[int, str, int, dict[str, _Column]]:
-    """Its line, separator and width, and the columns to read. Titles above it are passed over."""
-    for number, line in enumerate(islice(lines, _HEADER_WITHIN), 1):
+def _header(lines: Sequence[str]) -> tuple[int, str, int, dict[str, _Column]]:
+    """Its last line, separator and width, and the columns to read.
+
+    Titles above it are passed over, and a row of units below it counts as part of it.
+    """
+    for number, pair in enumerate(pairwise([*lines, ""]), 1):
         for separator in ",;\t| ":
-            cells = next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
+            cells, units = (
+                next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
+                for line in pair
+            )
+            has_units = len(units) == len(cells) and not re.search(r"\d", pair[1])
+            cells = [a + b for a, b in zip(cells, units, strict=True)] if has_units else cells
             found = {name: _matches(name, cells) for name in _HEADINGS}
             for names in (_GEODETIC, _LOCAL):
                 if all(found[name] for name in names):
                     wanted = (*names, "aircraft") if found["aircraft"] else names
-                    columns = {n: _chosen(n, found[n], number) for n in wanted}
-                    return number, separator, len(cells), columns
+                    columns = {name: _chosen(name, found[name], number) for name in wanted}
+                    return number + has_units, separator, len(cells), columns
     raise BadFile(
         "found no header with time, latitude, longitude and altitude, or with time, north, east"
         " and down. A unit may follow a name, as in time_ms or altitude (ft)"
@@ -135,10 +146,11 @@ def _fixes(
     *,
     is_comma_separated: bool,
 ) -> Vector:
-    """From each row's line and cells. One with an empty cell, NaN or the place 0, 0 is no fix."""
-    rows = [(line, cells) for line, cells in rows if all(cells)]
+    """From each row's line and cells. An empty cell, #N/A, NaN or the place 0, 0 is no fix."""
+    every = [line for line, _ in rows]
+    rows = [(line, cells) for line, cells in rows if all(c and c[0] != "#" for c in cells)]
     if len(rows) < 3:
-        raise BadFile(f"a track needs at least 3 fixes, and there are {len(rows)}")
+        raise BadFile(f"a track needs 3 rows with {', '.join(names)}; this has {len(rows)}")
     lines, columns = [line for line, _ in rows], list(zip(*(c for _, c in rows), strict=True))
     mark = decimal_mark(list(chain(*columns[1:])), is_comma_separated=is_comma_separated)
     table = np.transpose(
@@ -153,6 +165,12 @@ def _fixes(
     table, at = table[is_fix], np.array(lines)[is_fix]
     if len(table) < 3:
         raise BadFile(f"a track needs at least 3 fixes, and there are {len(table)}")
+    if left_out := len(every) - len(at):
+        caution = (
+            f"{left_out:,} of the track's {len(every):,} rows have no fix and are left out; the"
+            f" first is number {np.setdiff1d(every, at)[0]}"
+        )
+        warnings.warn(caution, ScenarioWarning, stacklevel=2)
     if (np.diff(table[:, 0]) < 0).all():  # The newest is first.
         table, at = table[::-1], at[::-1]
     if names == _GEODETIC:
@@ -188,4 +206,4 @@ def _thinned(table: Vector) -> Vector:
         table = np.add.reduceat(table, firsts) / counts[:, None]
     if len(table) > MAX_FIXES:
         raise BadFile(f"more fixes than the limit of {MAX_FIXES:,}; cut the recording, or thin it")
-    return np.column_stack([table[:, 0].round(6), table[:, 1:].round(4)]) + 0.0
+    return np.column_stack([table[:, 0].round(6), table[:, 1:].round(4) + 0.0])
