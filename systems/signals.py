@@ -151,7 +151,7 @@ OWN_SIGNALS: dict[str, Signal] = {
     "seeking_offset": Signal("What the seeker adds to the slot", ("right", "down"), "m"),
     "seeking_estimate": Signal(
         "The seeker's place in the wake, its standard deviations, and the chance of a wake",
-        ("right", "down", "right_deviation", "down_deviation", "probability"),
+        ("right", "down", "right_std", "down_std", "probability"),
         "spans, spans, spans, spans, 1",
     ),
     "seeking_report": Signal(

@@ -1,5 +1,7 @@
 """A flight's errors, controls and other signals against time."""
 
+from collections import defaultdict
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -9,7 +11,7 @@ from ..views.series import histories_for, history_of
 from .panels import draw_distances, phased_figure
 from .style import NOT_LOGGED, Palette, dress, new_figure, notice
 
-_MOST_ROWS = 9
+_MOST_ROWS, _LONGEST_LABEL = 9, 16
 
 
 def standard(result: Result, name: str) -> Figure:
@@ -19,9 +21,22 @@ def standard(result: Result, name: str) -> Figure:
 def signal(result: Result, name: str) -> Figure:
     history = history_of(result, name)
     if len(rows := history.rows) > _MOST_ROWS:
-        together = np.stack([row.values for row in rows], axis=-1)
-        history = history._replace(rows=[Quantity(f"{name}[:]", rows[0].units, together)])
-    return _drawn(result, history)
+        alike: dict[str, list[Quantity]] = defaultdict(list)
+        for row in rows:
+            alike[str(row.units)].append(row)
+        rows = [_together(own, f"{name}[:]" if len(alike) == 1 else "") for own in alike.values()]
+    if max(len(row.label) for row in rows) > _LONGEST_LABEL and rows[0].label.startswith(
+        f"{name}."
+    ):
+        rows = [row._replace(label=row.label.removeprefix(f"{name}.")) for row in rows]
+        history = history._replace(note=name)
+    return _drawn(result, history._replace(rows=rows))
+
+
+def _together(rows: list[Quantity], label: str) -> Quantity:
+    """Rows of one unit, in one panel."""
+    label = label or rows[0].label + ", …" * (len(rows) > 1)
+    return Quantity(label, rows[0].units, np.stack([row.values for row in rows], axis=-1))
 
 
 def _drawn(result: Result, history: History) -> Figure:

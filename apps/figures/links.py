@@ -1,5 +1,6 @@
 """Which links were up, and how well the graph was connected."""
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from ...diagrams.results.result import Result
@@ -21,6 +22,7 @@ def links(result: Result) -> Figure:
     some = f"The {len(labels)} of {total} links that were most often down"
     dress(rows, title="Links, dark while up" if len(labels) == total else some)
     rows.grid(False)
+    rows.hlines(np.arange(len(labels) - 1) + 0.5, *extent[:2], color="white", linewidth=0.8)
     name_ticks(rows.yaxis, dict(enumerate(labels)))
     graph.plot(time, connectivity, color=DISTINCT[0], linewidth=1.1)
     graph.set_ylim(bottom=0)

@@ -9,7 +9,16 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from ...diagrams.results.metrics import TOLERANCE
 from ...systems.signals import Vector
-from ..views.quantities import AS_LOGGED, LENGTH, Quantity, drawable, extent, is_known, phases_of
+from ..views.quantities import (
+    AS_LOGGED,
+    LENGTH,
+    Quantity,
+    drawable,
+    extent,
+    is_known,
+    is_rough,
+    phases_of,
+)
 from .layouts import fix_layout
 from .style import GOOD, MUTED, SMALL, Palette, dress, literal, new_figure
 
@@ -57,7 +66,9 @@ def _draw_panel(axes: Axes, time: Vector, palette: Palette, row: Quantity, sampl
     sizes = row.units.sizes
     unit = next((name for name in sizes if max(-low, high) >= sizes[name]), list(sizes)[-1])
     for values in np.moveaxis(np.atleast_3d(lines[0]), -1, 0):
-        palette.plot(axes, time[samples], values / sizes[unit])
+        # Of noisy lines at full width, the last would hide the others.
+        thin = {"linewidth": 0.4} if len(values) > 100 and is_rough(values, row.units) else {}
+        palette.plot(axes, time[samples], values / sizes[unit], **thin)
     if lines[1:]:
         palette.plot(axes, time[samples], lines[1] / sizes[unit], **palette.dashed)
     least = max(

@@ -29,10 +29,10 @@ def trajectories(result: Result) -> Figure:
     span = result.scenario.airframe_of().span
 
     points = drawable(result.position) * _UP
-    unit, size = ("km", 1e3) if np.nan_to_num(np.abs(points[..., :2])).max() > 3e3 else ("m", 1.0)
-    points /= (size, size, 1.0)
-    path = planned_path_of(result)
-    planned = np.empty((0, 3)) if path is None else path * _UP / (size, size, 1.0)
+    planned = np.empty((0, 3)) if (path := planned_path_of(result)) is None else path * _UP
+    furthest = np.nan_to_num(np.abs(np.append(points[..., :2], planned[:, :2]))).max()
+    unit, size = ("km", 1e3) if furthest > 3e3 else ("m", 1.0)
+    points, planned = points / (size, size, 1.0), planned / (size, size, 1.0)
     labels = (f"North ({unit})", f"East ({unit})", "Altitude (m)")
     shown, least = np.vstack([points.reshape(-1, 3), planned]), 4 * span / np.array([size, size, 1])
     floor = _frame(whole, shown, labels, least, "Over the ground")

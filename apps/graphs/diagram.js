@@ -152,7 +152,10 @@ if (page.diagram) {
     const word = wordIn(target.closest("text"));
     const wires = wiresOf(level);
     if (end !== undefined) {
-      const between = (a, b) => wires.filter(({ ends }) => ends[0] === a && ends[1] === b);
+      // An arrow between the fleet and a shared block stands for every aircraft's.
+      const isShared = boxes[source].isAircraft !== boxes[end].isAircraft;
+      const is = (one, other) => one === other || (isShared && boxes[one].isAircraft && boxes[other].isAircraft);
+      const between = (a, b) => wires.filter(({ ends }) => is(ends[0], a) && is(ends[1], b));
       return showSignal(level, [...between(source, end), ...(part.matches(".both") ? between(end, source) : [])], word);
     }
     const { block, opens } = level.boxes[source];

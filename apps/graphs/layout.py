@@ -132,7 +132,7 @@ def _graph(numbers: dict[Box, int], upright: bool, for_page: bool, view: View) -
         title = "<BR/>".join(_line(text, 11, _OUTSIDE) for text in view.title.split("\n"))
         frame.graph_attr.update(label=f"<{title}>", margin=14)
         frame.graph_attr.update(color="#94a3b8", bgcolor="#f8fafc")
-    for source, target, signals, style in _arrows(view, stages, row):
+    for source, target, signals, style in _arrows(view, stages, row, for_page):
         if signals:
             style["label"] = f"<{'<BR/>'.join(f' {_text(name)} ' for name in signals)}>"
         if for_page:
@@ -156,7 +156,7 @@ def _column(dot: Any, name: str, nodes: list[str]) -> Any:
 
 
 def _arrows(
-    view: View, stages: dict[Box, int], row: list[Box]
+    view: View, stages: dict[Box, int], row: list[Box], for_page: bool
 ) -> Iterator[tuple[Box, Box, list[str], _Style]]:
     """One arrow for each pair of boxes. Graphviz ranks by direction, so some are laid backwards."""
     fleet = view.fleet
@@ -185,7 +185,9 @@ def _arrows(
             # What holds for every aircraft is drawn once, to the frame around them.
             pairs = [(box, target) if source in fleet else (source, box) for box in fleet]
             on_left = (source in fleet) == backwards
-            if all(signals.get(pair) == names for pair in pairs):
+            if for_page and all(pair in signals for pair in pairs):  # Each can be opened there.
+                names = list(dict.fromkeys(name for pair in pairs for name in signals[pair]))
+            if all(signals.get(pair) == names or (for_page and pair in signals) for pair in pairs):
                 if (source, target) != pairs[0 if on_left else -1]:
                     continue
                 style["lhead" if on_left else "ltail"] = _FRAME

@@ -6,9 +6,9 @@ from ...systems.signals import Vector
 
 FIELD_OF_VIEW = 40.0
 """Degrees, from top to bottom."""
-_AZIMUTH, _ELEVATION = np.radians([8.0, 28.0])
+_AZIMUTH, _ELEVATION = np.radians([2.0, 27.0])
 """A formation may bank about its forward axis. From the side it would then be seen edge-on, and
-its aircraft would seem to collide. From ahead and above, no bank short of 75° does that."""
+its aircraft would seem to collide. From ahead and above it never is."""
 _MOST_IN_VIEW = 9
 _FILLED = np.array([1.3, 0.72])
 """Of half the window's height, across and up. The rest is for the caption and the controls."""

@@ -98,7 +98,8 @@
     choice.onchange = () => schedule(trend, () => drawTrend(trend));
   }
   const varies = ({ values }) => new Set(values.filter((value) => value !== null)).size > 1;
-  find("#across").value = Math.max(inputs.findIndex(({ name }) => name !== "seed"), 0);
+  // A trend against the seed means nothing, so with no other input two metrics are shown.
+  find("#across").value = Math.max(columns.indexOf(inputs.find(({ name }) => name !== "seed") ?? metrics.filter(varies)[1]), 0);
   find("#up").value = columns.indexOf(metrics.find(varies) ?? metrics[0]);
   find("#up").onchange();
 

@@ -13,21 +13,22 @@
 
   still("tradeoff", () => {
     const shade = { type: "rect", x0: 0, x1: corner[0], y0: 1e-12, y1: corner[1] };
-    // A flight that ran away would crowd all others into a corner.
-    const isWide = effort[0] > 0 && extent([effort])[1] > 20 * effort[0];
-    const [least, most] = extent([effort.filter((each) => each > 0)]);
-    const title = "RMS effort (m/s²)";
+    // A flight that ran away would crowd all others into a corner, so it is drawn at the edge.
+    const held = (values, most) => values.map((each) => (each === null || error[0] === null ? each : Math.min(each, most * Math.max(values[0], 1e-3))));
+    const [x, y] = [held(effort, 4), held(error, 100)];
+    const symbol = (i) => (x[i] !== effort[i] || y[i] !== error[i] ? "triangle-ne" : faulted[i] ? "x" : "circle");
     return [
       flights.map((_, flight) => ({
-        ...line(flight, [effort[flight]], [error[flight]]),
+        ...line(flight, [x[flight]], [y[flight]]),
+        customdata: [[error[flight], effort[flight]]],
         mode: "markers",
-        marker: { color: colors[flight], symbol: faulted[flight] ? "x" : "circle", size: flight ? 11 : 18, line: { color: "#fff", width: 1 } },
-        hovertemplate: "%{customdata:.4~g} m for %{x:.4~g} m/s²",
+        marker: { color: colors[flight], symbol: symbol(flight), size: flight ? 11 : 18, line: { color: "#fff", width: 1 } },
+        hovertemplate: "%{customdata[0]:.4~g} m for %{customdata[1]:.4~g} m/s²",
       })),
       {
-        xaxis: isWide ? logAxis(title, least, most) : axis(title, { rangemode: "tozero" }),
-        yaxis: lengthAxis("RMS error after the join-up (m)", [error]),
-        shapes: error[0] === null ? [] : [{ ...shade, x0: 1e-12, fillcolor: GOOD, line: { width: 0 }, layer: "below" }],
+        xaxis: axis("RMS effort (m/s²)", { rangemode: "tozero" }),
+        yaxis: lengthAxis("RMS error after the join-up (m)", [y]),
+        shapes: error[0] === null ? [] : [{ ...shade, fillcolor: GOOD, line: { width: 0 }, layer: "below" }],
         showlegend: true,
       },
     ];

@@ -67,6 +67,13 @@ def extent(values: Vector) -> Vector:
     return np.nan_to_num([np.fmin.reduce(values), np.fmax.reduce(values)])
 
 
+def is_rough(values: Vector, units: Units) -> bool:
+    """Whether most samples bend the lines by enough to be seen, as noise does."""
+    own = np.nan_to_num(values[:, :10])  # A large fleet's are much alike.
+    size = max(np.ptp(own), units.resolution)
+    return len(own) > 2 and bool(np.median(np.abs(np.diff(own, 2, axis=0))) > 0.01 * size)
+
+
 def is_known(values: Vector) -> bool:
     """A Diagram that was wired by hand logs NaN for all that it did not name."""
     return not np.isnan(values).all()

@@ -25,10 +25,11 @@ from .quantities import (
     History,
     Quantity,
     Units,
+    is_rough,
 )
 from .signals import elements_of
 
-_AVERAGED_SECONDS, _ROUGH, _MOST_TESTED = 2.0, 0.01, 10
+_AVERAGED_SECONDS = 2.0
 _DERIVED = ("distance_to_slot", "airspeed")
 _UNITS = {
     "position|distance_to_slot": LENGTH,
@@ -66,20 +67,17 @@ def _disturbance(result: Result) -> History:
     rows = _per_axis(result, ACCELERATION, result.disturbance, result.disturbance_estimate)
     half = round(_AVERAGED_SECONDS / 2 / result.scenario.simulation.log_period)
     lines = [each for row in rows for each in (row.values, row.dashed) if each is not None]
-    if not half or len(result.time) < 20 * half or not any(map(_is_rough, lines)):
+    if (
+        not half
+        or len(result.time) < 20 * half
+        or not any(is_rough(v, ACCELERATION) for v in lines)
+    ):
         return History(rows, "estimate")
     values, dashed = ([_averaged(each, half) for each in lines[first::2]] for first in (0, 1))
     rows = [
         Quantity(row.label, row.units, *own) for row, *own in zip(rows, values, dashed, strict=True)
     ]
     return History(rows, "estimate", note=f"Averaged over {_AVERAGED_SECONDS:g} s")
-
-
-def _is_rough(values: Vector) -> bool:
-    """Whether most samples bend the line by enough to be seen."""
-    own = np.nan_to_num(values[:, :_MOST_TESTED])
-    size = max(np.ptp(own), ACCELERATION.resolution)
-    return bool(np.median(np.abs(np.diff(own, 2, axis=0))) > _ROUGH * size)
 
 
 def _averaged(values: Vector, half: int) -> Vector:

@@ -30,7 +30,7 @@ _UNITS = {
     "rad": ANGLE,
     "rad/s": TURN_RATE,
     "rad/s²": ANGULAR_ACCELERATION,
-    "1": AS_LOGGED,
+    "1": Units({"": 1.0}, 1e-3),
 }
 _ARRAYS = PARTS | {
     "command": ("commanded_thrust", "commanded_lift", "commanded_bank"),
@@ -58,7 +58,7 @@ def elements_of(name: str, size: int) -> list[tuple[str, Units]]:
     signal = layout_of(name)
     if not signal or size % len(signal.elements) or (not signal.per and size != signal.size()):
         return [(f"{name}[{index}]" if size > 1 else name, AS_LOGGED) for index in range(size)]
-    units = [_UNITS.get(unit) or Units({unit: 1.0}, 0.0) for unit in _unit_of_each(signal)]
+    units = [_UNITS.get(unit) or Units({unit: 1.0}, 1e-3) for unit in _unit_of_each(signal)]
     count, is_one = size // len(units), len(units) == 1
     return [
         (f"{name}{f'[{index}]' * (count > 1)}{f'.{element}' * (not is_one)}", own)

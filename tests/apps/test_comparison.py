@@ -9,6 +9,7 @@ from pydrake.systems.primitives import ConstantVectorSource
 from upwash import diagrams
 from upwash.apps import Comparison, compare
 from upwash.apps.comparison.variants import parse_variants
+from upwash.apps.views.comparison import shade_corner
 from upwash.diagrams import InputError, WiringError, load_scenario, simulate
 from upwash.systems import Block, IndependentLaw
 
@@ -248,3 +249,16 @@ def test_ctrl_c_prints_the_flights_that_finished(cli, monkeypatch, tmp_path):
     status, out, _ = cli(*ARGUMENTS, "--variant", "law=independent", "--out", tmp_path)
     assert (status, list(tmp_path.iterdir())) == (1, [])
     assert "baseline" in out
+
+
+@pytest.mark.parametrize("error", [0.5, 1.015, 1.03])
+@pytest.mark.parametrize("effort", [0.5, 1.015, 1.03])
+def test_the_shade_holds_just_the_flights_that_beat_or_tie(comparison, error, effort):
+    baseline, variant = comparison.results["baseline"], copy.copy(comparison.results["baseline"])
+    fleet = baseline.summary["fleet"]
+    own = {"rms_error": error * fleet["rms_error"], "rms_effort": effort * fleet["rms_effort"]}
+    variant.summary = baseline.summary | {"fleet": fleet | own}
+    flights = {"baseline": baseline, "variant": variant}
+    most_effort, most_error = shade_corner(flights)
+    is_shaded = own["rms_effort"] <= most_effort and own["rms_error"] <= most_error
+    assert Comparison(flights).rows[1]["verdict"].startswith(("Beats", "Ties")) == is_shaded

@@ -171,7 +171,7 @@ def test_users_signals_are_drawn_and_saved_under_safe_names(small_uavs, tmp_path
     np.testing.assert_allclose(
         draw_figure(result, "Bank").axes[1].lines[0].get_ydata(), 2 * ramp[:, 0]
     )
-    assert draw_figure(result, "state").axes[3].get_ylabel() == "state.vx"
+    assert draw_figure(result, "state").axes[3].get_ylabel() == "state.vx (m/s)"
     with pytest.raises(InputError, match="add it to the scenario's `log`"):
         draw_figure(result, "filter_error")
 

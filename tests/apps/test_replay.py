@@ -200,3 +200,10 @@ def test_one_sample_is_enough_and_none_is_not(turn):
     assert "/fleet/aircraft_0" in animation(replay.replay_page(cut(turn, 1)))[1]
     with pytest.raises(InputError, match="nothing to replay"):
         replay.replay_page(cut(turn, 0))
+
+
+def test_the_fields_lie_at_the_grounds_height():
+    page = replay.replay_page(fly(duration=0.2, ground=584.5))
+    (ground,) = (each for each in commands(page) if each.get("path") == "/world/earth/ground")
+    packed = ground["object"]["geometries"][0]["data"]["attributes"]["position"]["array"]
+    assert set(np.frombuffer(packed.data, "<f4")[2::3]) == {584.5}
