@@ -37,6 +37,18 @@ def _elsewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def test_a_mission_and_a_track():
+    files = Path(__file__).parents[1] / "tests" / "data" / "missions"
+    for kind, name in (("mission", "survey.plan"), ("track", "leader.csv")):
+        navigation = {"type": kind, "file": str(files / name)}
+        result = simulate({"extends": "zagi", "duration": 30, "navigation": navigation})
+        assert result.distance_to_slot[-1].max() < 0.2
+
+
+def test_the_margins_of_sampled_rigid_bodies():
+    assert "margin" in upwash("analyze aerosonde --set formation.count=2")
+
+
 @pytest.mark.parametrize("pin", list(lowest()))
 def test_the_lowest_version_is_the_one_installed(pin):
     assert Version(version(re.split(r"[\[=]", pin)[0])) == Version(pin.partition("==")[2])

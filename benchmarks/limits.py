@@ -146,6 +146,7 @@ def varied(seed):
         for key in ("actuators", "wind"):
             scenario.pop(key)
         center |= {"speed": random.uniform(22, 28), "maneuvers": center["maneuvers"][:1]}
+        center["flight_path_deg"] /= 3  # It must start in trim.
         scenario |= {"extends": "aerosonde", "scatter": {"position": 0.5}}
     speed, height = center["speed"], random.uniform(2, 15) * center["speed"]
     ground = scenario["ground"] = float(random.choice([0, random.uniform(-300, 2000)]))
@@ -210,8 +211,9 @@ def missions(count=100):
     """A campaign for each built-in aircraft: random missions, winds and masses."""
     for name in ("zagi", "aerosonde", "realistic"):
         random, speed = np.random.default_rng(0), load_scenario(name).center.speed
-        routes = [random_mission(random, speed, random.uniform(-300, 2000)) for _ in range(count)]
-        base = {"extends": name, "navigation": routes[0], "simulation": {"log_period": 0.25}}
+        routes = [random_mission(random, speed, random.uniform(-300, 600)) for _ in range(count)]
+        base = {"extends": name, "navigation": routes[0], "duration": 200}
+        base["simulation"] = {"log_period": 0.25}
         drawn = {f"wind.steady.{axis}": f"normal(0, {0.07 * speed})" for axis in (0, 1)}
         with tempfile.TemporaryDirectory() as folder:
             flown = run_campaign(
@@ -222,7 +224,9 @@ def missions(count=100):
                 success=["lost_slots <= 0", "near_collisions <= 0"],
                 figures=False,
             )
-            print(f"{name}: {flown}", flush=True)
+            print(f"{name}: {sum(row['success'] for row in flown.rows)} of {count} succeeded")
+            for row in (row for row in flown.rows if not row["success"]):
+                print(f"  run {row['run']}, {row['status']}: {row['cause']}", flush=True)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ _KEPT_FOR_TURNING = 0.35
 """A wing with no lift to spare still turns with this share, which costs it only 6 % upward."""
 _STEEPEST_BANK = 1.55
 """Radians: just short of 90°, where a wing holds up no weight."""
-_USUAL_STALL_MARGIN, _LEAST_STALL_MARGIN = 1.15, 1.03
+_USUAL_STALL_MARGIN, LEAST_STALL_MARGIN = 1.15, 1.03
 """Airspeeds over the stalling speed."""
 _USABLE_THRUST = 0.8
 """The share of its thrust that level flight may take at the least airspeed."""
@@ -139,5 +139,5 @@ def flying_speed(
     usable = max(_USABLE_THRUST * thrust, least_drag)
     qs = 2.0 * induced / (usable + (usable * usable - least_drag * least_drag) ** 0.5)
     comfortable = max(_USUAL_STALL_MARGIN * stall, (qs / unit_qs) ** 0.5)
-    speed: float = max(_LEAST_STALL_MARGIN * stall, min(comfortable, _BELOW_SLOT * slot_airspeed))
+    speed: float = max(LEAST_STALL_MARGIN * stall, min(comfortable, _BELOW_SLOT * slot_airspeed))
     return speed

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....systems.aircraft.limits import ActuatorLimits, max_lift, most_lift_coefficient
+from ....systems.control.performance import LEAST_STALL_MARGIN
 from ....systems.physics.airframe import Airframe, drag, force_scale, weight
 from ....systems.physics.atmosphere import GRAVITY
 from ....systems.planning.defaults import ROUTE_TIME_CONSTANT
@@ -32,7 +33,8 @@ _CLIMBING_SHARE, _SPEEDING_SHARE = 0.5, 0.25
 """Of the thrust that level flight leaves, or of the drag on the way down."""
 _USUAL_BANK_DEG = 45.0
 """For an aircraft with no limit on its bank, or a higher one."""
-_STALL_MARGIN = 1.05
+_NEAR_THE_STALL = 1.03
+"""An airspeed within this factor of the least leaves too little for a turn."""
 _STEEPEST = math.radians(15.0)
 _GENTLEST = 0.01
 """In g. An aircraft with nothing to spare is asked for this much, and its flight says so."""
@@ -106,7 +108,7 @@ def capability(fleet: Fleet, speed: float, is_airspeed: bool) -> Capability:
         level = drag(airframe, qs, weight(airframe))
         more = min(more, (limits.max_thrust - level) / weight(airframe))
         less = min(less, (level - limits.min_thrust) / weight(airframe))
-        can_cruise &= more > 0 and max_lift(qs, airframe, limits) > weight(airframe)
+        can_cruise &= more > 0 and _has_flying_speed(qs / _NEAR_THE_STALL**2, airframe, limits)
     more, less = max(more, _GENTLEST), max(less, _GENTLEST)
 
     shares = (_TURNING_SHARE, _BRAKING_TURN_SHARE)
@@ -118,6 +120,11 @@ def capability(fleet: Fleet, speed: float, is_airspeed: bool) -> Capability:
     return Capability(
         level_turn, braking_turn, climb, descent, forward * more, forward * less, can_cruise
     )
+
+
+def _has_flying_speed(qs: float, airframe: Airframe, limits: ActuatorLimits) -> bool:
+    """Envelope protection lets an aircraft fly no slower than this."""
+    return qs * most_lift_coefficient(airframe, limits) > LEAST_STALL_MARGIN**2 * weight(airframe)
 
 
 def _quickest_turn(
@@ -153,10 +160,8 @@ def _can_turn(
     )
     heavy, push = weight(airframe), airframe.mass * rate_change * y
     lift, level = heavy * math.hypot(1.0, sideways), drag(airframe, level_qs, heavy)
-    stall = airspeed * math.sqrt(heavy / (level_qs * most_lift_coefficient(airframe, limits)))
     roll_rate = rate_change * own / GRAVITY
     needed_and_spare = (
-        (speed - own, airspeed - _STALL_MARGIN * stall),
         (rate * y, 0.5 * speed),
         (math.atan(sideways), limits.max_bank),
         (roll_rate, limits.max_bank_rate),
@@ -164,4 +169,8 @@ def _can_turn(
         (drag(airframe, qs, lift) + push - level, limits.max_thrust - level),
     )
     can_brake = push <= braking * (level - limits.min_thrust)
-    return can_brake and all(needed <= _TURNING_SHARE * spare for needed, spare in needed_and_spare)
+    return (
+        can_brake
+        and _has_flying_speed(qs, airframe, limits)
+        and all(needed <= _TURNING_SHARE * spare for needed, spare in needed_and_spare)
+    )

@@ -178,8 +178,8 @@ class _Planner:
     def notes(self) -> Iterator[str]:
         if slow := [s.value for s in self._speeds if not capability(self._fleet, *s).can_cruise]:
             yield (
-                f"not every aircraft can fly level at {some_of([f'{v:g}' for v in sorted(slow)])}"
-                " m/s; change the mission's speed, center.speed or the airframe"
+                f"an aircraft is near its stall or short of thrust at {some_of([f'{v:g}' for v in sorted(slow)])}"
+                " m/s, so the turns are wide; change the mission's speed, center.speed or the airframe"
             )
         if self._widened:
             wider = [f"{item} to {radius:.0f} m" for item, radius in self._widened.items()]
@@ -286,7 +286,8 @@ class _Planner:
         return max(size, least) * (-1 if loiter.radius < 0 else 1)
 
     def _circle(self, step: Step, loiter: Loiter, after: Step | None) -> None:
-        flown, (radius,) = self._circle_radius(step, loiter), self._turn_radii([step])
+        flown = self._circle_radius(step, loiter)
+        radius = float(self._turn_radii([step, after or step]).max())
         circle = math.copysign(self._before_smoothing(abs(flown), step.speed), flown)
         self._add(legs.onto_circle(self._pose, step.place, circle, radius))
         # A circle that is too tight to roll into while descending is joined and left level.
