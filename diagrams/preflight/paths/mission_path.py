@@ -177,9 +177,10 @@ class _Planner:
 
     def notes(self) -> Iterator[str]:
         if slow := [s.value for s in self._speeds if not capability(self._fleet, *s).can_cruise]:
+            speeds = some_of([f"{value:g}" for value in sorted(slow)])
             yield (
-                f"an aircraft is near its stall or short of thrust at {some_of([f'{v:g}' for v in sorted(slow)])}"
-                " m/s, so the turns are wide; change the mission's speed, center.speed or the airframe"
+                f"an aircraft is near its stall or short of thrust at {speeds} m/s, so the turns"
+                " are wide; change the mission's speed, center.speed or the airframe"
             )
         if self._widened:
             wider = [f"{item} to {radius:.0f} m" for item, radius in self._widened.items()]
