@@ -119,7 +119,7 @@ def test_workers_find_what_one_process_does(mended, monkeypatch):
 
 @pytest.mark.slow
 def test_aerosondes_with_slow_servos_are_tuned_from_the_papers_gains():
-    found = tune(with_the_papers_gains({"duration": 45}), **SMALL)
+    found = tune(with_the_papers_gains({"duration": 40}), **SMALL | {"workers": 2})
     assert found.before.metrics["delay_margin"] == 0
     assert min(trial.metrics["time_in_slot"] for trial in found.validation.after) >= 0.9
 
