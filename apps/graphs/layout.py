@@ -54,7 +54,7 @@ _SIDE = {"fillcolor": "#f1f5f9", "color": "#64748b"}
 _CUSTOM = {"fillcolor": "#fae8ff", "color": "#a21caf"}
 _TAG = {"style": "rounded,dashed", "color": "#94a3b8", "height": 0.3}
 _FRAME = "cluster_fleet"
-_MOST_SHUFFLED, _TRIES, _STATIONS = 20, 24, 500
+_MOST_SHUFFLED, _TRIES, _UPRIGHT_TRIES, _STATIONS = 20, 10, 6, 500
 
 _Style = dict[str, Any]
 
@@ -77,16 +77,22 @@ def lay_out(
         upright: From the top down, and not from left to right.
         for_page: Tags name no peers, and nodes and edges have the classes of `drawn_boxes`.
         untangle: How well dot untangles the wires depends on the order that it meets things in,
-            so for a small diagram several orders are tried.
+            so for a small diagram several orders are tried, until no wires cross.
     """
     boxes, wires = view.wiring
     draw = partial(_graph, {box: i for i, box in enumerate(drawn_boxes(view))}, upright, for_page)
     if view.fleet or not (wires and untangle) or len(boxes) > _MOST_SHUFFLED:
         return draw(view)
     sample = random.Random(0).sample
-    orders = (Wiring(sample(boxes, len(boxes)), sample(wires, len(wires))) for _ in range(_TRIES))
-    drawings = (draw(view._replace(wiring=order)) for order in orders)
-    return min(drawings, key=partial(_crossings_and_length, upright))
+    tried = []
+    for _ in range(_UPRIGHT_TRIES if upright else _TRIES):
+        dot = draw(
+            view._replace(wiring=Wiring(sample(boxes, len(boxes)), sample(wires, len(wires))))
+        )
+        tried.append((_crossings_and_length(upright, dot), dot))
+        if not tried[-1][0][0]:
+            break
+    return min(tried, key=lambda each: each[0])[1]
 
 
 def _crossings_and_length(upright: bool, dot: Any) -> tuple[int, float]:

@@ -180,7 +180,8 @@ def sub_diagrams(diagram: Any) -> dict[str, tuple[Any, Any]]:
 def _aircraft_among(boxes: list[Box], diagram: Any) -> list[Box]:
     diagrams = [box for box in boxes if isinstance(box.system, Diagram)]
     if isinstance(diagram, Formation):
-        return [box for box in diagrams if box.name in diagram.scenario.names]
+        names = set(diagram.scenario.names)
+        return [box for box in diagrams if box.name in names]
     flying = [box for box in diagrams if box.system.HasOutputPort("state")]
     return flying if len(flying) > 1 else []
 

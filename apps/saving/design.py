@@ -3,6 +3,7 @@
 Both are worked out on a spare core, unless that would run a user's code in a fork.
 """
 
+import importlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -33,6 +34,7 @@ def design_ahead(scenario: Scenario) -> Iterator[Callable[[], Design] | None]:
     if not _is_built_in(scenario):
         yield None
         return
+    _import_scipy()
     jobs: list[Callable[[], Any]] = [partial(margins_for, scenario, {}), drawings]
     with started(jobs) as finish:
         yield lambda: _in_order(*finish())
@@ -47,8 +49,14 @@ def design_of(result: Result, diagram: Any) -> Iterator[Callable[[], Design]]:
     jobs: list[Callable[[], Any]] = [drawings_job(result, diagram)]
     if is_ours := _is_built_in(result.scenario) and not result.swapped:
         jobs.insert(0, margins)
+    _import_scipy()
     with started(jobs) as finish:
         yield lambda: _in_order(*finish()) if is_ours else _in_order(margins(), *finish())
+
+
+def _import_scipy() -> None:
+    """Once, and not in each of the forks for the analysis, the replay and the figures."""
+    importlib.import_module("scipy.spatial.transform")
 
 
 def _in_order(margins: LoopMargins | str, drawings: "Drawings") -> Design:

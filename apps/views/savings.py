@@ -61,5 +61,9 @@ def wake_map_of(result: Result, columns: int, rows: int) -> WakeMap | str:
     half_height = max(0.75, np.abs(np.append(offsets[:, 2], 0.0) - sunk).max() + 0.25)
     right = half_width * np.linspace(-1, 1, columns)
     down = sunk + half_height * np.sinh(np.linspace(-2, 2, rows)) / np.sinh(2)
-    percent = 100 * saving_map(scenario, behind, right, down)
+    if registered("wake")[scenario.wake.type].built_in:  # It is the same to either side.
+        half = saving_map(scenario, behind, right[columns // 2 :], down)
+        percent = 100 * np.hstack([half[:, ::-1][:, : columns // 2], half])
+    else:
+        percent = 100 * saving_map(scenario, behind, right, down)
     return WakeMap(behind, right, down, percent, offsets[:, 1:])
