@@ -14,13 +14,12 @@ from ..catalog.wake import rollup_wake
 from ..loading import load_scenario
 from ..netlist.parts import Netlist
 from ..scenario.links import DirectedLink
-from ..scenario.model import Scenario, flown_center, steady_wind
+from ..scenario.model import START_KEYS, Scenario, flown_center, steady_wind
 from ..wiring.formation import wired
 from ..wiring.instantiation import instantiate
 
 LEFT_OUT = ("navigation", "schedule", "seeking", "disturbance", "fault", "wind")
 """Roles that cruise replaces or turns off, apart from the steady wind."""
-_START = ("position", "speed", "heading_deg", "flight_path_deg")
 
 
 def cruise_of(scenario: Scenario) -> Scenario:
@@ -31,7 +30,7 @@ def cruise_of(scenario: Scenario) -> Scenario:
     if any(wind := steady_wind(scenario)):
         data["wind"] = {"steady": wind}
     for entry in data.get("aircraft", ()):
-        for key in (*LEFT_OUT, *_START):
+        for key in (*LEFT_OUT, *START_KEYS):
             entry.pop(key, None)
     return load_scenario(data)
 

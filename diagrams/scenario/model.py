@@ -40,6 +40,7 @@ from .tree import Path, Problem, merged, spelled_out
 FORMAT = 1
 FROM_FILES = ("mission", "track")
 """The types of `navigation` that read a file, and take the start and the duration from it."""
+START_KEYS = ("position", "speed", "heading_deg", "flight_path_deg")
 
 # A scenario that names a wake of release 1.0 keeps its numbers, and so that release's F-16.
 _FIRST_WAKES = ("lifting_line", "vortex_pair")

@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import ScenarioError, suggestion
 from .fields import as_written, brief, known_as
 from .limits import MAX_EXTENDS
-from .model import FORMAT
+from .model import FORMAT, START_KEYS
 from .overrides import Tree, layered
 from .reading import read_file
 from .route_files.sections import scenario_around
@@ -76,13 +76,18 @@ def _extended(tree: Any, source: str, folder: Path, chain: tuple[Path, ...]) -> 
 
 
 def without_built_in_flight(tree: Tree) -> Tree:
-    """A mission or a track takes a built-in scenario's aircraft, and not its timetable."""
+    """A mission or a track takes a built-in scenario's aircraft, and not how or where they fly."""
 
-    def without(section: Any, key: str) -> Any:
-        is_built_in = isinstance(section, dict) and where_in(section, [key]).startswith(_SOURCE)
-        return {k: v for k, v in section.items() if k != key} if is_built_in else section
+    def without(section: Any, *keys: str) -> Any:
+        if not isinstance(section, dict):
+            return section
+        built_in = [key for key in keys if where_in(section, [key]).startswith(_SOURCE)]
+        return {key: value for key, value in section.items() if key not in built_in}
 
-    return dict(without(tree | {"center": without(tree.get("center"), "maneuvers")}, "duration"))
+    tree = without(tree, "duration") | {"center": without(tree.get("center"), "maneuvers")}
+    if isinstance(tree.get("aircraft"), list):
+        tree["aircraft"] = [without(entry, *START_KEYS) for entry in tree["aircraft"]]
+    return tree
 
 
 def check_format(tree: Tree, source: str) -> None:

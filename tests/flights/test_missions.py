@@ -303,3 +303,8 @@ def test_rigid_bodies_fly_a_mission_in_their_slots():
     result = fly({"extends": "aerosonde", "navigation": {"type": "mission", "file": PATROL}})
     assert not result.summary["lost_slots"]
     assert result.distance_to_slot[result.time > 20].max() < result.scenario.airframe_of().span
+
+
+def test_a_built_ins_aircraft_start_in_their_slots_on_the_mission():
+    scenario = load_scenario("realistic", {"navigation": {"type": "mission", "file": PATROL}})
+    assert fly(scenario, {"duration": 1}).distance_to_slot[0].max() < 1e-6

@@ -58,8 +58,9 @@ JOLT_SHARE = 0.25
 
 STEP_WINDOW = 5
 """Samples over which a change is taken: about as long as an estimator takes to settle."""
-STEP_SIGMAS, LEAST_STEP = 4.5, 0.015
-"""A step is a change of this many times the usual one, and of at least this many weights."""
+STEP_SIGMAS, LEAST_STEP = 4.5, 0.06
+"""A step is a change of this many times the usual one, and of at least this many weights.
+The fit copes with a smaller fault, and in a long V the wakes themselves make smaller steps."""
 
 # The measurement model.
 
