@@ -7,7 +7,6 @@ from typing import Any
 
 import jinja2
 import numpy as np
-from markupsafe import Markup
 
 _FOLDERS = [Path(__file__).with_name(name) for name in ("report", "replay", "graphs")]
 
@@ -22,12 +21,9 @@ def _script(name: str) -> str:
     return next(each for folder in _FOLDERS for each in folder.glob(name)).read_text("utf-8")
 
 
-def _prose(text: str) -> Markup:
-    """Text in backticks is code, and a number stays on one line with its unit."""
-    parts = re.sub(r"(?<=\d) (?=(%|s|[mc]?m|g)(?!\w))", "\u00a0", text).split("`")
-    return Markup().join(
-        Markup("<code>{}</code>").format(part) if i % 2 else part for i, part in enumerate(parts)
-    )
+def _unbroken(text: str) -> str:
+    """Keeps a number on one line with its unit."""
+    return re.sub(r"(?<=\d) (?=(%|s|[mc]?m|g)(?!\w))", "\u00a0", text)
 
 
 def _plain(value: Any) -> Any:
@@ -50,7 +46,7 @@ _ENVIRONMENT = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_ENVIRONMENT.filters |= {"plain": _plain, "prose": _prose}
+_ENVIRONMENT.filters |= {"plain": _plain, "unbroken": _unbroken}
 _ENVIRONMENT.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 _ENVIRONMENT.globals["plotly"] = _plotly
 _ENVIRONMENT.globals["script"] = _script

@@ -71,6 +71,7 @@ def box_of(system: Any) -> Box:
         if maker is Block and system.equations.outputs:
             maker = next(iter(system.equations.outputs.values())).function
         kind = getattr(maker, "__name__", type(maker).__name__)
+        kind = kind.partition("_𝓣")[0]  # pydrake's name for a template's scalar type.
         kind += "" if isinstance(maker, type) else "()"
         custom = str(maker.__module__).partition(".")[0] not in (_PACKAGE, "pydrake")
     return Box(system.get_name() if is_named(system) else kind, (kind,), system, custom)

@@ -130,7 +130,7 @@ def inside_view(parent: Any, outer: Wiring, aircraft: Any) -> View:
             crossings[wire.target]["from", signal] += peers
         elif wire.source.system is not None and receivers[wire.input]:
             crossings[wire.source]["to", wire.signal] += receivers[wire.input]
-        elif wire.input == "telemetry" and wire.output in own_signals:
+        elif wire.source.system and wire.input == "telemetry" and wire.output in own_signals:
             crossings[wire.source]["to", wire.output].append(_LOG)
     wires += tagged(
         {

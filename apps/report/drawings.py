@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from ...diagrams.compiler.interface import RunsKernels
 from ...diagrams.errors import InputError
 from ...diagrams.flight.preparation import CONTEXT
+from ...diagrams.netlist.reading import leaves
 from ...diagrams.results.result import Result
 from ...diagrams.scenario.model import Scenario
 from ..graphs.levels import levels_of
@@ -45,6 +47,9 @@ def _drawn(whole: Any, twins: Mapping[int, Any], edited: Mapping[str, list[float
     files = {"formation.svg": graph(shown, compiled=True)._repr_svg_()}
     if is_compiled(shown):
         note = "This is the compiled diagram. A swapped system could not be made again."
+        return Drawings(levels, files, note)
+    if not twins and any(isinstance(leaf, RunsKernels) for _, leaf in leaves(whole)):
+        note = "This Diagram is compiled. To see its blocks, give save_run the one before that."
         return Drawings(levels, files, note)
     if aircraft := levels["levels"][levels["opened"][-1]]["aircraft"]:
         files["aircraft.svg"] = graph(shown, aircraft, compiled=True)._repr_svg_()

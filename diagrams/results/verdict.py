@@ -37,7 +37,7 @@ def short_verdict(log: Log, summary: dict[str, Any]) -> str:
         return f"{text}."
     if fleet["final_error"] is not None and not _lost(log, summary):
         goal = "shape" if _is_moved(log) else "slots"
-        text += f", ending within {length_text(fleet['final_error'])} of the {goal}"
+        text += f", ending within {length_text(max(fleet['final_error'], 1e-5))} of the {goal}"
     if fleet["thrust_saved"] and (share := whole_saving(summary)) is not None:
         text += f". Saved {share_text(fleet['thrust_saved'])} of thrust at the end,"
         text += f" and {share_text(share)} of {energy_word(summary)} in all"

@@ -104,8 +104,9 @@ def edited_parameters(diagram: Any, context: Any) -> dict[str, list[float]]:
                     for name, place in equations.tunable.places.items()
                 }
             for names, place in places.items():
-                if np.isfinite(now[place]).all() and (now[place] != before[place]).any():
-                    found[".".join(names)] = now[place].tolist()
+                if not np.array_equal(now[place], before[place], equal_nan=True):
+                    # JSON has no infinity.
+                    found[".".join(names)] = np.nan_to_num(now[place]).tolist()
     return found
 
 
