@@ -17,7 +17,7 @@ from ..wiring.factories import make_system
 from ..wiring.fleet import Fleet
 from .linearization import LEAST_DECAY
 from .spectra import damping_of, eigenvalues
-from .step_response import FIRST_STEP, StepResponse, step_response, worst
+from .step_response import FIRST_STEP, StepResponse, decoupled_step_response, step_response, worst
 
 AXES = ("north", "east", "down")
 
@@ -104,20 +104,31 @@ def _step_response(
 
     A mode's denominator is affine in its eigenvalue: it is ``alone`` at 0, and ``linked`` at 1.
     """
-    alone, each = alone.trim(), np.eye(len(laplacian))
-    order, steps = alone.degree(), len(disturbed)
+    alone = alone.trim()
+    order, each = alone.degree(), np.eye(len(laplacian))
 
     def lower(polynomial: Polynomial) -> Vector:
         return np.asarray(np.pad(polynomial.coef, (0, order))[None, :order] / alone.coef[-1])
 
-    size = order * len(each)
-    pulls = np.kron(lower(alone), each) + np.kron(lower(linked - alone), laplacian)
-    flow = np.zeros((size + steps,) * 2, pulls.dtype)
-    flow[: size - len(each), len(each) : size] = np.eye(size - len(each))
-    flow[size - len(each) : size] = np.hstack([-pulls, each[:, disturbed]])
-    errors = np.pad(np.kron(lower(top), each), [(0, 0), (0, steps)])
-    outputs = (errors if judged is None else judged @ errors).reshape(len(each), -1, len(flow))
-    transition, starts = linalg.expm(flow * FIRST_STEP), np.eye(len(flow))[:, size:]
+    def flow(coupling: Vector, inputs: Vector) -> Vector:
+        count, size = len(coupling), order * len(coupling)
+        pulls = np.kron(lower(alone), np.eye(count)) + np.kron(lower(linked - alone), coupling)
+        matrix = np.zeros((size + inputs.shape[1],) * 2, pulls.dtype)
+        matrix[: size - count, count:size] = np.eye(size - count)
+        matrix[size - count : size] = np.hstack([-pulls, inputs])
+        return matrix
+
+    rows = each if judged is None else judged
+    if is_undirected(laplacian):
+        values, shapes = np.linalg.eigh(laplacian)
+        at_zero, at_one = (flow(k * np.eye(1), np.eye(1)) for k in (0.0, 1.0))
+        flows = at_zero + values[:, None, None] * (at_one - at_zero)
+        transitions, output = linalg.expm(flows * FIRST_STEP), np.append(lower(top), 0.0)
+        return decoupled_step_response(transitions, output, shapes, rows, disturbed, decay)
+    transition = linalg.expm(flow(laplacian, each[:, disturbed]) * FIRST_STEP)
+    errors = rows @ np.pad(np.kron(lower(top), each), [(0, 0), (0, len(disturbed))])
+    outputs = errors.reshape(len(each), -1, len(transition))
+    starts = np.eye(len(transition))[:, -len(disturbed) :]
     return step_response(transition, FIRST_STEP, starts, outputs, disturbed, decay)
 
 

@@ -45,13 +45,50 @@ def step_response(
         disturbed: The aircraft of each step.
         decay: The rate of the slowest pole, 1/s. A slow mode can look settled before it has moved.
     """
-    single = np.complex64 if np.iscomplexobj(transition) else np.float32  # It halves the memory.
-    times, errors = [np.zeros(1)], [np.zeros((1, *outputs.shape[:2], starts.shape[1]), single)]
-    peaks = np.zeros((len(outputs), starts.shape[1]))
-    for stage, (period, states) in enumerate(_stages(transition, step, starts)):
-        times.append(times[-1][-1] + period * np.arange(1, len(states) + 1))
-        flat = outputs.reshape(-1, outputs.shape[-1]) @ states
-        errors.append(flat.reshape(len(states), *errors[0].shape[1:]).astype(single))
+    rows = outputs.reshape(-1, outputs.shape[-1])
+    stages = (
+        (period, rows @ states.reshape(len(states), -1, starts.shape[1]).swapaxes(0, 1))
+        for period, states in _stages(transition, step, starts)
+    )
+    return _measured(stages, len(outputs), disturbed, decay)
+
+
+def decoupled_step_response(
+    transitions: Vector,
+    output: Vector,
+    shapes: Vector,
+    judged: Vector,
+    disturbed: Vector,
+    decay: float,
+) -> StepResponse:
+    """The same for a fleet with orthogonal modes, each of which is advanced alone.
+
+    Args:
+        transitions: Each advances a mode by `FIRST_STEP`. Its last state is the disturbance.
+        output: The row that gives a mode's error.
+        shapes: A column for each mode, with each aircraft's share in it.
+        judged: The rows that give the judged errors, by aircraft and axis, from the aircraft's own.
+        disturbed: As for `step_response`.
+        decay: The same.
+    """
+    start, rows, shares = np.eye(len(output))[:, -1:], judged @ shapes, shapes[disturbed].T
+    stages = (
+        (period, rows @ ((output @ states).T[..., None] * shares))
+        for period, states in _stages(transitions, FIRST_STEP, start)
+    )
+    return _measured(stages, len(shapes), disturbed, decay)
+
+
+def _measured(
+    stages: Iterator[tuple[float, Vector]], count: int, disturbed: Vector, decay: float
+) -> StepResponse:
+    """A stage is its step, and the errors by sample, by aircraft and axis, and by disturbance."""
+    times, errors = [np.zeros(1)], [np.zeros((1, count, 1, len(disturbed)), np.float32)]
+    peaks = np.zeros((count, len(disturbed)))
+    for stage, (period, flat) in enumerate(stages):
+        times.append(times[-1][-1] + period * np.arange(1, len(flat) + 1))
+        single = np.complex64 if np.iscomplexobj(flat) else np.float32  # It halves the memory.
+        errors.append(flat.reshape(len(flat), count, -1, len(disturbed)).astype(single))
         peaks = np.maximum(peaks, np.linalg.norm(errors[-1], axis=2).max(axis=0))
         counts = peaks > _LEAST_MOVE * peaks.max(axis=0)
         change = np.linalg.norm(errors[-1] - errors[-1][-1], axis=2).max(axis=0)
@@ -79,7 +116,7 @@ def step_response(
 
 
 def _stages(transition: Vector, step: float, starts: Vector) -> Iterator[tuple[float, Vector]]:
-    """The step of each stage, and its states by sample. Doubling makes them in a few products."""
+    """The step of each stage, and its samples side by side, made by doubling."""
     powers, latest = [transition], starts
     while True:
         with np.errstate(all="ignore"):
@@ -87,10 +124,9 @@ def _stages(transition: Vector, step: float, starts: Vector) -> Iterator[tuple[f
                 powers.append(powers[-1] @ powers[-1])
             states = powers[0] @ latest
             for power in powers:
-                states = np.hstack([states, power @ states])
-        by_sample = states.reshape(len(states), -1, starts.shape[1]).swapaxes(0, 1)
-        yield step, by_sample
-        powers, step, latest = powers[1:], 2 * step, by_sample[-1]
+                states = np.concatenate([states, power @ states], axis=-1)
+        yield step, states
+        powers, step, latest = powers[1:], 2 * step, states[..., -starts.shape[1] :]
 
 
 def worst(responses: list[StepResponse]) -> StepResponse:
