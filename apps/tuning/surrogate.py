@@ -37,11 +37,12 @@ def next_points(points: Vector, seen: Vector, best: int, count: int) -> Vector:
         candidates
     )
     excess = np.maximum(predicted[:, 1:] + _INSIDE, 0.0).sum(axis=1)
-    order = np.lexsort((predicted[:, 0], excess))
 
-    gaps, chosen = cdist(candidates, points).min(axis=1), []
+    gaps, chosen = np.sqrt(cdist(points, candidates, "sqeuclidean").min(axis=0)), []
     for number in range(known, known + count):
         wanted = min(_DISTANCES[number % len(_DISTANCES)], 0.9 * gaps.max())
-        chosen.append(candidates[order[np.argmax(gaps[order] >= wanted)]])
-        gaps = np.minimum(gaps, np.linalg.norm(candidates - chosen[-1], axis=1))
+        allowed = np.flatnonzero(gaps >= wanted)
+        nearest_limits = allowed[excess[allowed] == excess[allowed].min()]
+        chosen.append(candidates[nearest_limits[predicted[nearest_limits, 0].argmin()]])
+        gaps = np.minimum(gaps, cdist(chosen[-1:], candidates)[0])
     return np.array(chosen)
