@@ -159,7 +159,7 @@ def plugin(monkeypatch):
     ("name", "recipe"),
     [
         ("everything", {"estimator.sensor_lag": 0}),  # As docs/upgrading.md says.
-        ("stopped", {}),
+        ("stopped", {"allocation.protect": False}),  # It now keeps a low flight off the ground.
         ("route", {}),
         ("jsbsim", {}),
         ("own_blocks", {}),

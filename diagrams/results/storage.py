@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..folders import finish_writing
 from ..loading import load_saved_scenario, with_as_flown
 from ..scenario.as_flown import AsFlown
-from ..scenario.reading import SWAPPED_NOTE
+from ..scenario.reading import SWAPPED_NOTE, to_text
 from ..spreadsheets import text_cell
 from .log import BODY_COLUMNS, COLUMNS, Log, LoggedSignal, Stop, signal_columns
 from .summary import FORMAT
@@ -24,7 +24,9 @@ _VALUES_AT_A_TIME = 100_000
 def scenario_text(log: Log) -> str:
     """The result's scenario as YAML, with a first line that says if it cannot repeat the flight."""
     note = f"{SWAPPED_NOTE}{', '.join(log.swapped)}\n" if log.swapped else ""
-    return note + log.scenario.to_yaml()
+    keys = log.scenario.to_dict()
+    # A mission's duration is stated too, so that the run opens with it in any later release.
+    return note + to_text(keys | {"duration": log.scenario.duration})
 
 
 def write_run(log: Log, summary: dict[str, Any], folder: Path) -> None:

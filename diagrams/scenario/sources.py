@@ -87,7 +87,7 @@ def without_built_in_flight(tree: Tree) -> Tree:
     tree = without(tree, "duration") | {"center": without(tree.get("center"), "maneuvers")}
     if isinstance(tree.get("aircraft"), list):
         tree["aircraft"] = [without(entry, *START_KEYS) for entry in tree["aircraft"]]
-    return tree
+    return dict(tree)
 
 
 def check_format(tree: Tree, source: str) -> None:
