@@ -150,7 +150,8 @@ def _print_validation(validation: Validation) -> None:
 
     seeds, before, after = validation
     labels = ("slots and limits kept", "rms_error, mean", "time_in_slot, worst")
-    print(f"\nOn seeds {seeds[0]} to {seeds[-1]}, which the search did not see:\n")
+    which = f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}"
+    print(f"\nOn {which}, which the search did not see:\n")
     print_table([["", "Before", "After"], *zip(labels, cells(before), cells(after), strict=True)])
     costs = [fmean(trial.cost for trial in trials) for trials in (before, after)]
     if not all(trial.feasible for trial in after):

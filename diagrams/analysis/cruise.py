@@ -1,6 +1,5 @@
 """The formation that is analysed: everyone in their slots, in straight and level flight."""
 
-import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -13,6 +12,7 @@ from ...systems.signals import Vector
 from ..catalog.wake import rollup_wake
 from ..loading import load_scenario
 from ..netlist.parts import Netlist
+from ..preflight.graph_cautions import heard_in_range
 from ..scenario.links import DirectedLink
 from ..scenario.model import START_KEYS, Scenario, flown_center, steady_wind
 from ..wiring.formation import wired
@@ -37,19 +37,12 @@ def cruise_of(scenario: Scenario) -> Scenario:
 
 def within_range(scenario: Scenario) -> tuple[Scenario, list[str]]:
     """Without the links that are longer than the radio's range, and a note if there were any."""
-    entries, span = (
-        dict(zip(scenario.names, scenario.aircraft, strict=True)),
-        scenario.airframe_of().span,
-    )
-    kept, count = [], 0
-    for listener, own in scenario.heard().items():
-        radio = scenario.choice_of("network", entries[listener])
-        most = (radio.type == "radio" and radio.range) or math.inf
-        near = [k for k in own if span * math.dist(entries[k].slot, entries[listener].slot) <= most]
-        kept += [
-            DirectedLink.model_validate({"from": k, "to": listener, "weight": own[k]}) for k in near
-        ]
-        count += len(own)
+    kept = [
+        DirectedLink.model_validate({"from": speaker, "to": listener, "weight": weight})
+        for listener, own in heard_in_range(scenario).items()
+        for speaker, weight in own.items()
+    ]
+    count = sum(map(len, scenario.heard().values()))
     if len(kept) == count:
         return scenario, []
     note = f"Left out, as beyond network.range: {count - len(kept)} of the {count} one-way links."

@@ -1,5 +1,6 @@
 """What a graph leaves out of reach."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -9,8 +10,22 @@ from ..errors import some_of
 from ..scenario.model import Scenario
 
 
+def heard_in_range(scenario: Scenario) -> dict[str, dict[str, float]]:
+    """As `Scenario.heard`, without the links that are longer than the radio's range."""
+    entries, span = {e.name: e for e in scenario.aircraft}, scenario.airframe_of().span
+    heard = scenario.heard()
+    for name, own in heard.items():
+        radio, slot = scenario.choice_of("network", entries[name]), entries[name].slot
+        if radio.type == "radio" and radio.range:
+            near = (k for k in own if span * math.dist(entries[k].slot, slot) <= radio.range)
+            heard[name] = {k: own[k] for k in near}
+    return heard
+
+
 def graph_cautions(scenario: Scenario) -> Iterator[str]:
-    heard = {name: [k for k in own if own[k]] for name, own in scenario.heard().items()}
+    in_range = heard_in_range(scenario)
+    heard = {name: [k for k in own if own[k]] for name, own in in_range.items()}
+    within = " within network.range" if in_range != scenario.heard() else ""
     listeners: dict[str, list[str]] = {name: [] for name in heard}
     for listener, speakers in heard.items():
         for speaker in speakers:
@@ -44,7 +59,7 @@ def graph_cautions(scenario: Scenario) -> Iterator[str]:
     if len(heads) > 1:
         yield (
             f"the graph is disconnected: it has {len(heads)} parts, and {heads[1]} has no path"
-            f" to {heads[0]}. Each part holds its slots, but they do not cooperate"
+            f" to {heads[0]}{within}. Each part holds its slots, but they do not cooperate"
         )
 
 

@@ -53,7 +53,10 @@ def _read(path: Path, chain: tuple[Path, ...]) -> Tree:
 
 def _extended(tree: Any, source: str, folder: Path, chain: tuple[Path, ...]) -> Tree:
     if not isinstance(tree, dict):
-        raise ScenarioError(f"{source}: expected keys such as 'duration: 120', got {brief(tree)}")
+        is_track = source.lower().endswith((".gpx", ".csv"))
+        hint = ". A recording goes in `navigation: {type: track, file: ...}`" * is_track
+        cause = f"expected keys such as 'duration: 120', got {brief(tree)}{hint}"
+        raise ScenarioError(f"{source}: {cause}")
     check_format(tree, source)
     where = f"{where_in(tree, ['extends']) or source}: extends: "
     own = dict(tree)

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from tests.support import G, fly
 from upwash.apps import compare, run_campaign, tune
 from upwash.diagrams import ScenarioWarning, WiringError, analyze, from_function, load_scenario
 from upwash.diagrams.results.goals import fitted_slots
+
+from support import G, fly
 
 DRIFTING = {"formation": {"count": 5}, "filter": "none", "scatter": {"speed": 1}}
 DISPLACEMENT = {"simulation.goal": "displacement"}

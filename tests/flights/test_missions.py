@@ -308,3 +308,13 @@ def test_rigid_bodies_fly_a_mission_in_their_slots():
 def test_a_built_ins_aircraft_start_in_their_slots_on_the_mission():
     scenario = load_scenario("realistic", {"navigation": {"type": "mission", "file": PATROL}})
     assert fly(scenario, {"duration": 1}).distance_to_slot[0].max() < 1e-6
+
+
+def test_with_no_speed_given_a_small_aircraft_does_not_take_the_f16s():
+    with pytest.warns(ScenarioWarning, match="nothing gives the mission's first speed"):
+        scenario = load_scenario(
+            {"airframe": "zagi", "navigation": {"type": "mission", "file": PATROL}}
+        )
+    stall = np.sqrt(2 * 1.56 * G / (1.215 * 0.2589 * 1.1))
+    assert scenario.center.speed == approx(1.5 * stall, abs=0.1)
+    assert load_scenario(scenario.to_dict()) == scenario

@@ -5,10 +5,17 @@ import pytest
 from scipy import linalg
 
 from tests.flights.test_goals import consensus
-from tests.support import fly
 from upwash.apps.views.links import link_history
-from upwash.diagrams import ScenarioError, ScenarioWarning, from_function, load_scenario
+from upwash.diagrams import (
+    ScenarioError,
+    ScenarioWarning,
+    build_formation,
+    from_function,
+    load_scenario,
+)
 from upwash.systems import Block
+
+from support import fly
 
 FIVE = {"formation": {"count": 5}, "scatter": {"position": 2}, "duration": 10}
 FAULT = {"center.maneuvers": [], "fault": {"aircraft": "uav2", "start": 50, "thrust": 0.92}}
@@ -150,3 +157,8 @@ def test_isolation_leaves_a_join_up_alone(scenario):
     result = fly(scenario, {"isolation": "fade"})
     assert not result.summary["lost_slots"]
     assert all((result.signal("link_trust", name) == 1).all() for name in result.names)
+
+
+def test_a_range_that_parts_the_fleet_is_warned_of():
+    with pytest.warns(ScenarioWarning, match=r"disconnected.* within network\.range"):
+        build_formation(load_scenario("paper", {"network.range": 5}))

@@ -4,7 +4,7 @@ In a turn at the rate ω, the slot x ahead of and y right of a center of speed V
 
     the speed                 √((V - ω y)² + (ω x)²)
     the sideways acceleration ω times that speed, and ω̇ x while the turn begins
-    the forward acceleration  -ω̇ y
+    the forward acceleration  -ω̇ y, and up to ω w to hold its ground speed in the wind w
 
 Each limit leaves the controller a share of what the aircraft can do, for gusts and the wake.
 """
@@ -57,6 +57,7 @@ class Fleet(NamedTuple):
     members: tuple[Member, ...]
     wind: float
     """Its level speed."""
+    is_gusty: bool
     height: float
     smoothing: float
     """The standard deviation in seconds over which a rate changes."""
@@ -93,8 +94,11 @@ def fleet_of(scenario: Scenario, height: float, smoothing: float | None) -> Flee
         )
         kinds.setdefault((airframe, limits), []).append(index)
     members = (Member(*kind, *reach[own, :2].max(axis=0).tolist()) for kind, own in kinds.items())
+    is_gusty = scenario.wind.parameters().get("turbulence", "none") != "none"
     smoothing = smoothing or max(ROUTE_TIME_CONSTANT, math.sqrt(reach[:, 1].max() / _SWINGING))
-    return Fleet(tuple(members), math.hypot(*steady_wind(scenario)[:2]), height, smoothing)
+    return Fleet(
+        tuple(members), math.hypot(*steady_wind(scenario)[:2]), is_gusty, height, smoothing
+    )
 
 
 @lru_cache(maxsize=256)
@@ -115,7 +119,8 @@ def capability(fleet: Fleet, speed: float, is_airspeed: bool) -> Capability:
     level_turn, braking_turn = (_quickest_turn(fleet, fastest, airspeeds, each) for each in shares)
     # A tailwind makes a slope over the ground steeper through the air.
     share = _CLIMBING_SHARE * (speed / fastest if is_airspeed else airspeeds[0] / speed)
-    climb, descent = (min(share * each, math.tan(_STEEPEST)) for each in (more, less))
+    sinking = less / 2 if fleet.is_gusty else less  # An updraft takes the rest of the drag.
+    climb, descent = (min(share * each, math.tan(_STEEPEST)) for each in (more, sinking))
     forward = _SPEEDING_SHARE * GRAVITY
     return Capability(
         level_turn, braking_turn, climb, descent, forward * more, forward * less, can_cruise
@@ -130,11 +135,12 @@ def _has_flying_speed(qs: float, airframe: Airframe, limits: ActuatorLimits) -> 
 def _quickest_turn(
     fleet: Fleet, speed: float, airspeeds: tuple[float, float], braking: float
 ) -> float:
+    wind = (airspeeds[1] - airspeeds[0]) / 2  # None is felt at a constant airspeed.
     low, high = 2 * _GENTLEST * GRAVITY / speed, GRAVITY / speed
     for _ in range(_HALVINGS):
         rate = (low + high) / 2
         cases = product(fleet.members, airspeeds, (-1.0, 1.0))
-        fits = all(_can_turn(fleet, speed, rate, braking, *case) for case in cases)
+        fits = all(_can_turn(fleet, speed, rate, braking, wind, *case) for case in cases)
         low, high = (rate, high) if fits else (low, rate)
     return low
 
@@ -144,6 +150,7 @@ def _can_turn(
     speed: float,
     rate: float,
     braking: float,
+    wind: float,
     member: Member,
     airspeed: float,
     side: float,
@@ -158,7 +165,7 @@ def _can_turn(
         force_scale(airframe, -fleet.height, (each, 0.0, 0.0))
         for each in (airspeed, max(airspeed + own - speed, 0.0))
     )
-    heavy, push = weight(airframe), airframe.mass * rate_change * y
+    heavy, push = weight(airframe), airframe.mass * (rate_change * y + rate * wind)
     lift, level = heavy * math.hypot(1.0, sideways), drag(airframe, level_qs, heavy)
     roll_rate = rate_change * own / GRAVITY
     needed_and_spare = (

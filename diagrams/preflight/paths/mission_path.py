@@ -15,6 +15,7 @@ from scipy.special import lambertw
 from ....systems.numerics import dubins
 from ....systems.numerics.dubins import Piece, Pose
 from ....systems.numerics.smoothing import KERNEL_REACH, blurred
+from ....systems.physics.atmosphere import GRAVITY
 from ....systems.signals import Vector
 from ...errors import some_of
 from ...scenario.limits import MAX_MISSION_STEPS
@@ -179,16 +180,19 @@ class _Planner:
         if slow := [s.value for s in self._speeds if not capability(self._fleet, *s).can_cruise]:
             speeds = some_of([f"{value:g}" for value in sorted(slow)])
             yield (
-                f"an aircraft is near its stall or short of thrust at {speeds} m/s, so the turns"
-                " are wide; change the mission's speed, center.speed or the airframe"
+                f"an aircraft is near its stall or short of thrust at {speeds} m/s, so any turn"
+                " is wide; change the mission's speed, center.speed or the airframe"
             )
         if self._widened:
             wider = [f"{item} to {radius:.0f} m" for item, radius in self._widened.items()]
             yield f"the formation cannot turn so tightly, so these are widened: {some_of(wider)}"
         if self._missed:
             misses = [f"{item} by {miss:.0f} m" for item, miss in self._missed.items()]
+            limits = self._limits(min(self._speeds))
+            up, down = (math.degrees(math.atan(each)) for each in (limits.climb, limits.descent))
             yield (
-                f"the formation cannot climb or descend so steeply, and will miss the height of"
+                f"the formation climbs at up to {up:.1f}° and descends at up to {down:.1f}°, so it"
+                " will miss the height of"
                 f" {some_of(misses)}; navigation.max_flight_path_deg sets another limit"
             )
 
@@ -201,6 +205,14 @@ class _Planner:
         if angle:
             own = own._replace(climb=math.tan(angle), descent=math.tan(angle))
         return own._replace(turn_rate=rate, braking_turn_rate=rate) if rate else own
+
+    def _limits_on(self, radius: float, speed: Speed) -> Capability:
+        """On a circle in a wind, holding the ground speed takes some of the drag to brake with."""
+        limits = self._limits(speed)
+        if speed.is_airspeed or self._settings.max_flight_path:
+            return limits
+        taken = abs(self._settings.wind * speed.value / radius) / GRAVITY
+        return limits._replace(descent=max(limits.descent - taken, _LEAST_BRAKING * limits.descent))
 
     def _least_radius(self, speed: Speed, *, is_braking: bool = False) -> float:
         limits = self._limits(speed)
@@ -233,10 +245,10 @@ class _Planner:
         self._pieces += pieces
         self._distance += dubins.length_of(pieces)
 
-    def _advance(self, step: Step, until: float, *, evenly: bool) -> None:
+    def _advance(self, step: Step, until: float, circling: Capability | None = None) -> None:
         """Takes the height and the speed towards those of ``step``, up to that distance."""
-        limits = self._limits(step.speed)
-        _approach(self._height, self._speed_squared, step, limits, until, evenly=evenly)
+        limits = circling or self._limits(step.speed)
+        _approach(self._height, self._speed_squared, step, limits, until, evenly=not circling)
         share = limits.slowing_down / (step.speed.value * max(abs(self._settings.wind), 0.1))
         self._by_air.go(float(step.speed.is_airspeed), until, share, share, evenly=False)
 
@@ -272,7 +284,7 @@ class _Planner:
             on_the_way = waypoints[done:corner]
             abreast = legs.distances_abreast(self._pieces[first:], [s.place for s in on_the_way])
             for step, distance in zip(on_the_way, since + abreast, strict=True):
-                self._advance(step, distance, evenly=True)
+                self._advance(step, distance)
                 self._finish(step, distance, [step.place])
             done = corner
         for step in waypoints[done:]:  # These are where the path already is.
@@ -294,10 +306,10 @@ class _Planner:
         # A circle that is too tight to roll into while descending is joined and left level.
         is_tight = abs(flown) < self._least_radius(step.speed, is_braking=True)
         level = is_tight * _ROLLING * step.speed.value * self._fleet.smoothing
-        self._advance(step, self._distance - level, evenly=True)
+        self._advance(step, self._distance - level)
         self._height.hold(self._distance + level)
 
-        limits, lap = self._limits(step.speed), math.tau * abs(circle)
+        limits, lap = self._limits_on(flown, step.speed), math.tau * abs(circle)
         rise = step.height - self._height.value
         climbing = rise / (limits.climb if rise > 0 else -limits.descent)
         climbing += 2 * level * (abs(rise) > _ROUNDING)
@@ -313,7 +325,7 @@ class _Planner:
             tangent = dubins.turn_towards(self._pose, circle, after.place)
             if tangent and loiter.leaves_on_tangent:
                 self._add([tangent])
-        self._advance(step, self._distance - level, evenly=False)
+        self._advance(step, self._distance - level, limits)
         self._height.hold(self._distance + level)
         ring = step.place + abs(flown) * np.exp(1j * np.linspace(0.0, math.tau, 49))
         done = done if math.isinf(loiter.turns) else self._distance

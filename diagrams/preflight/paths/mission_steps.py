@@ -100,6 +100,7 @@ class _Autopilot:
         self._places: list[complex] = (places[:, 0] + 1j * places[:, 1]).tolist()
         self._default_speed = self._speed = Speed(speed)
         self._place, self._height = 0j, math.nan
+        self._is_landing = False
         self._steps: list[Step] = []
         self._jumps: Counter[int] = Counter()
         self._used: set[int] = set()
@@ -125,7 +126,7 @@ class _Autopilot:
 
     def _execute(self) -> int:
         """Returns how many of the last steps repeat for ever."""
-        at, is_landing = self._after_takeoff(), False
+        at = self._after_takeoff()
         seen: dict[object, int] = {}
         for _ in range(MAX_MISSION_STEPS):
             if at == len(self._items) or (item := self._items[at]).command in LANDINGS:
@@ -133,7 +134,7 @@ class _Autopilot:
             self._reached.add(at)
             if item.command in _PLACES:
                 step = self._fly_to(at)
-                if is_landing or (step.loiter and math.isinf(step.loiter.turns)):
+                if self._is_landing or (step.loiter and math.isinf(step.loiter.turns)):
                     return 0
             elif item.command in (Command.DO_JUMP, Command.DO_JUMP_TAG):
                 self._used.add(at)
@@ -148,7 +149,7 @@ class _Autopilot:
                     at = target
                     continue
             elif item.command == Command.DO_LAND_START:
-                is_landing = bool(self._steps)
+                self._is_landing = bool(self._steps)
             else:
                 self._obey(at)
             at += 1
@@ -236,7 +237,7 @@ class _Autopilot:
         groups: dict[str, list[str]] = {}
         for at, item in enumerate(self._items):
             if at not in self._used:
-                is_known = at in self._reached or item.command in LANDINGS
+                is_known = at in self._reached or self._is_landing or item.command in LANDINGS
                 name = name_of(item.command) if is_known else "what is never reached"
                 groups.setdefault(name, []).append(f"{item.number:g}")
         if groups:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ....systems.physics.airframe import force_scale, weight
 from ....systems.planning.path_pieces import path_pieces
 from ...errors import ScenarioWarning
 from ...scenario.as_flown import AsFlown
@@ -19,6 +20,8 @@ from .mission_path import Settings, mission_path
 from .mission_steps import mission_steps
 from .timed_path import TimedPath
 from .track_path import track_path
+
+_CRUISE_OVER_STALL = 1.5
 
 # Loading, building and each run of a campaign ask for the same path.
 _steps, _mission = lru_cache(maxsize=4)(mission_steps), lru_cache(maxsize=4)(mission_path)
@@ -48,6 +51,22 @@ def timed_path(scenario: Scenario) -> TimedPath:
     return _mission(steps, fleet_of(scenario, highest, keys.time_constant), settings)
 
 
+def _usual_speed(scenario: Scenario) -> float:
+    """For a mission that gives none. The key's default is the F-16's."""
+    kinds = {scenario.kind_of(entry) for entry in scenario.aircraft}
+    if kinds == {"f16"}:
+        return scenario.center.speed
+    stalls = (
+        weight(each)
+        / (force_scale(each, -scenario.ground, (1.0, 0.0, 0.0)) * each.max_lift_coefficient)
+        for each in map(scenario.airframe_of, scenario.aircraft)
+    )
+    speed = round(_CRUISE_OVER_STALL * math.sqrt(max(stalls)), 1)
+    caution = f"nothing gives the mission's first speed, so it is {speed:g} m/s; set center.speed"
+    warnings.warn(caution, ScenarioWarning, stacklevel=2)
+    return speed
+
+
 def with_path(scenario: Scenario) -> Scenario:
     """``scenario`` with the start of its path, and the ground and duration that it left out.
 
@@ -64,8 +83,8 @@ def with_path(scenario: Scenario) -> Scenario:
     vars(planned)["center"] = center = scenario.center.model_copy(update={"maneuvers": ()})
     if keys.type == "mission" and "ground" not in scenario.model_fields_set:
         vars(planned)["ground"] = keys.home[2]
-    if keys.type == "mission" and "speed" not in center.model_fields_set and keys.cruise_speed:
-        vars(center)["speed"] = keys.cruise_speed
+    if keys.type == "mission" and "speed" not in center.model_fields_set:
+        vars(center)["speed"] = keys.cruise_speed or _usual_speed(planned)
 
     path = timed_path(planned)
     if "duration" not in scenario.model_fields_set:
@@ -93,7 +112,13 @@ def with_path(scenario: Scenario) -> Scenario:
 def path_cautions(scenario: Scenario) -> Iterator[str]:
     path, kind = timed_path(scenario), scenario.navigation.type
     yield from path.notes
+    planned, speed = scenario.navigation.parameters().get("cruise_speed"), scenario.center.speed
+    if planned and planned != speed:
+        yield f"the plan's cruise speed is {planned:g} m/s, and center.speed makes it {speed:g}"
     if scenario.duration < path.once - scenario.simulation.log_period:
-        yield f"the flight ends at {scenario.duration:g} s, and the {kind} takes {path.once:g} s"
+        yield (
+            f"the flight ends at {scenario.duration:g} s, and the {kind} takes {path.once:g} s;"
+            " `--set duration=` flies it all"
+        )
     elif kind == "track" and scenario.duration > path.once + scenario.simulation.log_period:
         yield f"the track ends at {path.once:g} s, and the center then flies on straight and level"

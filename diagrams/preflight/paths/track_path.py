@@ -109,11 +109,16 @@ def _in_flight(fixes: Vector, ground: float) -> tuple[Vector, list[str]]:
             f"the track moves at {usual:.3g} m/s, which is no flight; its time must be in seconds,"
             " or in a column named time_ms or time_us, and its north and east in metres"
         )
+    if heights.max() > CEILING:
+        raise refusal(
+            f"the track reaches {heights.max():,.0f} m, above the atmosphere model; if its height"
+            " is not in metres, name the column altitude_mm or altitude_ft"
+        )
     if heights.max() <= ground + _AIRBORNE:
         raise refusal(
             f"the track is never more than {_AIRBORNE:g} m above the ground at {ground:g} m: its"
-            f" greatest height is {heights.max():g} m. Down is positive below the sea; if it counts"
-            " from a point in the air, set `ground` below that"
+            f" greatest height is {heights.max():g} m. The column down, or z, is minus the height;"
+            " if yours is up, negate it. If it counts from a point in the air, lower `ground`"
         )
 
     def first_flying(speeds: Vector, heights: Vector) -> int:
@@ -144,7 +149,6 @@ def _check_path(times: Vector, path: Vector, ground: float) -> None:
     faults = {
         "stands still or turns on the spot": (np.hypot(*moves.T) < _SLOWEST / 2) | turned_back,
         f"touches the ground, whose height is {ground:g} m,": -path[:, 2] <= ground,
-        f"is above {CEILING:g} m": -path[:, 2] > CEILING,
     }
     for cause, where in faults.items():
         if where.any():

@@ -30,9 +30,9 @@ _HEADINGS = {
 """Each column's names, the likeliest first."""
 _GEODETIC, _LOCAL = ("time", "latitude", "longitude", "altitude"), ("time", "north", "east", "down")
 _SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "utc": 1.0, "ms": 1e-3, "us": 1e-6}
-_DEGREES = dict.fromkeys(("", "deg", "degrees"), 1.0)
-_METRES = dict.fromkeys(("", "m", "metres", "meters", "msl", "amsl", "mmsl"), 1.0)
-_METRES |= {"ft": 0.3048, "feet": 0.3048}
+_DEGREES = dict.fromkeys(("", "deg", "degrees"), 1.0) | {"e7": 1e-7, "dege7": 1e-7}
+_METRES = dict.fromkeys(("", "m", "metres", "meters", "msl", "amsl", "mmsl", "mslm"), 1.0)
+_METRES |= {"mm": 1e-3, "ft": 0.3048, "feet": 0.3048}
 _UNITS = {"time": _SECONDS, "latitude": _DEGREES, "longitude": _DEGREES}
 _HEADER_WITHIN = 50
 """Lines."""
@@ -101,6 +101,7 @@ def _header(lines: Sequence[str]) -> tuple[int, str, int, dict[str, _Column]]:
 
     Titles above it are passed over, and a row of units below it counts as part of it.
     """
+    lacking: Sequence[str] = _GEODETIC
     for number, pair in enumerate(pairwise([*lines, ""]), 1):
         for separator in ",;\t| ":
             cells, units = (
@@ -111,13 +112,15 @@ def _header(lines: Sequence[str]) -> tuple[int, str, int, dict[str, _Column]]:
             cells = [a + b for a, b in zip(cells, units, strict=True)] if has_units else cells
             found = {name: _matches(name, cells) for name in _HEADINGS}
             for names in (_GEODETIC, _LOCAL):
+                lacking = min(lacking, [name for name in names if not found[name]], key=len)
                 if all(found[name] for name in names):
                     wanted = (*names, "aircraft") if found["aircraft"] else names
                     columns = {name: _chosen(name, found[name], number) for name in wanted}
                     return number + has_units, separator, len(cells), columns
     raise BadFile(
         "found no header with time, latitude, longitude and altitude, or with time, north, east"
-        " and down. A unit may follow a name, as in time_ms or altitude (ft)"
+        f" and down: there is no column for the {lacking[0]}. A unit may follow a name, as in"
+        " time_ms or altitude (ft)"
     )
 
 
@@ -177,8 +180,11 @@ def _fixes(
         table[:, 1:3] = north_and_east(table[:, 1], table[:, 2], tuple(table[0, 1:]))
         table[:, 3] *= -1
         if (lost := np.isnan(table[:, 1])).any():
-            cause = f"not a latitude and longitude in degrees within {FARTHEST / 1e3:,.0f} km"
-            raise BadFile(f"{cause} of the first fix", int(at[lost.argmax()]))
+            raise BadFile(
+                f"not a latitude and longitude in degrees, within {FARTHEST / 1e3:,.0f} km of the"
+                " rest. If they are whole numbers of 1e-7°, name the columns lat_e7 and lon_e7",
+                int(at[lost.argmax()]),
+            )
     table[:, :3] -= table[0, :3]
     return _thinned(_in_order(table, at))
 
