@@ -7,6 +7,7 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -72,9 +73,10 @@ def _own_fonts() -> Iterator[None]:
     if "FONTCONFIG_FILE" in os.environ:
         yield
         return
-    import matplotlib
-
-    folders = (*_FONT_FOLDERS, str(Path(matplotlib.get_data_path(), "fonts", "ttf")))
+    # Importing Matplotlib to ask where they are would add a fifth to the command's time.
+    found = find_spec("matplotlib")
+    fonts = Path(str(found and found.origin)).parent / "mpl-data" / "fonts" / "ttf"
+    folders = (*_FONT_FOLDERS, str(fonts))
     with tempfile.TemporaryDirectory() as scratch:
         settings = Path(scratch, "fonts.conf")
         settings.write_text(
