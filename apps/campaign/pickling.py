@@ -118,6 +118,9 @@ class _Collector(_Pickler):
         self.found: set[str] = set()
 
     def persistent_id(self, value: Any) -> str | None:
+        if type(value) is dict:
+            # From Python 3.13 a class knows its line. This is the pickler's copy of its attributes.
+            value.pop("__firstlineno__", None)
         if isinstance(value, CodeType):
             self._add_code(value)
         elif isinstance(value, np.ndarray) and value.dtype != object:
@@ -133,7 +136,7 @@ class _Collector(_Pickler):
         for constant in code.co_consts:
             if isinstance(constant, CodeType):
                 self._add_code(constant)
-            else:
+            elif not ("__firstlineno__" in code.co_names and constant == code.co_firstlineno):
                 is_set = isinstance(constant, frozenset)
                 constants.append(sorted(map(repr, constant)) if is_set else constant)
         self.found.add(repr((code.co_code, code.co_names, constants)))

@@ -1,6 +1,6 @@
 """Keeping off the ground, by a braking curve in height."""
 
-from ..numerics.geometry import Triple, add, triple
+from ..numerics.geometry import Triple, add, clamp, triple
 from ..physics.airframe import Airframe
 from ..signals import VELOCITY, Vector
 from .performance import Margins, stopping_bound
@@ -22,10 +22,14 @@ def most_downward(
     state: Vector, reference: Vector, ground: float, airframe: Airframe, margins: Margins
 ) -> float:
     """The downward acceleration from which the aircraft can still level off at its safe height."""
-    room: float = -state[2] - safe_height(reference, ground, airframe)
-    if -reference[2] <= ground:  # The slot has gone into the ground, and the flight will say so.
-        room = -NO_GROUND
+    safe = safe_height(reference, ground, airframe)
+    room, slots_room = -state[2] - safe, -reference[2] - safe
     sinking = triple(state[VELOCITY])[2]
+    if slots_room > 0.0:
+        # An aircraft that is as high as its slot may descend with it, wherever that leads.
+        sinking -= max(triple(reference[VELOCITY])[2], 0.0) * clamp(room / slots_room, 0.0, 1.0)
+    else:  # The slot has gone into the ground, and the flight will say so.
+        room = -NO_GROUND
     # The wing must roll level before it can pull up.
     delay = margins.delay[2] + margins.delay[1]
     bound = stopping_bound(max(room, 0.0), sinking, margins.less[2], delay, delay)
