@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from .common import PluginOption, ScenarioArgument, SetOption, load, print_table
+from .garbage_collection import rare_garbage_collection, skip_last_collection
 
 
+@rare_garbage_collection()
 def analyze(
     scenario: ScenarioArgument,
     out: Annotated[
@@ -20,6 +22,8 @@ def analyze(
     plugins: PluginOption = None,
 ) -> None:
     """Find the loop's stability, margins, settling time and modes, without flying."""
+    if not plugins:
+        skip_last_collection()
     loaded = load(scenario, settings, plugins)
 
     from ...diagrams.folders import check_output_folder
