@@ -1,5 +1,6 @@
 """``upwash analyze``."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -35,13 +36,15 @@ def analyze(
     from ...diagrams.analysis import wording
     from ...diagrams.preflight.cautions import cautions
     from ...diagrams.preflight.rigid_bodies import level_flights
+    from ..forking import started
     from ..saving.analysis import save_analysis
     from ..views.analysis import frequencies_for, response_rows
 
     analysis = diagrams.analyze(loaded, linearize=linearize)
     frequencies = frequencies_for(analysis)
-    gains = analysis.worst_gain(frequencies)
-    print(*wording.findings(analysis), sep="\n")
+    with started([partial(analysis.worst_gain, frequencies)]) as finish:
+        print(*wording.findings(analysis), sep="\n")
+        (gains,) = finish()
     if notes := [
         note for note in analysis.notes if not any(each in note for each in cautions(loaded))
     ]:

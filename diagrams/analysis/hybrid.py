@@ -9,7 +9,6 @@ Over a period H that all the clocks share, this is the linear map z(t + H) = M z
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -30,8 +29,6 @@ _MOST_LENGTHS, _QUANTA = 12, 64
 _GONE = 1e-5
 """A mode that shrinks to this in one period is only a held value, and has no pole."""
 _BATCH = 120
-_THREADS, _LARGE = 2, 500
-"""Above that many unknowns most of the time is in the solver, which releases the GIL."""
 
 
 class Clock(NamedTuple):
@@ -208,16 +205,13 @@ def frequency_response(
     terms = _harmonic_balance(system, np.unique(sparse.coo_array(inputs(1j)).row))
     total = max(term.shape[0] for _, term in terms)
     rows, columns = (joined(term.coords[axis] for _, term in terms) for axis in (0, 1))
-
-    def at(s: complex) -> Vector:
+    response = []
+    for s in (1j * np.asarray(frequencies, dtype=float)).tolist():
         entries = np.concatenate([factor(s) * term.data for factor, term in terms])
         matrix = sparse.csc_array((entries.astype(complex), (rows, columns)), shape=(total, total))
         given = np.pad(inputs(s).toarray().astype(complex), [(0, total - size), (0, 0)])
-        return np.asarray(outputs @ splu(matrix).solve(given)[:size])
-
-    points = (1j * np.asarray(frequencies, dtype=float)).tolist()
-    with ThreadPoolExecutor(_THREADS if total > _LARGE else 1) as pool:
-        return np.array(list(pool.map(at, points)))
+        response.append(outputs @ splu(matrix).solve(given)[:size])
+    return np.array(response)
 
 
 def _harmonic_balance(
