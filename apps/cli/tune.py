@@ -23,6 +23,7 @@ from .common import (
     print_table,
     progress_bar,
 )
+from .garbage_collection import skip_last_collection
 
 if TYPE_CHECKING:
     from ..campaign.criteria import Condition
@@ -68,6 +69,8 @@ def tune(
 ) -> None:
     """Search gains for the least cost under limits, and write the scenario that has them."""
     bounds = keyed("--gain", gains, "law.kp=0.1,2")
+    if not plugins:
+        skip_last_collection()
     loaded = load(scenario, settings, plugins, compiled=True)
     file = out or default_folder(scenario, "-tuned.yaml")
     check_output_file(file, _MARK)
