@@ -1,6 +1,5 @@
 """What will fly, but may not be meant."""
 
-import weakref
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -12,6 +11,7 @@ from ..scenario.airframes import AIRFRAMES, inherited
 from ..scenario.choices import checked_choice
 from ..scenario.model import AircraftEntry, Scenario, base_kind, flown_choice
 from .graph_cautions import graph_cautions
+from .memo import once_per_scenario
 from .rigid_bodies import airframe_cautions
 from .route import route_cautions
 from .seeking import seeking_cautions
@@ -20,16 +20,10 @@ from .wake_cautions import wake_cautions
 _MAY_BE_ALIKE = {"zero_lift_drag", "rated_thrust", "rated_load_factor", "fuel_per_thrust"}
 """Two aircraft can share these round numbers, so they alone are no sign of a missing key."""
 
-_known: dict[int, tuple[str, ...]] = {}
-"""By the identity of a living scenario, which is immutable but has no hash."""
 
-
+@once_per_scenario
 def cautions(scenario: Scenario) -> tuple[str, ...]:
-    """Worked out once, though loading, building and the summary all ask."""
-    if (key := id(scenario)) not in _known:
-        _known[key] = tuple(_cautions(scenario))
-        weakref.finalize(scenario, _known.pop, key, None)
-    return _known[key]
+    return tuple(_cautions(scenario))
 
 
 def _cautions(scenario: Scenario) -> Iterator[str]:

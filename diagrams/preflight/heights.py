@@ -6,9 +6,10 @@ from ...systems.numerics.geometry import smooth_step
 from ...systems.signals import Vector
 from ..scenario.model import FROM_FILES, Scenario, flown_center, flown_choice
 from ..scenario.sections import Center
+from .memo import once_per_scenario
 
 _LOW = 10.0
-"""Seconds of flight at the center's speed, straight down, to the ground."""
+"""Seconds. A flight is low if its height above the ground is less than it flies in this time."""
 _LEVEL = 0.005
 """A gentler slope than this is level flight."""
 _FRACTIONS = np.linspace(0.0, 1.0, 65)
@@ -48,6 +49,7 @@ def _profile(scenario: Scenario) -> tuple[Vector, Vector]:
     return -points[:, 2], np.append(-down / (np.hypot(north, east) + 1e-9), 0.0)
 
 
+@once_per_scenario
 def level_offs(scenario: Scenario) -> Vector:
     """The heights at which a descent ends or a climb begins."""
     heights, slopes = _profile(scenario)
@@ -56,6 +58,7 @@ def level_offs(scenario: Scenario) -> Vector:
     return np.unique(heights[ends | ((before <= _LEVEL) & is_rising)])
 
 
+@once_per_scenario
 def flies_low(scenario: Scenario) -> bool:
     starts = (-entry.position[2] for entry in scenario.aircraft if entry.position)
     lowest = min([float(_profile(scenario)[0].min()), *starts])

@@ -94,9 +94,14 @@ def decoded(data: bytes, path: Path) -> str:
     return text
 
 
+def plain_lines(text: str) -> str:
+    """``text`` with one kind of line end and of space, and no mark at its start or its end."""
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")).replace("\xa0", " ")
+
+
 def _tidied(text: str) -> str:
     """``text`` without what editors add and YAML trips over, where its meaning is plain."""
-    text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")).replace("\xa0", " ")
+    text = plain_lines(text)
     if text.lstrip().startswith("{"):
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
         return text.replace("\t", " ")

@@ -29,6 +29,7 @@ from ..slot_paths import slots_at
 _TURNING_SHARE = 0.7
 """Of the bank, and of the lift and thrust that level flight leaves."""
 _BRAKING_TURN_SHARE = 0.25
+"""Of the drag, that a turn may use to slow the inner aircraft during a descent."""
 _CLIMBING_SHARE, _SPEEDING_SHARE = 0.5, 0.25
 """Of the thrust that level flight leaves, or of the drag on the way down."""
 _USUAL_BANK_DEG = 45.0
@@ -38,23 +39,24 @@ _NEAR_THE_STALL = 1.03
 _STEEPEST = math.radians(15.0)
 _GENTLEST = 0.01
 """In g. An aircraft with nothing to spare is asked for this much, and its flight says so."""
-_SWINGING = 1.0
+_ROLL_IN_ACCELERATION = 1.0
 """m/s². The outermost aircraft changes speed as a turn begins, so a wide fleet rolls in slowly."""
 _HALVINGS = 12
 
 
-class Member(NamedTuple):
-    """The aircraft of one kind, and the corners of the box that their slots ever take up."""
+class AircraftKind(NamedTuple):
+    """The aircraft that share an airframe and limits, and how far out their slots ever are."""
 
     airframe: Airframe
     limits: ActuatorLimits
     farthest: float
     """Ahead or behind, m."""
     widest: float
+    """To either side, m."""
 
 
-class Fleet(NamedTuple):
-    members: tuple[Member, ...]
+class FleetLimits(NamedTuple):
+    kinds: tuple[AircraftKind, ...]
     wind: float
     """Its level speed."""
     is_gusty: bool
@@ -76,11 +78,11 @@ class Capability(NamedTuple):
     can_cruise: bool
 
 
-def fleet_of(scenario: Scenario, height: float, smoothing: float | None) -> Fleet:
+def fleet_limits(scenario: Scenario, height: float, smoothing: float | None) -> FleetLimits:
     changes: tuple[Change, ...] = scenario.schedule.parameters().get("changes", ())
     ends = [change.end for change in changes if isinstance(change, Change)]
     reach = np.abs(slots_at(scenario, [0.0, *ends])).max(axis=0) * scenario.airframe_of().span
-    kinds: dict[tuple[Airframe, ActuatorLimits], list[int]] = {}
+    indices: dict[tuple[Airframe, ActuatorLimits], list[int]] = {}
     for index, entry in enumerate(scenario.aircraft):
         airframe, keys = scenario.airframe_of(entry), limit_keys(scenario, entry) or {}
         least, most = keys.get("thrust") or (0.0, min(airframe.rated_thrust, weight(airframe)))
@@ -92,22 +94,26 @@ def fleet_of(scenario: Scenario, height: float, smoothing: float | None) -> Flee
             max_bank=math.radians(min(keys.get("max_bank_deg") or math.inf, _USUAL_BANK_DEG)),
             max_bank_rate=math.radians(keys.get("max_bank_rate_deg") or math.inf),
         )
-        kinds.setdefault((airframe, limits), []).append(index)
-    members = (Member(*kind, *reach[own, :2].max(axis=0).tolist()) for kind, own in kinds.items())
+        indices.setdefault((airframe, limits), []).append(index)
+    kinds = (
+        AircraftKind(*kind, *reach[own, :2].max(axis=0).tolist()) for kind, own in indices.items()
+    )
     is_gusty = scenario.wind.parameters().get("turbulence", "none") != "none"
-    smoothing = smoothing or max(ROUTE_TIME_CONSTANT, math.sqrt(reach[:, 1].max() / _SWINGING))
-    return Fleet(
-        tuple(members), math.hypot(*steady_wind(scenario)[:2]), is_gusty, height, smoothing
+    smoothing = smoothing or max(
+        ROUTE_TIME_CONSTANT, math.sqrt(reach[:, 1].max() / _ROLL_IN_ACCELERATION)
+    )
+    return FleetLimits(
+        tuple(kinds), math.hypot(*steady_wind(scenario)[:2]), is_gusty, height, smoothing
     )
 
 
 @lru_cache(maxsize=256)
-def capability(fleet: Fleet, speed: float, is_airspeed: bool) -> Capability:
+def capability(fleet: FleetLimits, speed: float, is_airspeed: bool) -> Capability:
     """On any heading. A ``speed`` that is no airspeed is held over the ground."""
     fastest, swing = (speed + fleet.wind, 0.0) if is_airspeed else (speed, fleet.wind)
     airspeeds = (max(speed - swing, 0.1), speed + swing)
     more, less, can_cruise = math.inf, math.inf, True
-    for (airframe, limits, *_), airspeed in product(fleet.members, airspeeds):
+    for (airframe, limits, *_), airspeed in product(fleet.kinds, airspeeds):
         qs = force_scale(airframe, -fleet.height, (airspeed, 0.0, 0.0))
         level = drag(airframe, qs, weight(airframe))
         more = min(more, (limits.max_thrust - level) / weight(airframe))
@@ -133,30 +139,30 @@ def _has_flying_speed(qs: float, airframe: Airframe, limits: ActuatorLimits) -> 
 
 
 def _quickest_turn(
-    fleet: Fleet, speed: float, airspeeds: tuple[float, float], braking: float
+    fleet: FleetLimits, speed: float, airspeeds: tuple[float, float], braking: float
 ) -> float:
     wind = (airspeeds[1] - airspeeds[0]) / 2  # None is felt at a constant airspeed.
     low, high = 2 * _GENTLEST * GRAVITY / speed, GRAVITY / speed
     for _ in range(_HALVINGS):
         rate = (low + high) / 2
-        cases = product(fleet.members, airspeeds, (-1.0, 1.0))
+        cases = product(fleet.kinds, airspeeds, (-1.0, 1.0))
         fits = all(_can_turn(fleet, speed, rate, braking, wind, *case) for case in cases)
         low, high = (rate, high) if fits else (low, rate)
     return low
 
 
 def _can_turn(
-    fleet: Fleet,
+    fleet: FleetLimits,
     speed: float,
     rate: float,
     braking: float,
     wind: float,
-    member: Member,
+    kind: AircraftKind,
     airspeed: float,
     side: float,
 ) -> bool:
     """With the share ``braking`` of the drag. ``side`` is 1 on the outside of the turn, else -1."""
-    airframe, limits, x, y = member
+    airframe, limits, x, y = kind
     # The quickest change is from a turn one way straight into a turn the other.
     rate_change = 2 * rate / (math.sqrt(math.tau) * fleet.smoothing)
     own = math.hypot(speed + side * rate * y, rate * x)
@@ -165,17 +171,17 @@ def _can_turn(
         force_scale(airframe, -fleet.height, (each, 0.0, 0.0))
         for each in (airspeed, max(airspeed + own - speed, 0.0))
     )
-    heavy, push = weight(airframe), airframe.mass * (rate_change * y + rate * wind)
-    lift, level = heavy * math.hypot(1.0, sideways), drag(airframe, level_qs, heavy)
+    level_lift, forward_force = weight(airframe), airframe.mass * (rate_change * y + rate * wind)
+    lift, level = level_lift * math.hypot(1.0, sideways), drag(airframe, level_qs, level_lift)
     roll_rate = rate_change * own / GRAVITY
     needed_and_spare = (
         (rate * y, 0.5 * speed),
         (math.atan(sideways), limits.max_bank),
         (roll_rate, limits.max_bank_rate),
-        (lift - heavy, max_lift(qs, airframe, limits) - heavy),
-        (drag(airframe, qs, lift) + push - level, limits.max_thrust - level),
+        (lift - level_lift, max_lift(qs, airframe, limits) - level_lift),
+        (drag(airframe, qs, lift) + forward_force - level, limits.max_thrust - level),
     )
-    can_brake = push <= braking * (level - limits.min_thrust)
+    can_brake = forward_force <= braking * (level - limits.min_thrust)
     return (
         can_brake
         and _has_flying_speed(qs, airframe, limits)

@@ -21,7 +21,7 @@ from ....systems.signals import Vector
 _SHARPEST_CUT = math.radians(100.0)
 _REJOINING = 3.0
 """Turn radii along a leg, in which an aircraft that flew over a corner is back on the leg."""
-_ROUNDING = 1e-3
+_TOLERANCE = 1e-3
 """m"""
 _ENTRIES = 72
 _MOST_SAMPLES = 20_000
@@ -45,19 +45,21 @@ def distances_abreast(pieces: Sequence[Piece], places: Sequence[complex]) -> Vec
     return np.maximum.accumulate(distances[[np.abs(path - each).argmin() for each in places]])
 
 
-def corner_poses(points: Sequence[complex], radii: Vector, rounding: float) -> Iterator[list[Pose]]:
+def corner_poses(
+    points: Sequence[complex], radii: Vector, kernel_width: float
+) -> Iterator[list[Pose]]:
     """For each of ``points`` but the first, the poses that take the path past it.
 
     A corner is cut by an arc if the legs leave room for one. If not, the path flies over the
     point, along the longer leg: so a survey's lines are flown whole, and it turns outside them.
-    A corner whose arc is within ``rounding`` needs no room, since smoothing alone rounds it.
+    A corner whose arc is within ``kernel_width`` needs no room, since smoothing alone rounds it.
     """
     if len(points) < 2:
         return
     lengths, courses, turns = corners_of(np.array([(p.real, p.imag, 0.0) for p in points]))
     leads = radii * np.abs(np.tan(turns / 2))
     rooms = np.minimum(lengths, np.append(lengths[1:], np.inf)) / 2
-    is_cut = (np.abs(turns) * radii <= rounding) | (
+    is_cut = (np.abs(turns) * radii <= kernel_width) | (
         (np.abs(turns) <= _SHARPEST_CUT) & (leads <= rooms)
     )
     for leg, point in enumerate(points[1:]):
@@ -74,13 +76,16 @@ def corner_poses(points: Sequence[complex], radii: Vector, rounding: float) -> I
         yield [Pose(point + cmath.rect(d, way), way) for d, way in ends if not math.isnan(d)]
 
 
-def link(start: Pose, end: Pose, radius: float, rounding: float) -> list[Piece]:
+def link(start: Pose, end: Pose, radius: float, kernel_width: float) -> list[Piece]:
     """The shortest way, but with no loop where joining the leg a little further on avoids one."""
     turn = math.remainder(end.heading - start.heading, math.tau)
     chord = (end.place - start.place) * cmath.rect(1.0, -start.heading - turn / 2)
-    if abs(chord.imag) < _ROUNDING and chord.real > -_ROUNDING:  # One arc or line joins them.
-        arc = max(chord.real / float(np.sinc(turn / math.tau)), _ROUNDING)
-        if abs(turn) * radius <= max(rounding, 1.001 * arc) and abs(turn) <= _SHARPEST_CUT + 1e-6:
+    if abs(chord.imag) < _TOLERANCE and chord.real > -_TOLERANCE:  # One arc or line joins them.
+        arc = max(chord.real / float(np.sinc(turn / math.tau)), _TOLERANCE)
+        if (
+            abs(turn) * radius <= max(kernel_width, 1.001 * arc)
+            and abs(turn) <= _SHARPEST_CUT + 1e-6
+        ):
             return [Piece(start, turn / arc, arc)]
     direct = shortest_path(start, end, radius)
     if length_of(direct) > abs(chord) + math.pi * radius:

@@ -21,7 +21,7 @@ from ...errors import some_of
 from ...scenario.limits import MAX_MISSION_STEPS
 from ...scenario.route_files.mavlink import Item
 from . import legs
-from .capability import Capability, Fleet, capability
+from .capability import Capability, FleetLimits, capability
 from .mission_steps import Loiter, Speed, Step, Steps, refusal
 from .timed_path import TimedPath
 
@@ -33,16 +33,18 @@ _SPARE = 3 * KERNEL_REACH
 """Deviations of the kernel by which the path outlasts the flight."""
 _SAME_PLACE = 1.0
 """m. A waypoint that is no further than this from the line through its neighbors makes no turn."""
-_ROLLING = 2.5
+_ROLL_IN = 2.5
 """Deviations of the kernel, to each side of a change, by which it is all but over."""
 _ROUNDING = 1e-6
 _LEAST_BRAKING = 0.2
 """The share of the steepest descent from which turns are made wider."""
+_LEAST_DESCENT = 0.2
+"""The share of the steepest descent that is left on a circle, however strong the wind."""
 _LEAST_MISS = 2.0
 """m of height."""
 
 
-class Settings(NamedTuple):
+class PathOptions(NamedTuple):
     """What is None comes from the fleet's `Capability`."""
 
     max_heading_rate: float | None
@@ -94,7 +96,7 @@ def _approach(
     squared.go(step.speed.value**2, until, *rates, evenly=False)
 
 
-def mission_path(steps: Steps, fleet: Fleet, settings: Settings) -> TimedPath:
+def mission_path(steps: Steps, fleet: FleetLimits, settings: PathOptions) -> TimedPath:
     laps = 2
     while True:
         planner = _Planner([*steps.first, *steps.repeated * laps], fleet, settings)
@@ -121,7 +123,7 @@ def _ground_speed(airspeed: Vector | float, course: Vector, wind: complex) -> Ve
 class _Planner:
     """Lays the steps out, one after another. A distance is level, and counts from the start."""
 
-    def __init__(self, steps: Sequence[Step], fleet: Fleet, settings: Settings) -> None:
+    def __init__(self, steps: Sequence[Step], fleet: FleetLimits, settings: PathOptions) -> None:
         self._fleet, self._settings = fleet, settings
         start, *rest = steps
         ahead = next((s for s in rest if abs(s.place - start.place) > _SAME_PLACE), None)
@@ -212,7 +214,7 @@ class _Planner:
         if speed.is_airspeed or self._settings.max_flight_path:
             return limits
         taken = abs(self._settings.wind * speed.value / radius) / GRAVITY
-        return limits._replace(descent=max(limits.descent - taken, _LEAST_BRAKING * limits.descent))
+        return limits._replace(descent=max(limits.descent - taken, _LEAST_DESCENT * limits.descent))
 
     def _least_radius(self, speed: Speed, *, is_braking: bool = False) -> float:
         limits = self._limits(speed)
@@ -263,7 +265,7 @@ class _Planner:
         if not waypoints:
             return
         on_legs = self._turn_radii([*waypoints, loiter or waypoints[-1]])
-        rounding = min(step.speed.value for step in waypoints) * self._fleet.smoothing
+        kernel_width = min(step.speed.value for step in waypoints) * self._fleet.smoothing
         points = [self._pose.place, *(step.place for step in waypoints)]
         if loiter and loiter.loiter:
             clear = abs(self._circle_radius(loiter, loiter.loiter)) + 2 * on_legs[-1]
@@ -273,14 +275,14 @@ class _Planner:
         if corners[-1] > last and abs(points[last] - points[corners[-2]]) > _SAME_PLACE:
             corners.insert(-1, last)  # The legs end there, even if the way goes straight on.
         radii = np.array([on_legs[corner - 1 : corner + 1].max() for corner in corners[1:]])
-        poses = legs.corner_poses([points[i] for i in corners], radii, rounding)
+        poses = legs.corner_poses([points[i] for i in corners], radii, kernel_width)
         done = 0
         for corner, radius, own in zip(corners[1:], radii.tolist(), poses, strict=True):
             if corner > last:
                 break
             first, since = len(self._pieces), self._distance
             for pose in own:
-                self._add(legs.link(self._pose, pose, radius, rounding))
+                self._add(legs.link(self._pose, pose, radius, kernel_width))
             on_the_way = waypoints[done:corner]
             abreast = legs.distances_abreast(self._pieces[first:], [s.place for s in on_the_way])
             for step, distance in zip(on_the_way, since + abreast, strict=True):
@@ -305,7 +307,7 @@ class _Planner:
         self._add(legs.onto_circle(self._pose, step.place, circle, radius))
         # A circle that is too tight to roll into while descending is joined and left level.
         is_tight = abs(flown) < self._least_radius(step.speed, is_braking=True)
-        level = is_tight * _ROLLING * step.speed.value * self._fleet.smoothing
+        level = is_tight * _ROLL_IN * step.speed.value * self._fleet.smoothing
         self._advance(step, self._distance - level)
         self._height.hold(self._distance + level)
 

@@ -15,8 +15,8 @@ from ...scenario.limits import MAX_DURATION
 from ...scenario.model import Scenario, steady_wind
 from ...scenario.route_files.mavlink import Item
 from ...scenario.tree import Problem
-from .capability import fleet_of
-from .mission_path import Settings, mission_path
+from .capability import fleet_limits
+from .mission_path import PathOptions, mission_path
 from .mission_steps import mission_steps
 from .timed_path import TimedPath
 from .track_path import track_path
@@ -41,14 +41,14 @@ def timed_path(scenario: Scenario) -> TimedPath:
     items = tuple(Item(*row) for row in keys.items)
     steps = _steps(keys.home, items, scenario.center.speed, scenario.ground)
     highest = max(step.height for step in (*steps.first, *steps.repeated))
-    settings = Settings(
+    settings = PathOptions(
         keys.max_heading_rate_deg and math.radians(keys.max_heading_rate_deg),
         keys.max_flight_path_deg and math.radians(keys.max_flight_path_deg),
         keys.loiter_radius,
         complex(*steady_wind(scenario)[:2]),
         scenario.duration if "duration" in scenario.model_fields_set else None,
     )
-    return _mission(steps, fleet_of(scenario, highest, keys.time_constant), settings)
+    return _mission(steps, fleet_limits(scenario, highest, keys.time_constant), settings)
 
 
 def _usual_speed(scenario: Scenario) -> float:

@@ -11,7 +11,7 @@ from ...errors import ScenarioWarning
 from ..limits import MAX_MISSION_BYTES, MAX_TRACK_BYTES
 from ..model import FROM_FILES
 from ..overrides import Tree
-from ..reading import decoded
+from ..reading import decoded, plain_lines
 from ..tree import Problem, Text, located, spelled_out
 from .cells import BadFile
 from .missions import is_mission, mission_keys
@@ -97,4 +97,4 @@ def _text_of(path: Path, most_bytes: int) -> str:
         raise
     except ValueError:
         raise BadFile("not a valid path") from None
-    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00")).replace("\xa0", " ")
+    return plain_lines(text.rstrip("\x1a\x00"))
